@@ -7,12 +7,13 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from demo_job import plan_demo
 
-from subplan.model.forecast import Forecast
-from subplan.model.shelf_life import spoiled_share
+from subplan.model.demand.forecast import Forecast
 from subplan.model.simulation.calibrated import simulated_gain
 from subplan.model.simulation.fifo import simulated_spoiled_share
-from subplan.tasks.markets import Assortment
-from subplan.tasks.publishing.previous import open_result
+from subplan.model.stock.shelf_life import spoiled_share
+from subplan.tasks.planning.assortment import Assortment
+from subplan.tasks.planning.frames import shop_values
+from subplan.tasks.store.previous import open_result
 
 SAMPLED_SKUS = 60
 
@@ -40,7 +41,7 @@ def demo_offers() -> None:
             out.sql(f"from {table} order by all").pl()
             for table in ("segments", "assumptions", "subscription_offers")
         )
-    assortment = Assortment(skus, segments, assumptions, stock_per_segment=False)
+    assortment = Assortment(skus, segments, shop_values(assumptions), stock_per_segment=False)
     shop = assortment.market, assortment.behaviour(), assortment.offers(offers)
     gains = skus["gain"].to_numpy()
     pools = np.random.default_rng(0).choice(np.flatnonzero(gains > 0), SAMPLED_SKUS, replace=False)

@@ -3,9 +3,9 @@
 from datetime import date
 from pathlib import Path
 
-from subplan.flows.direct import DirectRunner
 from subplan.flows.nightly import plan_offers
-from subplan.tasks.demo import AS_OF, demo_settings
+from subplan.flows.running.direct import DirectRunner
+from subplan.tasks.reading.demo import AS_OF, demo_settings
 from subplan.tasks.settings import Settings
 
 

@@ -4,8 +4,8 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
-from subplan.tasks.database import connect, literal
-from subplan.tasks.demo import demo_folder
+from subplan.tasks.reading.demo import demo_folder
+from subplan.tasks.store.database import connect, literal
 
 DATA = Path(__file__).with_name("data")
 _COPIES = """

@@ -13,9 +13,9 @@ from pathlib import Path
 
 from inputs import copied_orders
 
-from subplan.tasks.database import connect, literal
 from subplan.tasks.reading import read_orders
 from subplan.tasks.settings import Settings
+from subplan.tasks.store.database import connect, literal
 
 TYPES = {"order_id": "varchar", "customer_id": "varchar", "sku": "varchar"}
 TYPES |= {"ordered_at": "timestamp", "quantity": "double", "line_total": "double"}

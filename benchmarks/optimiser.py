@@ -5,11 +5,11 @@ import time
 
 import numpy as np
 
-from subplan.model.demand import reconcile
-from subplan.model.market import Market
-from subplan.model.offers import Behaviour, cadence_fits
-from subplan.model.optimiser import Menu
-from subplan.model.rules import worthwhile_offers
+from subplan.model.demand.pools import reconcile
+from subplan.model.offers.optimiser import Menu
+from subplan.model.offers.rules import worthwhile_offers
+from subplan.model.offers.worth import Behaviour, cadence_fits
+from subplan.model.stock.market import Market
 from subplan.tasks.settings import Settings
 
 SKUS, SEGMENTS = 200_000, 5

@@ -12,6 +12,7 @@ from typing import Any
 import polars as pl
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "tasks"))
 
 from feedback import draws
 from feedback.live_shop import CATEGORIES, KEEN, WARY, LiveShop, Truth

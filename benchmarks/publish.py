@@ -10,9 +10,12 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from subplan.tasks.load import load_orders
-from subplan.tasks.publishing.publish import publish
+from subplan.tasks.load import load
+from subplan.tasks.planning.made import Output
+from subplan.tasks.planning.models import choose_model
+from subplan.tasks.publish import publish
 from subplan.tasks.settings import load_settings
+from subplan.tasks.store.tables import Part, Table
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "subplan.toml"
 # In a process of its own, so that the peak memory is that of publishing.
@@ -29,12 +32,13 @@ def main(rows: str = "50000000", memory_limit: str = "1GB") -> None:
     with TemporaryDirectory() as scratch:
         out = Path(scratch) / "subplan.duckdb"
         settings = load_settings(EXAMPLE, out=out, memory_limit=memory_limit)
-        work = load_orders(settings, None, Path(scratch) / "work")
-        (table := work.folder / "customer_segments").mkdir()
-        subprocess.run([sys.executable, "-c", GENERATE, rows, table / "all.parquet"], check=True)
+        store = load(choose_model(settings), None, Path(scratch) / "work").store
+        file = store.folder / "generated.parquet"
+        subprocess.run([sys.executable, "-c", GENERATE, rows, file], check=True)
+        table = Table("customer_segments", (Part(file, int(rows)),))
         for what, only in ("a run", None), ("a backtest, which copies the table", ()):
             wall, cpu = time.perf_counter(), time.process_time()
-            publish(work, only)
+            publish(Output(store, {table.name: table}), settings, only)
             print(
                 f"Publishing {what}: {time.perf_counter() - wall:.1f} s, "
                 f"{time.process_time() - cpu:.1f} s of CPU, {out.stat().st_size / 1e6:.0f} MB, "

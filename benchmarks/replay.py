@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 import polars as pl
 from demo_job import plan_demo
 
-from subplan.tasks.demo import AS_OF
-from subplan.tasks.publishing.previous import open_result
+from subplan.tasks.reading.demo import AS_OF
+from subplan.tasks.store.previous import open_result
 
 NIGHTS = 28
 TONIGHT = """

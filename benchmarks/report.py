@@ -18,7 +18,7 @@ import numpy as np
 import polars as pl
 from playwright.sync_api import Page, sync_playwright
 
-from subplan.tasks.reporting.report import write_report
+from subplan.tasks.reporting.report import write_page
 from subplan.tasks.reporting.result import read_result
 
 TARGET_MEGABYTES, TARGET_SECONDS = 10, 2
@@ -76,7 +76,7 @@ def measure(folder: Path, skus: int) -> int:
     out = plan_shop(folder, skus)
     with read_result(out) as result:
         print(f"{result.run['skus_planned']:,} planned SKUs, {result.run['offers']:,} offers")
-    writing = repeat(lambda: write_report(out), number=1, repeat=REPEATS)
+    writing = repeat(lambda: write_page(out), number=1, repeat=REPEATS)
     report = out.with_suffix(".html")
     megabytes = report.stat().st_size / 1e6
     opening = median(seconds_to_open(report) for _ in range(REPEATS))
@@ -92,7 +92,7 @@ def take_picture(folder: Path) -> int:
     subplan("demo", "--out", out, "--as-of", "2017-12-25")
     subplan("demo", "--out", out)
     with laptop() as page:
-        page.goto(write_report(out).as_uri())
+        page.goto(write_page(out).as_uri())
         page.screenshot(path=PICTURE)
     print(f"Wrote {PICTURE}")
     return 0

@@ -13,7 +13,7 @@ from subplan.tasks.settings.loading import dotted_fields
 from subplan.tasks.settings.planning import PlanningSettings
 from subplan.tasks.settings.reading import ReadingSettings
 from subplan.tasks.settings.serving import ServingSettings
-from subplan.tasks.tables import FORMAT_VERSION, TABLES, Table
+from subplan.tasks.store.catalogue import FORMAT_VERSION, TABLES, Declaration
 
 _GENERATED = "<!-- Written by `make docs`. Edit {} instead. -->"
 _TABLES_INTRO = f"""\
@@ -44,7 +44,11 @@ def pages() -> dict[str, str]:
 
 
 def _tables_page() -> Iterator[str]:
-    yield from ("# Output tables", _GENERATED.format("tasks/tables.toml"), _TABLES_INTRO)
+    yield from (
+        "# Output tables",
+        _GENERATED.format("tasks/store/declarations/output/"),
+        _TABLES_INTRO,
+    )
     yield " · ".join(f"[{name}](#{name})" for name in TABLES)
     for table in TABLES.values():
         yield from (f"## {table.name}", _about(table))
@@ -54,7 +58,7 @@ def _tables_page() -> Iterator[str]:
         )
 
 
-def _about(table: Table) -> str:
+def _about(table: Declaration) -> str:
     key = f" Key: `{', '.join(table.key)}`." if table.key else ""
     stays = f" Rows stay from run to run, by `{table.accumulates_by}`."
     return table.about + key + (stays if table.accumulates_by else "")

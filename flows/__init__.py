@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .telemetry import turn_off_telemetry
+from .running.telemetry import turn_off_telemetry
 
 if TYPE_CHECKING:
     from .entrypoints import backtest_flow, nightly_flow, plan_flow, what_if_flow

@@ -1,39 +1,33 @@
 """The backtest: the nightly job's estimates, made as of an earlier day and then scored."""
 
-from datetime import date, timedelta
+from datetime import date
 
-from ..tasks.backtest import (
-    TABLES,
-    Backtest,
-    backtest_settings,
-    describe_backtest,
-    held_out_weeks,
-    score_forecasts,
-)
-from ..tasks.estimate import choose_skus, summarise_purchases
-from ..tasks.load import load_orders
-from ..tasks.publishing.publish import publish
-from ..tasks.publishing.reservation import reserved
+from ..tasks.backtest.description import Backtest, describe_backtest
+from ..tasks.backtest.holdout import backtest_models, origin_of
+from ..tasks.change_pilots import change_pilots
+from ..tasks.load import load
+from ..tasks.publish import publish_scores
+from ..tasks.recall_last_run import recall_last_run
+from ..tasks.score_forecasts import score_forecasts
 from ..tasks.settings import Settings
-from ..tasks.steps import Runner
-from .nightly import estimate
+from ..tasks.store.reservation import reserved
+from ..tasks.store.steps import Runner
+from .stages import describe_sales, estimate
 
 
 def backtest_forecasts(
     run: Runner, settings: Settings, as_of: date | None = None, weeks: int | None = None
 ) -> Backtest:
-    longer = backtest_settings(settings, weeks)
+    then, now = backtest_models(settings, weeks)
     with reserved(settings) as folder:
-        present = run(load_orders, longer, as_of, folder / "present")
-        origin = present.as_of - timedelta(weeks=held_out_weeks(present, weeks))
-        run(summarise_purchases, present)
-        run(choose_skus, present)
+        shop = run(load, now, as_of, folder / "present")
+        origin = origin_of(shop.store, weeks)
+        happened = describe_sales(run, shop, run(recall_last_run, shop, now), now)
 
         # Loaded afresh, so that nothing from the origin on can reach the estimates.
-        then = longer.model_copy(update={"history_weeks": settings.history_weeks})
-        past = run(load_orders, then, origin, folder / "past")
-        estimate(run, past)
+        past = run(load, then, origin, folder / "past")
+        pilots = run(change_pilots, past, settings, None)
+        known = estimate(run, past, run(recall_last_run, past, then), pilots, then)
 
-        run(score_forecasts, past, present, settings.history_weeks)
-        run(publish, present, TABLES)
-        return describe_backtest(present)
+        scores = run(score_forecasts, known.demand, known.members, shop, *happened, settings)
+        return describe_backtest(run(publish_scores, settings, scores))

@@ -10,14 +10,13 @@ from prefect.client.schemas import State
 from prefect.context import FlowRunContext
 from pydantic import Field
 
-from ..tasks.freshness import refuse_stale_orders, warn_of_stale_orders
 from ..tasks.settings import Settings
 from .backtest import backtest_forecasts
-from .catch_up import skipped, stands_in_for_missed_runs
-from .form import Changes, ScenarioName, scenario_settings
 from .nightly import plan_offers
-from .orchestrated import orchestrate
-from .served import served_settings
+from .running.orchestrated import orchestrate
+from .serving.catch_up import skipped, stands_in_for_missed_runs
+from .serving.form import Changes, ScenarioName, scenario_settings
+from .serving.served import served_settings
 
 _NO_CHANGES = Changes()
 
@@ -45,9 +44,8 @@ def nightly_flow(require_fresh_orders: bool = False) -> Path | State[Any]:
         if not stands_in_for_missed_runs(context.flow_run):
             return skipped()
         require_fresh_orders = True
-    guard = refuse_stale_orders if require_fresh_orders else warn_of_stale_orders
     with served_settings() as settings:
-        return orchestrate(partial(plan_offers, guard=guard), settings).out
+        return orchestrate(partial(plan_offers, refuse_stale=require_fresh_orders), settings).out
 
 
 @flow(name="subplan-what-if", persist_result=False)

@@ -1,76 +1,60 @@
 """The job, from order files to the offer table."""
 
-from collections.abc import Callable
 from datetime import date
 
 from ..tasks.adi_value import adi_value
-from ..tasks.assumptions import settle_assumptions
-from ..tasks.checks import check_tables
-from ..tasks.customer_offers import (
-    choose_customer_offers,
-    rank_offers,
-    shortlist_offers,
-    value_shown_offers,
-)
-from ..tasks.demand import estimate_demand
-from ..tasks.estimate import choose_skus, segment_customers, summarise_purchases
-from ..tasks.feedback.pilot import apply_pilot
-from ..tasks.load import load_orders
-from ..tasks.optimal_discount import apply_shop_rules, optimal_discount
-from ..tasks.publishing.publish import publish
-from ..tasks.publishing.reservation import reserved
-from ..tasks.reporting.report import write_report
-from ..tasks.results import assemble_tables
+from ..tasks.apply_shop_rules import apply_shop_rules
+from ..tasks.assemble_tables import assemble_tables
+from ..tasks.change_pilots import change_pilots
+from ..tasks.check_forecasts import check_forecasts
+from ..tasks.check_freshness import check_freshness
+from ..tasks.check_tables import check_tables
+from ..tasks.feedback.state import PilotChange
+from ..tasks.load import load
+from ..tasks.optimal_discount import optimal_discount
+from ..tasks.planning.models import choose_model
+from ..tasks.publish import publish
+from ..tasks.recall_last_run import recall_last_run
+from ..tasks.reporting.summary import Summary
 from ..tasks.settings import Settings
-from ..tasks.sharding import deal_skus, shard_orders, shards_of
-from ..tasks.steps import Runner
-from ..tasks.summary import Summary, summarise
+from ..tasks.store.reservation import reserved
+from ..tasks.store.steps import Runner
 from ..tasks.uncertainty_cost import uncertainty_cost
-from ..tasks.valuation import value_offers
-from ..tasks.workspace import Workspace
+from ..tasks.value_offers import value_offers
+from ..tasks.write_report import write_report
+from .stages import estimate, offer_to_customers
 
 
 def plan_offers(
     run: Runner,
     settings: Settings,
     as_of: date | None = None,
-    guard: Callable[[Workspace], None] | None = None,
+    pilot_change: PilotChange | None = None,
+    refuse_stale: bool | None = None,
 ) -> Summary:
-    """`guard` is a step that may refuse the orders before anything is estimated."""
+    """Stale orders fail the run, or get a warning, unless `refuse_stale` is None."""
+    model = choose_model(settings)
     with reserved(settings) as folder:
-        work = run(load_orders, settings, as_of, folder)
-        if guard:
-            run(guard, work)
-        batches = estimate(run, work)
+        shop = run(load, model, as_of, folder)
+        doubts = run(check_freshness, shop, settings, refuse_stale)
+        last = run(recall_last_run, shop, model)
+        pilots = run(change_pilots, shop, settings, pilot_change)
 
-        run.each(uncertainty_cost, batches)
-        run.each(adi_value, batches)
-        run.each(optimal_discount, batches)
+        known = estimate(run, shop, last, pilots, model)
+        skus, demand = known.skus, known.demand
+        scores = run(check_forecasts, skus, known.weeks, known.probabilities, model)
 
-        run(apply_shop_rules, work)
-        run.each(value_offers, batches)
-        offer_to_customers(run, work)
+        cost = run.each(uncertainty_cost, demand, model)
+        adi = run.each(adi_value, demand)
+        wanted = run.each(optimal_discount, demand, skus, last, model)
 
-        run(assemble_tables, work)
-        run(check_tables, work)
-        run(publish, work)
-        return summarise(settings.out, report=run(write_report, settings.out))
+        allowed = run(apply_shop_rules, demand, wanted, skus, last, model)
+        valued = run.each(value_offers, demand, wanted, allowed, skus, last, model)
+        listed, shown = offer_to_customers(run, shop, pilots, known, valued, settings)
 
-
-def estimate(run: Runner, work: Workspace) -> list[Workspace]:
-    if work.settings.dask.scheduler:
-        run(deal_skus, work)
-        run.each(shard_orders, shards_of(work))
-    run.each(summarise_purchases, shards_of(work))
-    run(choose_skus, work)
-    run.each(segment_customers, shards_of(work))
-    run(settle_assumptions, work)
-    return run(estimate_demand, work)
-
-
-def offer_to_customers(run: Runner, work: Workspace) -> None:
-    run(rank_offers, work)
-    run.each(shortlist_offers, shards_of(work))
-    run(choose_customer_offers, work)
-    run(apply_pilot, work)
-    run(value_shown_offers, work)
+        figures = known.sales, skus, demand, cost, allowed, valued, shown
+        plan = run(assemble_tables, shop, last, *figures, settings)
+        output = run(
+            check_tables, settings, plan, shop, doubts, *known, scores, adi, valued, listed
+        )
+        return run(write_report, run(publish, output, settings))

@@ -1,14 +1,12 @@
-"""A pilot is the nightly job with one more step, on the output file or on a copy of it."""
+"""A pilot is the nightly job with a start or a stop, on the output file or on a copy of it."""
 
-from collections.abc import Callable
 from contextlib import nullcontext
 from datetime import date
 
 from ..tasks.feedback.description import PilotSummary, describe_pilot
-from ..tasks.feedback.state import scratch_copy
+from ..tasks.feedback.state import PilotChange, scratch_copy
 from ..tasks.settings import Settings
-from ..tasks.steps import Runner
-from ..tasks.workspace import Workspace
+from ..tasks.store.steps import Runner
 from .nightly import plan_offers
 
 
@@ -16,7 +14,7 @@ def run_pilot(
     run: Runner,
     settings: Settings,
     as_of: date | None = None,
-    change: Callable[[Workspace], None] | None = None,
+    change: PilotChange | None = None,
     keep: bool = True,
 ) -> PilotSummary | None:
     """`change` starts or stops a pilot. Without `keep`, the output file stays as it is."""

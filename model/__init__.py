@@ -4,8 +4,8 @@ The public names are the paper's model. They take keyword arguments, scalars or 
 broadcast, and raise `ValueError` for a value out of range.
 """
 
-from .binomial import exact_profit, exact_stock_units
-from .paper import (
+from .paper.binomial import exact_profit, exact_stock_units
+from .paper.steps import (
     Offer,
     adi_value,
     evaluate_offer,
@@ -16,7 +16,7 @@ from .paper import (
     stock_units,
     uncertainty_cost,
 )
-from .thresholds import (
+from .paper.thresholds import (
     break_even_buy_probability,
     break_even_cost,
     critical_buy_probability,

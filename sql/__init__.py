@@ -1,4 +1,4 @@
-"""The job's SQL: one file per table, with bound parameters."""
+"""The job's SQL: one file a table, in a folder named after the step that runs it."""
 
 from functools import cache
 from importlib.resources import files
@@ -10,11 +10,3 @@ __all__: list[str] = []
 def statement(name: str) -> str:
     """The text of `<name>.sql`, where `name` may include a folder."""
     return files(__name__).joinpath(f"{name}.sql").read_text(encoding="utf-8")
-
-
-@cache
-def views() -> frozenset[str]:
-    """The queries under `views/`, which other queries select from by name."""
-    return frozenset(
-        file.name.removesuffix(".sql") for file in (files(__name__) / "views").iterdir()
-    )

@@ -2,20 +2,21 @@
 
 import polars as pl
 
-from .markets import Assortment
-from .steps import step
-from .workspace import Workspace
+from .planning.assortment import Assortment
+from .planning.made import AdiValue, Demand
+from .store.steps import step
 
 RESPONSE_SHARES = (0.25, 0.5, 0.75, 1.0)
 
 
 @step("ADI value")
-def adi_value(batch: Workspace) -> None:
-    assortment = Assortment.of(batch)
+def adi_value(demand: Demand) -> AdiValue:
+    assortment = Assortment.of(demand)
     values = [
         assortment.skus.select("sku").with_columns(
             response_share=share, value=assortment.sum_pools(assortment.market.adi_value(share))
         )
         for share in RESPONSE_SHARES
     ]
-    batch.write("adi_value", pl.concat(values).sort("sku", "response_share"))
+    table = pl.concat(values).sort("sku", "response_share")
+    return AdiValue(demand.store, demand.store.write("adi_value", table))

@@ -1,19 +1,19 @@
-"""Bring the shop's files and the last run's offers into a workspace."""
+"""Read the shop's files."""
 
+import uuid
 from datetime import UTC, date, datetime
 from pathlib import Path
 
 import polars as pl
 
 from .errors import InputError
-from .last_run import recall_last_run
-from .publishing.reservation import cache_folder
+from .planning.made import Shop
+from .planning.models import Model
 from .reading import Orders, read_orders, read_products, read_responses, read_subscriptions
 from .settings import Settings
-from .steps import step
-from .workspace import Workspace
-
-MIN_CALIBRATED_WEEKS = 8
+from .store.reservation import cache_folder
+from .store.steps import noticed, step
+from .store.tables import Store, Table, view
 
 _TEXT, _NUMBER = pl.String(), pl.Float64()
 _PAIR = {"customer_id": _TEXT, "sku": _TEXT}
@@ -37,8 +37,8 @@ _OPTIONAL_FILES = {
 
 
 @step("Load orders")
-def load_orders(settings: Settings, as_of: date | None, folder: Path) -> Workspace:
-    started_at = datetime.now(UTC)
+def load(model: Model, as_of: date | None, folder: Path) -> Shop:
+    settings, started_at = model.settings, datetime.now(UTC)
     folder.mkdir(exist_ok=True)
     # The small files come first, so that a mistake in one shows at once.
     records = {
@@ -48,22 +48,40 @@ def load_orders(settings: Settings, as_of: date | None, folder: Path) -> Workspa
     }
     orders = read_orders(settings, as_of, folder, cache_folder(settings))
     digests = orders.digests | {k: v for each in records.values() for k, v in each.digests.items()}
-    weeks = _whole_weeks(orders, settings)
-    work = Workspace(folder, settings, orders, orders.as_of, weeks, started_at, digests)
+    store = Store(folder, orders.as_of, _whole_weeks(orders, model), settings.memory_limit)
 
-    for name, (_, schema) in _OPTIONAL_FILES.items():
-        work.write(name, records[name].frame if name in records else pl.DataFrame(schema=schema))
-    with work.connect("") as connection:
-        work.write("order_names", orders.names(connection))
-    work.write("categories", _categories(settings))
-    recall_last_run(work)
-    work.warn("input", orders.warnings + [w for each in records.values() for w in each.warnings])
-    return work
+    small = {
+        name: store.write(
+            name, records[name].frame if name in records else pl.DataFrame(schema=schema)
+        )
+        for name, (_, schema) in _OPTIONAL_FILES.items()
+    }
+    with store.connect() as connection:
+        names = store.write("order_names", orders.names(connection))
+    lines, rejected = (Table(name, query=query) for name, query in orders.views().items())
+    periods = store.build("load/subscription_periods", small["subscriptions"])
+    warnings = orders.warnings + [warning for each in records.values() for warning in each.warnings]
+    return Shop(
+        store,
+        order_lines=lines,
+        rejected_rows=rejected,
+        sales=view("load/sales", lines, periods),
+        order_names=names,
+        products=small["products"],
+        categories=store.write("categories", _categories(settings)),
+        subscription_periods=periods,
+        responses=small["responses"],
+        account=orders,
+        digests=digests,
+        run_id=str(uuid.uuid4()),
+        started_at=started_at,
+        warnings=noticed("input", warnings),
+    )
 
 
-def _whole_weeks(orders: Orders, settings: Settings) -> int:
+def _whole_weeks(orders: Orders, model: Model) -> int:
+    settings, needed = model.settings, model.least_weeks
     available = (orders.as_of - orders.first_day).days // 7
-    needed = MIN_CALIBRATED_WEEKS if settings.model == "calibrated" else 1
     if settings.history_weeks < needed:
         raise InputError(f"The {settings.model} model needs history_weeks of {needed} or more.")
     if available < needed:

@@ -2,21 +2,20 @@
 
 import polars as pl
 
-from ..model.forecast import whole_units
-from .markets import Assortment, numbers
-from .steps import step
-from .workspace import Workspace
+from .planning.assortment import Assortment
+from .planning.frames import numbers
+from .planning.made import Cost, Demand
+from .planning.models import Model
+from .store.steps import step
 
 
 @step("Uncertainty cost")
-def uncertainty_cost(batch: Workspace) -> None:
-    assortment = Assortment.of(batch)
+def uncertainty_cost(demand: Demand, model: Model) -> Cost:
+    assortment = Assortment.of(demand)
     skus, market, per_sku = assortment.skus, assortment.market, assortment.sum_pools
     known_units = numbers(skus, "subscribed_units")
     known_profit = known_units * (numbers(skus, "subscribed_price") - numbers(skus, "unit_cost"))
-    stock = per_sku(market.stock) + known_units
-    if batch.calibrated:
-        stock = whole_units(stock, skus["sold_by_weight"].to_numpy())
+    stock = model.rounded(per_sku(market.stock) + known_units, skus["sold_by_weight"].to_numpy())
     table = skus.select("sku").with_columns(
         expected_units=per_sku(market.demand.mean) + known_units,
         demand_sd=per_sku(market.demand.sigma**2) ** 0.5,
@@ -26,4 +25,5 @@ def uncertainty_cost(batch: Workspace) -> None:
         uncertainty_cost=per_sku(market.uncertainty_cost),
     )
     profit = pl.col("profit_without_uncertainty") - pl.col("uncertainty_cost")
-    batch.write("sku_stock", table.with_columns(expected_profit=profit))
+    table = table.with_columns(expected_profit=profit)
+    return Cost(demand.store, demand.store.write("sku_stock", table))

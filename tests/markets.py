@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from subplan.model.demand import Demand
-from subplan.model.market import Market
-from subplan.model.offers import Behaviour, cadence_fits
-from subplan.model.optimiser import Menu
+from subplan.model.demand.pools import Demand
+from subplan.model.offers.optimiser import Menu
+from subplan.model.offers.worth import Behaviour, cadence_fits
+from subplan.model.stock.market import Market
 
 
 def random_market(seed, pools=1, segments=3):

@@ -1,13 +1,17 @@
 """Generated shops whose truth is known, and the job run on them in this process."""
 
+from contextlib import nullcontext
 from datetime import date, timedelta
+from unittest.mock import patch
 
 import numpy as np
 import polars as pl
 
-from subplan.flows.direct import DirectRunner
+from subplan.flows import nightly
 from subplan.flows.nightly import plan_offers
+from subplan.flows.running.direct import DirectRunner
 from subplan.tasks.settings import Settings
+from subplan.tasks.store.steps import title_of
 
 AS_OF = date(2025, 6, 30)
 
@@ -62,3 +66,29 @@ def settings_for(folder, lines, products=None, **settings):
 def plan(folder, lines, products=None, as_of=AS_OF, **settings):
     """Run the whole job, and return the output file."""
     return plan_offers(DirectRunner(), settings_for(folder, lines, products, **settings), as_of).out
+
+
+class Recorder(DirectRunner):
+    """Keeps each step's arguments and result, by its title."""
+
+    def __init__(self):
+        super().__init__()
+        self.__dict__.update(given={}, made={})
+
+    def __call__(self, function, *args):
+        return self._kept(function, args, super().__call__(function, *args))
+
+    def each(self, function, *args):
+        return self._kept(function, args, super().each(function, *args))
+
+    def _kept(self, function, args, result):
+        self.given[title_of(function)], self.made[title_of(function)] = args, result
+        return result
+
+
+def recorded(settings, as_of=AS_OF, **options):
+    """Run the whole job in a work folder that stays, and return its Recorder."""
+    run = Recorder()
+    with patch.object(nightly, "reserved", lambda _: nullcontext(settings.out.with_name("work"))):
+        plan_offers(run, settings, as_of, **options)
+    return run

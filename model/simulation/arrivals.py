@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import offers
 from ..arrays import Floats
-from ..paper import evaluate_offer
+from ..offers import worth as offers
+from ..paper.steps import evaluate_offer
 from .policy import PolicyResult, score
 from .shop import Experiment, acceptance
 

@@ -7,8 +7,8 @@ sampled quantile, and profit is counted in cash.
 import numpy as np
 
 from ..arrays import Floats
-from ..market import Market
-from ..offers import Behaviour, Offers
+from ..offers.worth import Behaviour, Offers
+from ..stock.market import Market
 from .shop import Estimate
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..paper import optimal_offer
-from ..ranges import OutOfRange, checked
+from ..paper.ranges import OutOfRange, checked
+from ..paper.steps import optimal_offer
 from .arrivals import MAX_CUSTOMERS, sequential_offers
 from .mix import mixed_segments
 from .over_time import repeated_offers, short_terms

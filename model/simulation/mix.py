@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..demand import Demand
-from ..market import Market
-from ..offers import Behaviour, Offers, evaluate
-from ..optimiser import Menu, best_offers
+from ..demand.pools import Demand
+from ..offers.optimiser import Menu, best_offers
+from ..offers.worth import Behaviour, Offers, evaluate
+from ..stock.market import Market
 from .policy import PolicyResult, ladder
 from .shop import WEEKS, Estimate, Experiment, acceptance, cash, shelf
 

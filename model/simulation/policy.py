@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Integers
-from ..paper import evaluate_offer, expected_take_up
+from ..paper.steps import evaluate_offer, expected_take_up
 from .shop import WEEKS, Estimate, Experiment, week_profit
 
 

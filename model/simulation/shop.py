@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Integers
-from ..ranges import OutOfRange, checked
+from ..paper.ranges import OutOfRange, checked
 
 WEEKS = 48
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Integers, ratio
-from ..ranges import checked
+from ..paper.ranges import checked
 from .shop import WEEKS, Estimate, Experiment, acceptance, week_profit
 
 _RUNGS = 9

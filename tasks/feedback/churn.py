@@ -1,15 +1,21 @@
 """Churn, from the subscription file."""
 
-from ...model.churn import MIN_CANCELLATIONS, MIN_MONTHS, monthly_churn
-from ...model.offers import WEEKS_PER_MONTH
-from ...model.rates import Estimate
-from ..workspace import Workspace
+from ...model.feedback.churn import MIN_CANCELLATIONS, MIN_MONTHS, monthly_churn
+from ...model.feedback.rates import Estimate
+from ...model.offers.worth import WEEKS_PER_MONTH
+from ..planning.made import Shop
+from ..settings import Settings
 
 
-def measure_churn(work: Workspace) -> Estimate | None:
-    if not work.settings.subscriptions:
-        return None
-    spells = work.query("feedback/subscription_spells", term_days=7 * work.settings.term_weeks)
+def measure_churn(shop: Shop, settings: Settings) -> tuple[Estimate | None, list[str]]:
+    """The estimate, or a warning that says why there is none."""
+    if not settings.subscriptions:
+        return None, []
+    spells = shop.store.query(
+        "settle_assumptions/subscription_spells",
+        shop.subscription_periods,
+        term_days=7 * settings.term_weeks,
+    )
     customer, weeks, cancelled = (column.to_numpy() for column in spells)
     churn = monthly_churn(customer, weeks, cancelled)
     if churn is None:
@@ -18,5 +24,5 @@ def measure_churn(work: Workspace) -> Estimate | None:
             f"in {weeks.sum() / WEEKS_PER_MONTH:,.0f} subscriber-months, and measuring it takes "
             f"{MIN_CANCELLATIONS} in {MIN_MONTHS}. The file must list ended subscriptions too."
         )
-        work.warn("churn", [message])
-    return churn
+        return None, [message]
+    return churn, []

@@ -7,12 +7,12 @@ from typing import Any
 
 import polars as pl
 
-from ...model.trial import POWER
-from ..publishing.previous import open_result
-from ..summary import describe_behaviour, describe_discount
-from .readout import TOO_EARLY
-from .state import Pilot
+from ...model.feedback.trial import POWER
+from ..reporting.summary import describe_behaviour, describe_discount
+from ..store.previous import open_result
+from .state import TOO_EARLY, Pilot
 
+_TOPICS = ["pilot-limits", "pilot-results", "responses"]
 _HEADINGS = {
     "take_up": "Subscribed",
     "units": "Extra units",
@@ -37,18 +37,16 @@ def describe_pilot(out: Path) -> PilotSummary | None:
     if not out.exists():
         return None
     with open_result(out) as connection:
-        latest = connection.sql("from pilots order by pilot desc limit 1").pl()
-        if latest.is_empty():
-            return None
-        pilot = Pilot(**latest.row(0, named=True))
-        arms = connection.sql("from pilot_arms order by arm").pl().filter(pilot=pilot.pilot)
-        results = connection.sql("from pilot_results").pl().filter(pilot=pilot.pilot)
-        as_of = connection.sql("select arg_max(as_of, finished_at) from runs").pl().item()
-        assumptions = connection.sql("from assumptions").pl()
-        warnings = connection.sql(
-            "select message from warnings "
-            "where topic in ('pilot-limits', 'pilot-results', 'responses') order by topic"
-        ).pl()
+        pilots, arms, results, runs, assumptions, warnings = (
+            connection.table(name).pl()
+            for name in ("pilots", "pilot_arms", "pilot_results", "runs", "assumptions", "warnings")
+        )
+    if pilots.is_empty():
+        return None
+    pilot = Pilot(**pilots.sort("pilot").row(-1, named=True))
+    arms, results = arms.filter(pilot=pilot.pilot).sort("arm"), results.filter(pilot=pilot.pilot)
+    as_of = runs.sort("finished_at")["as_of"][-1]
+    warnings = warnings.filter(pl.col("topic").is_in(_TOPICS))
     table, notes = _design(pilot, arms) if results.is_empty() else _result(pilot, arms, results)
     return PilotSummary(
         heading=f"Pilot {pilot.pilot}: {arms['customers'].sum():,} customers, "

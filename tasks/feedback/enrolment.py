@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from ...model.arrays import Floats
-from ...model.trial import ERROR_RATE, detectable_effects, error_rate_at, ratio_precision
+from ...model.feedback.trial import ERROR_RATE, detectable_effects, error_rate_at, ratio_precision
 from ..errors import InputError
-from ..markets import numbers
-from ..workspace import Workspace
+from ..planning.frames import numbers
+from .outcomes import Enrolled
 from .state import Pilot
 
 BEFORE = ["units_before", "margin_before", "basket_margin_before"]
@@ -19,8 +19,9 @@ _BASELINE_WEEKS = 26
 _SMALLEST_ARM = 10
 
 
-def enrol(work: Workspace, pilot: Pilot, offers: pl.DataFrame) -> None:
-    """`offers` has the control's offers too, which they are never shown."""
+def enrol(pilot: Pilot, enrolled: Enrolled) -> dict[str, pl.DataFrame]:
+    """The pilot's rows, by table. `enrolled` has the control's offers too, which they never see."""
+    store, offers = enrolled.shop.store, enrolled.pairs
     customers = offers.group_by("customer_id", maintain_order=True).agg(
         pl.col("arm").first(),
         expected=(pl.col("volume_gain") - pl.col("discount_cost")).sum(),
@@ -34,14 +35,11 @@ def enrol(work: Workspace, pilot: Pilot, offers: pl.DataFrame) -> None:
             f"the smallest arm; a pilot needs {_SMALLEST_ARM} in each. Try fewer --discounts, or "
             "see with `subplan run` why there are so few offers."
         )
-    work.write("enrolled_pairs", offers.select("customer_id", "sku"))
-    pilot.write(work, "pilot_offers", offers)
-    pilot.write(work, "pilot_customers", customers.hstack(_baseline(work, work.as_of)))
 
     # A dry run on the weeks just past, in which no arm was treated, shows the noise to expect.
-    weeks = min(pilot.weeks, work.weeks // 2)
-    start = work.as_of - timedelta(weeks=weeks)
-    dry_run, before = outcomes(work, start, work.as_of), _baseline(work, start).to_numpy()
+    weeks = min(pilot.weeks, store.weeks // 2)
+    start = store.as_of - timedelta(weeks=weeks)
+    dry_run, before = enrolled.outcomes(start, store.as_of), _baseline(enrolled, start).to_numpy()
     last_look = error_rate_at(pilot.weeks, pilot.weeks)
     detectable = detectable_effects(arm, numbers(dry_run, "margin"), before, last_look)
     arms = {
@@ -51,20 +49,19 @@ def enrol(work: Workspace, pilot: Pilot, offers: pl.DataFrame) -> None:
         "expected_margin": [None, *_means(customers, "expected")[1:]],
         "detectable_margin": [None, *detectable],
     }
-    pilot.write(work, "pilot_arms", pl.DataFrame(arms))
     units = numbers(dry_run, "units") * pilot.weeks
     precision = ratio_precision(arm, units, numbers(customers, "headroom"), before, ERROR_RATE)
-    replace(pilot, extra_volume_precision=precision).save(work)
+    return {
+        "pilots": replace(pilot, extra_volume_precision=precision).as_row(),
+        "pilot_arms": pl.DataFrame(arms),
+        "pilot_customers": customers.hstack(_baseline(enrolled, store.as_of)),
+        "pilot_offers": offers,
+    }
 
 
-def outcomes(work: Workspace, first_day: date, end_day: date) -> pl.DataFrame:
-    """Of the customers in the workspace's `enrolled_pairs`, in the order of their identifiers."""
-    return work.query("feedback/customer_outcomes", first_day=first_day, end_day=end_day)
-
-
-def _baseline(work: Workspace, until: date) -> pl.DataFrame:
-    first_day = max(until - timedelta(weeks=_BASELINE_WEEKS), work.first_day)
-    return outcomes(work, first_day, until).select(
+def _baseline(enrolled: Enrolled, until: date) -> pl.DataFrame:
+    first_day = max(until - timedelta(weeks=_BASELINE_WEEKS), enrolled.shop.store.first_day)
+    return enrolled.outcomes(first_day, until).select(
         pl.col(name.removesuffix("_before")).alias(name) for name in BEFORE
     )
 

@@ -1,45 +1,52 @@
 """Take-up, from the responses file."""
 
+from dataclasses import dataclass, field
+from datetime import date
+
 import polars as pl
 
-from ...model.offers import chance_within
-from ...model.rates import Estimate
-from ...model.take_up_fit import MIN_RESPONSES, Responses, fit_take_up
-from ..markets import numbers
-from ..probabilities import segment_probabilities
-from ..workspace import Workspace
+from ...model.feedback.rates import Estimate
+from ...model.feedback.take_up_fit import MIN_RESPONSES, Responses, fit_take_up
+from ...model.offers.worth import chance_within
+from ..planning.frames import numbers
+from ..settings import Settings
 
 
-def measure_take_up(work: Workspace) -> dict[tuple[str, str | None], Estimate | None]:
+@dataclass(frozen=True)
+class TakeUp:
     """Estimates by name and category, as in the table `assumptions`."""
-    if not work.settings.responses:
-        return {}
-    first = work.query("feedback/first_responses")
+
+    estimates: dict[tuple[str, str | None], Estimate | None] = field(default_factory=dict)
+    rescaling: float = 1.0
+    warnings: list[str] = field(default_factory=list)
+
+
+def measure_take_up(
+    first: pl.DataFrame, segments: pl.DataFrame, settings: Settings, as_of: date
+) -> TakeUp:
+    """From each customer's `first` response to a SKU, and tonight's buying probabilities."""
     usable = first.filter(pl.col("unusable").is_null())
     warnings = _left_out(first)
     if usable.height < MIN_RESPONSES:
         too_few = (
-            f"Take-up stays assumed: {usable.height} responses from before {work.as_of} are "
+            f"Take-up stays assumed: {usable.height} responses from before {as_of} are "
             f"usable, and measuring it takes {MIN_RESPONSES}."
         )
-        work.warn("responses", [*warnings, too_few])
-        return {}
+        return TakeUp(warnings=[*warnings, too_few])
 
-    fit = fit_take_up(_as_arrays(work, usable), work.settings.popularity)
-    if fit.exponent:
-        _rescale_own_popularities(work, fit.rescaling)
-    else:
+    fit = fit_take_up(_as_arrays(segments, usable), settings.popularity)
+    if not fit.exponent:
         warnings.append(_why_no_exponent(usable))
-    work.warn("responses", warnings + _doubts(usable))
     names = usable["category"].drop_nulls().unique().sort()
-    return {
+    estimates = {
         ("popularity", None): fit.popularity,
         ("discount_exponent", None): fit.exponent,
         **{("popularity", names[code]): each for code, each in fit.categories.items()},
     }
+    return TakeUp(estimates, fit.rescaling if fit.exponent else 1.0, warnings + _doubts(usable))
 
 
-def _as_arrays(work: Workspace, usable: pl.DataFrame) -> Responses:
+def _as_arrays(segments: pl.DataFrame, usable: pl.DataFrame) -> Responses:
     def code(*columns: str) -> pl.Expr:
         return pl.struct(columns).rank("dense").cast(pl.Int64) - 1
 
@@ -48,7 +55,7 @@ def _as_arrays(work: Workspace, usable: pl.DataFrame) -> Responses:
         category=(pl.col("category").rank("dense").cast(pl.Int64) - 1).fill_null(-1),
         peers=code("sku", "segment", "cadence_weeks"),
     )
-    probability = _buy_probability(work, usable)
+    probability = _buy_probability(segments, usable)
     return Responses(
         **{column.name: column.to_numpy() for column in codes},
         chance=chance_within(probability.to_numpy(), numbers(usable, "cadence_weeks")),
@@ -57,9 +64,8 @@ def _as_arrays(work: Workspace, usable: pl.DataFrame) -> Responses:
     )
 
 
-def _buy_probability(work: Workspace, usable: pl.DataFrame) -> pl.Series:
+def _buy_probability(segments: pl.DataFrame, usable: pl.DataFrame) -> pl.Series:
     """The habit before the offer, corrected as the engine corrects that segment's habits."""
-    segments, _ = segment_probabilities(work)
 
     def total(column: str) -> pl.Expr:
         return (pl.col("customers") * pl.col(column)).sort().sum()
@@ -67,13 +73,6 @@ def _buy_probability(work: Workspace, usable: pl.DataFrame) -> pl.Series:
     corrections = segments.group_by("segment").agg(factor=total("buy_probability") / total("habit"))
     joined = usable.join(corrections, on="segment", how="left", maintain_order="left")
     return (joined["habit"] * joined["factor"].fill_nan(1).fill_null(1)).clip(1e-4, 1)
-
-
-def _rescale_own_popularities(work: Workspace, factor: float) -> None:
-    """The product file's values are meant for the paper's exponent, and must keep their meaning."""
-    own = work.read("products").select("sku", pl.col("popularity") * factor)
-    skus = work.read("skus").drop("popularity")
-    work.write("skus", skus.join(own, on="sku", how="left", maintain_order="left"))
 
 
 def _left_out(first: pl.DataFrame) -> list[str]:

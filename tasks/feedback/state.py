@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from datetime import date, timedelta
@@ -10,11 +10,12 @@ from datetime import date, timedelta
 import polars as pl
 
 from ..errors import InputError
-from ..publishing.previous import previous_table
-from ..publishing.reservation import reserved
 from ..settings import Settings
-from ..steps import step
-from ..workspace import Workspace
+from ..store.previous import previous_table
+from ..store.reservation import reserved
+from ..store.steps import Made
+
+TOO_EARLY = "too early to tell"
 
 
 @dataclass(frozen=True)
@@ -38,53 +39,56 @@ class Pilot:
         """Its whole weeks before that day."""
         return max((min(day, self.ends_on) - self.started_on).days // 7, 0)
 
-    def published(self, work: Workspace, table: str) -> pl.DataFrame:
-        return previous_table(work.settings, table).filter(pilot=self.pilot)
+    def published(self, settings: Settings, table: str) -> pl.DataFrame:
+        return previous_table(settings, table).filter(pilot=self.pilot)
 
-    def write(self, work: Workspace, table: str, rows: pl.DataFrame) -> None:
-        work.write(table, rows.with_columns(pilot=self.pilot))
-
-    def save(self, work: Workspace) -> None:
-        schema = {"extra_volume_precision": pl.Float64}
-        work.write("pilots", pl.DataFrame([asdict(self)], schema_overrides=schema))
+    def as_row(self) -> pl.DataFrame:
+        return pl.DataFrame([asdict(self)], schema_overrides={"extra_volume_precision": pl.Float64})
 
 
-def known_pilots(work: Workspace) -> list[Pilot]:
-    """Oldest first, with this run's start or stop."""
-    changed = [Pilot(**row) for row in work.read("pilots").to_dicts()] if work.has("pilots") else []
-    return list({pilot.pilot: pilot for pilot in _published(work) + changed}.values())
+@dataclass(frozen=True)
+class Pilots(Made):
+    """Oldest first. `changed` is the one that this run starts or stops."""
+
+    known: tuple[Pilot, ...]
+    changed: Pilot | None
+
+    @property
+    def running(self) -> Pilot | None:
+        today = self.store.as_of
+        return next((each for each in self.known if each.started_on <= today < each.ends_on), None)
 
 
-@step("Start the pilot")
-def start_pilot(work: Workspace) -> None:
-    design, earlier = work.settings.pilot, _published(work)
-    if earlier and earlier[-1].ends_on > work.as_of:
+PilotChange = Callable[[list[Pilot], Settings, date], Pilot]
+
+
+def start_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
+    design = settings.pilot
+    if earlier and earlier[-1].ends_on > as_of:
         raise InputError(
             f"Pilot {earlier[-1].pilot} runs until {earlier[-1].ends_on}. `subplan pilot` shows "
             "how it stands, and `subplan pilot --stop` ends it early."
         )
-    if work.settings.history_weeks <= design.weeks:
+    if settings.history_weeks <= design.weeks:
         raise InputError(
             f"A pilot of {design.weeks} weeks needs history_weeks above {design.weeks}. Raise it, "
             "or shorten the pilot."
         )
-    Pilot(
+    return Pilot(
         pilot=len(earlier) + 1,
-        started_on=work.as_of,
-        ends_on=work.as_of + timedelta(weeks=design.weeks),
+        started_on=as_of,
+        ends_on=as_of + timedelta(weeks=design.weeks),
         weeks=design.weeks,
         seed=design.seed,
         control_share=design.control_share,
         discounts=json.dumps(design.discounts),
-    ).save(work)
+    )
 
 
-@step("Stop the pilot")
-def stop_pilot(work: Workspace) -> None:
-    earlier = _published(work)
-    if not earlier or earlier[-1].ends_on <= work.as_of:
-        raise InputError(f"No pilot is running in {work.settings.out} on {work.as_of}.")
-    replace(earlier[-1], ends_on=max(work.as_of, earlier[-1].started_on)).save(work)
+def stop_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
+    if not earlier or earlier[-1].ends_on <= as_of:
+        raise InputError(f"No pilot is running in {settings.out} on {as_of}.")
+    return replace(earlier[-1], ends_on=max(as_of, earlier[-1].started_on))
 
 
 @contextmanager
@@ -97,6 +101,6 @@ def scratch_copy(settings: Settings) -> Iterator[Settings]:
         yield settings.model_copy(update={"out": copy, "work_dir": folder})
 
 
-def _published(work: Workspace) -> list[Pilot]:
-    rows = previous_table(work.settings, "pilots").sort("pilot")
+def published_pilots(settings: Settings) -> list[Pilot]:
+    rows = previous_table(settings, "pilots").sort("pilot")
     return [Pilot(**row) for row in rows.to_dicts()]

@@ -10,10 +10,10 @@ from typing import Any
 import duckdb
 
 from ...sql import statement
-from ..database import literal
 from ..errors import InputError
 from ..settings import Settings
-from .table import Table
+from ..store.database import literal
+from .raw_table import RawTable
 
 BLANK = r"(?i)[\pZ\pC]*(|null|\\N|none|nan|nat|n/?a|#n/a|#nv|<na>|[-–—])[\pZ\pC]*"
 _BLANK_SKU = r"|NULL|\\N|#N/A|#NV"  # NAN may be bread.
@@ -43,7 +43,7 @@ class Cells:
         self,
         connection: duckdb.DuckDBPyConnection,
         label: str,
-        table: Table,
+        table: RawTable,
         settings: Settings,
         hints: dict[str, str] | None = None,
     ) -> None:

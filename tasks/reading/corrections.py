@@ -10,7 +10,7 @@ import duckdb
 from ...sql import statement
 from . import reasons
 from .order_file import OrderFile
-from .table import store
+from .raw_table import store
 
 # A later export's word on a line stands even if it is that the line no longer counts.
 _OVERRULING = [reasons.CANCELLED, reasons.ZERO_QUANTITY]

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import duckdb
 
-from ..database import connect, identifier, literal
+from ...sql import statement
 from ..errors import InputError, RunError
 from ..settings import Settings
+from ..store.database import connect, identifier, literal
 from .sources import Source, first_bytes
 
 
@@ -28,10 +29,7 @@ def save_duckdb_table(source: Source, settings: Settings, folder: Path) -> tuple
             raise
         tables = {
             name if schema == "main" else f"{schema}.{name}": (schema, name)
-            for schema, name in connection.execute(
-                "select table_schema, table_name from information_schema.tables "
-                "where table_catalog = 'shop' order by all"
-            ).fetchall()
+            for schema, name in connection.execute(statement("reading/shop_tables")).fetchall()
         }
         wanted = (source.part or "").lower().removeprefix("main.")
         chosen = [table for name, table in tables.items() if wanted in ("", name.lower())]

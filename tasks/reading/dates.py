@@ -6,8 +6,8 @@ from datetime import date
 import duckdb
 
 from ...sql import statement
-from ..database import literal
 from ..errors import InputError
+from ..store.database import literal
 from .cells import Cells
 from .mapping import set_option
 

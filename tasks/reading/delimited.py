@@ -14,12 +14,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..database import exact_path, literal
 from ..errors import InputError
+from ..store.database import exact_path, literal
 from . import limits
 from .encoding import Text, chunks
 from .mapping import HEADER_SEARCH_ROWS, Mapper, Mapping
-from .table import Table, needed, rows_query, scan, store
+from .raw_table import RawTable, needed, rows_query, scan, store
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _BATCH_ROWS = 100_000
@@ -35,7 +35,7 @@ class _Header:
 
 def read_delimited(
     connection: duckdb.DuckDBPyConnection, label: str, text: Text, mapper: Mapper, folder: Path
-) -> Table:
+) -> RawTable:
     csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES))
     header = _find_header(label, text.path, mapper)
     mapping = mapper.map(label, header.cells)
@@ -46,7 +46,7 @@ def read_delimited(
     rows = rows or _store_irregular(text, header, mapping, target)
     form = f"text with {_SEPARATORS[header.separator]}, {text.encoding}"
     form += f", header on line {header.line}" if header.line > 1 else ""
-    return Table(target, form, mapping, rows, text.encoding, header.separator, text.warnings)
+    return RawTable(target, form, mapping, rows, text.encoding, header.separator, text.warnings)
 
 
 def _find_header(label: str, path: Path, mapper: Mapper) -> _Header:

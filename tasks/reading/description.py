@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from pathlib import Path
 
-from ..database import connect
+from ...sql import statement
 from ..settings import Settings
+from ..store.database import connect
 from .order_file import OrderFile
 from .orders import Orders, read_orders
 from .records import read_products, read_responses, read_subscriptions, unmatched_products
@@ -23,14 +24,10 @@ def describe_inputs(settings: Settings, as_of: date | None) -> list[str]:
         orders = read_orders(settings, as_of, folder)
         with connect(settings.memory_limit, folder / "spill") as connection:
             orders.attach(connection)
-            skus = connection.sql("select distinct sku from order_lines").pl()["sku"]
-            [(customers, guest_lines, unpriced)] = connection.sql(
-                "select count(distinct customer_id), count(*) - count(customer_id), "
-                "count(*) - count(revenue) from order_lines"
-            ).fetchall()
-            firsts = connection.sql(
-                "select reason, min(row(file, line)) from rejected_rows group by reason"
-            ).fetchall()
+            skus = connection.view("order_lines").select("sku").distinct().pl()["sku"]
+            counts = connection.sql(statement("reading/line_counts"))
+            [(customers, guest_lines, unpriced)] = counts.fetchall()
+            firsts = connection.sql(statement("reading/first_rejections")).fetchall()
         lines = [*_files(orders.files), *_counts(orders, settings, dict(firsts))]
         lines.append(
             f"Used: {len(skus):,} SKUs, {customers:,} customers, {guest_lines:,} lines of guests, "

@@ -10,16 +10,16 @@ from pathlib import Path
 
 import duckdb
 
-from ..database import exact_path, literal
 from ..errors import InputError, RunError
 from ..settings import Settings
+from ..store.database import exact_path, literal
 from . import limits
 from .databases import is_duckdb, save_duckdb_table, save_postgres_query
 from .delimited import read_delimited
 from .encoding import Text, as_utf8
 from .mapping import Mapper
+from .raw_table import RawTable, needed, rows_query, scan, store, stored
 from .sources import Source, digest, first_bytes, reading, unpacked
-from .table import Table, needed, rows_query, scan, store, stored
 from .workbooks import read_workbook
 
 
@@ -64,7 +64,7 @@ def open_table(
     mapper: Mapper,
     settings: Settings,
     folder: Path,
-) -> Table:
+) -> RawTable:
     """Afterwards `connection` has the table's file as the view `stored`."""
     source = unpacked(source, folder)
     assert source.path
@@ -91,23 +91,23 @@ def open_table(
 
 def _read_parquet(
     connection: duckdb.DuckDBPyConnection, label: str, path: Path, mapper: Mapper, folder: Path
-) -> Table:
+) -> RawTable:
     headers = connection.sql(f"from {scan(path)}").columns
     mapping = mapper.map(label, headers)
     if {"file_index", "file_row_number"} & {header.lower() for header in headers}:
         # Columns of these names would hide the reader's own.
         kept = ", ".join(f"#{place + 1} as c{place}" for place in needed(mapping))
         store(connection, f"select {kept} from {scan(path)}", folder / "rows.parquet")
-        return Table(
+        return RawTable(
             folder / "rows.parquet", "Parquet", mapping, rows_query(mapping, "row_index + 1")
         )
     aliases = [f"c{place}" for place in range(len(headers))]
-    return Table(path, "Parquet", mapping, rows_query(mapping, "row_index + 1", aliases=aliases))
+    return RawTable(path, "Parquet", mapping, rows_query(mapping, "row_index + 1", aliases=aliases))
 
 
 def _read_json_lines(
     connection: duckdb.DuckDBPyConnection, label: str, text: Text, mapper: Mapper, folder: Path
-) -> Table:
+) -> RawTable:
     lines = folder / "lines"
     # One kind of line end and no byte-order mark, so that each line is one row.
     with text.path.open(encoding="utf-8-sig") as old, lines.open("w", encoding="utf-8") as new:
@@ -131,4 +131,4 @@ def _read_json_lines(
     target = folder / "rows.parquet"
     store(connection, f"select line, object is null as broken, {cells} from objects", target)
     rows = rows_query(mapping, "line", "broken")
-    return Table(target, "JSON Lines", mapping, rows, text.encoding, None, text.warnings)
+    return RawTable(target, "JSON Lines", mapping, rows, text.encoding, None, text.warnings)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..database import literal
+from ..store.database import literal
 from . import reasons
 from .cells import BLANK, Cells, matches
 from .meaning import non_product_pattern

@@ -7,7 +7,7 @@ import duckdb
 from ...sql import statement
 from .cells import BLANK, NO, Cells, matches
 from .mapping import set_option
-from .table import Table
+from .raw_table import RawTable
 from .vocabulary import simplified
 
 _ORDER_FIELDS = ("order_id", "customer_id", "ordered_at", "status", "cancelled_at", "currency")
@@ -21,7 +21,7 @@ _PATTERN_ROWS = 5_000
 _AGREEMENT = 0.8  # Of the comparisons between quantities, this share settles unit or line.
 
 
-def with_order_fields(connection: duckdb.DuckDBPyConnection, table: Table) -> str | None:
+def with_order_fields(connection: duckdb.DuckDBPyConnection, table: RawTable) -> str | None:
     """The rows with an order's fields on each of them, where the file has them on the first."""
     layout = table.mapping.layout
     fields = [name for name in _ORDER_FIELDS if name in table.mapping.positions]
@@ -48,7 +48,7 @@ def with_order_fields(connection: duckdb.DuckDBPyConnection, table: Table) -> st
 
 
 def _fields_on_first_rows(
-    connection: duckdb.DuckDBPyConnection, table: Table, fields: list[str]
+    connection: duckdb.DuckDBPyConnection, table: RawTable, fields: list[str]
 ) -> list[str]:
     """Those that orders' first rows have and their later rows never. The file's start shows it."""
     if "order_id" not in fields:

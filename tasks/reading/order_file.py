@@ -5,8 +5,8 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from ..database import connect
 from ..settings import Settings
+from ..store.database import connect
 from . import reasons
 from .amounts import read_numbers
 from .cells import Cells
@@ -15,8 +15,8 @@ from .formats import open_table
 from .lines import MONEY, is_ordinary, line_checks, lines_query
 from .mapping import Mapper
 from .meaning import find_charges, read_cancellations, settle_unit_or_line, with_order_fields
+from .raw_table import store, stored
 from .sources import Source
-from .table import store, stored
 from .vocabulary import ORDERS
 
 

@@ -12,16 +12,16 @@ import duckdb
 import polars as pl
 
 from ...sql import statement
-from ..database import connect, literal
 from ..errors import InputError
 from ..settings import Settings
+from ..store.database import connect, literal
 from . import reasons
 from .amounts import single_currency
 from .corrections import overlap_warnings, write_corrections
 from .formats import guarded
 from .order_file import OrderFile, Tally
 from .parsing import parse_all
-from .table import scan, stored
+from .raw_table import scan, stored
 
 # One file among many fails the run by itself only with this many unreadable rows, or only such.
 _TELLING_COUNT = 20
@@ -47,7 +47,11 @@ class Orders:
 
     def attach(self, connection: duckdb.DuckDBPyConnection) -> None:
         """Create the temporary views `order_lines` and `rejected_rows`."""
-        _create_views(connection, self._lines, self.files, self.as_of)
+        _create_views(connection, self.views())
+
+    def views(self) -> dict[str, str]:
+        """The queries for `order_lines` and `rejected_rows`."""
+        return _views(self._lines, self.files, self.as_of)
 
     def names(self, connection: duckdb.DuckDBPyConnection) -> pl.DataFrame:
         """Each SKU's most frequent name, where the export has names."""
@@ -85,7 +89,7 @@ def read_orders(
             counts = f"select day, reason, false, null, count(*) from ({lines}) group by all"
             tallies = _before([Tally(*row) for row in connection.sql(counts).fetchall()], as_of)
         if any(file.has_text_skus for file in files):
-            _create_views(connection, lines, files, as_of)
+            _create_views(connection, _views(lines, files, as_of))
             warnings += _case_warnings(connection)
 
     by_reason: Counter[str] = Counter()
@@ -137,18 +141,19 @@ def _all_lines(files: Sequence[OrderFile]) -> str:
     )
 
 
-def _create_views(
-    connection: duckdb.DuckDBPyConnection, lines: str, files: Sequence[OrderFile], as_of: date
-) -> None:
+def _views(lines: str, files: Sequence[OrderFile], as_of: date) -> dict[str, str]:
     labels = ", ".join(literal(file.label) for file in files)
-    connection.execute(f"""
-        create or replace temp view order_lines as
-        select sku, customer_id, day, quantity, revenue, cost, is_subscription
-        from ({lines}) where is_usable and day < date '{as_of}';
+    return {
+        "order_lines": "select sku, customer_id, day, quantity, revenue, cost, is_subscription "
+        f"from ({lines}) where is_usable and day < date '{as_of}'",
+        "rejected_rows": f"select [{labels}][source + 1] as file, line, reason "
+        f"from ({lines}) where not is_usable and (day is null or day < date '{as_of}')",
+    }
 
-        create or replace temp view rejected_rows as
-        select [{labels}][source + 1] as file, line, reason
-        from ({lines}) where not is_usable and (day is null or day < date '{as_of}')""")
+
+def _create_views(connection: duckdb.DuckDBPyConnection, views: dict[str, str]) -> None:
+    for name, query in views.items():
+        connection.execute(f"create or replace temp view {name} as {query}")
 
 
 def _corrected(lines: str, corrections: Path) -> str:

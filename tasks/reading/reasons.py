@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..database import literal
 from ..errors import InputError
+from ..store.database import literal
 from .cells import BLANK, Cells, matches
 
 EMPTY = "empty row"

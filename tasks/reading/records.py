@@ -6,9 +6,9 @@ from pathlib import Path
 
 import polars as pl
 
-from ..database import connect
 from ..errors import InputError
 from ..settings import Settings
+from ..store.database import connect
 from . import reasons
 from .amounts import read_numbers, single_currency
 from .cells import BLANK, Cells

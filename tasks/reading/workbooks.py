@@ -9,13 +9,13 @@ import polars as pl
 from ..errors import InputError
 from . import limits
 from .mapping import HEADER_SEARCH_ROWS, Mapper, Mapping
+from .raw_table import RawTable, needed, rows_query
 from .sources import CHUNK_BYTES, Source
-from .table import Table, needed, rows_query
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 
 
-def read_workbook(source: Source, mapper: Mapper, folder: Path) -> Table:
+def read_workbook(source: Source, mapper: Mapper, folder: Path) -> RawTable:
     import fastexcel
 
     assert source.path
@@ -58,7 +58,7 @@ def read_workbook(source: Source, mapper: Mapper, folder: Path) -> Table:
     kept = [pl.nth(place).alias(f"c{place}") for place in needed(mapping)]
     cells.slice(above + 1).select(kept).write_parquet(target)
     rows = rows_query(mapping, f"row_index + {above + 2}")
-    return Table(target, f"workbook, sheet {name!r}", mapping, rows)
+    return RawTable(target, f"workbook, sheet {name!r}", mapping, rows)
 
 
 def _check_size(label: str, path: Path) -> None:

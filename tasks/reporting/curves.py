@@ -1,15 +1,16 @@
 """The curves behind a product's offers, from the engine that chose them."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import polars as pl
 
 from ...model.arrays import Floats
-from ...model.offers import cadence_fits, evaluate
-from ...model.optimiser import max_discount
-from ..markets import Assortment, numbers
+from ...model.offers.optimiser import Menu, max_discount
+from ...model.offers.worth import evaluate
+from ..planning.assortment import Assortment
+from ..planning.frames import numbers
+from ..planning.models import Model
 
 RESPONSE_SHARES = np.linspace(0, 1, 11)
 # Shares of a product's highest discount: dense near 0, where take-up rises steeply.
@@ -22,15 +23,14 @@ def adi_curves(assortment: Assortment) -> Floats:
     return np.column_stack([assortment.sum_pools(value) for value in values])
 
 
-def discount_curves(
-    assortment: Assortment, offers: pl.DataFrame, settings: dict[str, Any]
-) -> pl.DataFrame:
+def discount_curves(assortment: Assortment, offers: pl.DataFrame, model: Model) -> pl.DataFrame:
     """What a segment's offer adds to its SKU's profit, while the other segments keep theirs.
 
     One row per segment that a cadence fits: `added` at DISCOUNT_STEPS × `highest_discount`, and
     `added_by_choice` at the chosen discount. A segment without an offer gets its best cadence.
     """
-    trials = _trials(assortment, offers, settings)
+    menu = model.menu(assortment.market.demand.buy_probability)
+    trials = _trials(assortment, offers, menu)
     # Every trial is a copy of its SKU, so that the engine values them all at once.
     numbered = trials.select("sku", varied="segment").with_row_index("trial")
 
@@ -48,8 +48,8 @@ def discount_curves(
         return copies.sum_segments(evaluate(market, behaviour, tried).gain)
 
     highest = max_discount(market)[market.demand.pool[varied]]
-    if settings["model"] != "paper":
-        highest = np.minimum(highest, max(settings["discounts"]))
+    if menu.discounts is not None:
+        highest = np.minimum(highest, menu.discounts.max())
     gains = np.column_stack([gain(highest * step) for step in DISCOUNT_STEPS])
     without = gains[:, 0]
     added = gains - without[:, None]
@@ -67,14 +67,9 @@ def discount_curves(
     )
 
 
-def _trials(assortment: Assortment, offers: pl.DataFrame, settings: dict[str, Any]) -> pl.DataFrame:
+def _trials(assortment: Assortment, offers: pl.DataFrame, menu: Menu) -> pl.DataFrame:
     """Each segment at its offer's cadence or, without an offer, at every cadence that fits."""
-    habit, chosen = assortment.market.demand.buy_probability[:, None], assortment.offers(offers)
-    if settings["model"] == "paper":
-        cadences, fits = np.array([1]), habit > 0
-    else:
-        cadences = np.array(settings["cadences"])
-        fits = cadence_fits(habit, cadences, settings["max_volume_multiple"])
-    fits = np.where(chosen.made[:, None], chosen.cadence[:, None] == cadences, fits)
+    chosen, cadences = assortment.offers(offers), menu.cadences
+    fits = np.where(chosen.made[:, None], chosen.cadence[:, None] == cadences, menu.fits)
     segment, slot = np.nonzero(fits)
     return assortment.table(chosen)[segment].with_columns(cadence_weeks=cadences[slot])

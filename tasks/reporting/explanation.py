@@ -7,8 +7,8 @@ from pathlib import Path
 import polars as pl
 
 from ..errors import InputError
-from ..summary import describe_behaviour, describe_cadence, describe_discount
 from .result import Result, Row, read_result
+from .summary import describe_behaviour, describe_cadence, describe_discount
 from .wording import DECISIONS, STATUSES, counted, describe_habit, money
 
 
@@ -144,9 +144,7 @@ def _behaviour(result: Result, product: Row) -> list[str]:
 def _product_data(result: Result, product: Row) -> list[str]:
     margin = 1 - product["unit_cost"] / product["price"]
     cost = f"assumed, from a margin of {margin:.0%}" if product["cost_assumed"] else "known"
-    if result.run["model"] == "paper":
-        leftovers = "Leftovers: assumed worthless, unless the product has a salvage_value."
-    else:
+    if not (leftovers := result.model.leftovers):
         source = {"product": "from the product file", "category": "assumed for its category"}
         leftovers = (
             f"Shelf life: {product['shelf_life_days']:g} days "

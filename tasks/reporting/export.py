@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from ..errors import InputError
-from ..tables import TABLES
+from ..store.catalogue import TABLES
 from .result import Result, read_result
 from .shopify import describe_selling_plans, selling_plans
 from .wording import counted

@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from ..scores import ALL_BUYERS
+from ..backtest.scores import ALL_BUYERS
 from .result import Result, Row
 from .wording import DECISIONS, STATUSES, STOCK_RULES, without_cells
 

@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from ..markets import Assortment
+from ..planning.assortment import Assortment
+from ..planning.frames import shop_values
 from .curves import adi_curves, discount_curves
 from .result import Result
 from .wording import DECISIONS, describe_habit
@@ -24,8 +25,8 @@ def product_tables(result: Result) -> dict[str, pl.DataFrame]:
     offers = result.table("subscription_offers", names).select(
         "sku", "segment", "discount", "cadence_weeks", "expected_subscribers", "gain"
     )
-    paper = result.run["model"] == "paper"
-    assortment = Assortment(skus, segments, result.table("assumptions"), stock_per_segment=paper)
+    reactions = shop_values(result.table("assumptions"))
+    assortment = Assortment(skus, segments, reactions, result.model.stock_per_segment)
     weeks = result.table("calendar").sort("week_start").tail(MOST_WEEKS)
     products = (
         skus.select(_FACTS.split())
@@ -36,7 +37,7 @@ def product_tables(result: Result) -> dict[str, pl.DataFrame]:
     return {
         "products": products,
         "segments": _segments(segments, offers),
-        "curves": discount_curves(assortment, offers, result.settings),
+        "curves": discount_curves(assortment, offers, result.model),
         "weeks": weeks.select("week_start", "is_open"),
     }
 

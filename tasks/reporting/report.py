@@ -13,12 +13,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from ..errors import InputError
-from ..steps import step
-from ..summary import describe_cadence, describe_discount
 from .curves import DISCOUNT_STEPS, RESPONSE_SHARES
 from .overview import overview, overview_tables
 from .products import product_tables
 from .result import Result, read_result
+from .summary import describe_cadence, describe_discount
 from .wording import counted, money
 from .writing import first_bytes, written_aside
 
@@ -26,8 +25,7 @@ _MARK = b'<meta name="generator" content="subplan">'
 _SCRIPTS = ("page.js", "charts.js", "product.js", "offers.js")
 
 
-@step("Write the report")
-def write_report(out: Path, page: Path | None = None) -> Path:
+def write_page(out: Path, page: Path | None = None) -> Path:
     """Write the report on the result in `out`, and return where it is."""
     with read_result(out) as result:
         page = page or _default_page(out)

@@ -12,10 +12,11 @@ import duckdb
 import polars as pl
 
 from ...sql import statement
-from ..database import identifier
 from ..errors import InputError
-from ..publishing.previous import open_result
-from ..summary import describe_behaviour, describe_product_data
+from ..planning.models import Model
+from ..store.database import identifier
+from ..store.previous import open_result
+from .summary import describe_behaviour, describe_product_data, stored_model
 
 Row = dict[str, Any]
 
@@ -30,6 +31,10 @@ class Result:
     def settings(self) -> dict[str, Any]:
         return json.loads(self.run["settings"])
 
+    @cached_property
+    def model(self) -> Model:
+        return stored_model(self.run)
+
     @property
     def inputs(self) -> set[Path]:
         """The run's files, as far as they can be told from the present folder."""
@@ -37,7 +42,7 @@ class Result:
 
     def basis(self) -> list[str]:
         """What is assumed and what is measured."""
-        planned = self.connection.sql("from sku_plan where status = 'planned'").pl()
+        planned = self.connection.table("sku_plan").filter("status = 'planned'").pl()
         behaviour = describe_behaviour(self.table("assumptions"))
         return behaviour + describe_product_data(planned, self.run)
 
@@ -56,7 +61,7 @@ class Result:
 @contextmanager
 def read_result(out: Path) -> Iterator[Result]:
     with open_result(out) as connection:
-        runs = connection.sql("from runs order by finished_at desc limit 2").pl().to_dicts()
+        runs = connection.sql(statement("report/latest_runs")).pl().to_dicts()
         if not runs:
             raise InputError(f"{out} holds a backtest but no plan. Run `subplan run` first.")
         yield Result(connection, runs[0], runs[1] if runs[1:] else None)

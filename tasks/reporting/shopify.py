@@ -4,8 +4,8 @@ from typing import Any
 
 import polars as pl
 
-from ..summary import describe_cadence, describe_discount
 from .result import Result, Row
+from .summary import describe_cadence, describe_discount
 from .wording import counted, money
 
 _VARIANT = "gid://shopify/ProductVariant/"

@@ -10,7 +10,7 @@ from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.worksheet import Worksheet
 
 from ..errors import InputError
-from ..tables import Column, Table
+from ..store.catalogue import Column, Declaration
 from .result import Row
 
 MOST_ROWS = 1_048_575  # Excel's limit, less the header
@@ -18,7 +18,7 @@ _WIDTHS = {"name": 36, "category": 22}
 
 
 def write_workbook(
-    file: Path, rows: pl.DataFrame, table: Table, run: Row, assumptions: list[str]
+    file: Path, rows: pl.DataFrame, table: Declaration, run: Row, assumptions: list[str]
 ) -> None:
     if rows.height > MOST_ROWS:
         raise InputError(

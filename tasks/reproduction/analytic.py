@@ -5,7 +5,7 @@ from statistics import NormalDist
 import numpy as np
 
 from ... import model
-from ...model.newsvendor import cost_per_sigma
+from ...model.stock.newsvendor import cost_per_sigma
 from . import printed
 from .printed import BASE, EXAMPLE_OFFER, POPULARITY, without
 from .verdicts import Check, Section

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ... import model
 from ...model.arrays import Floats
-from ...model.offers import acceptance
+from ...model.offers.worth import acceptance
 from .printed import BASE, EXAMPLE_OFFER, POPULARITY, without
 
 NO_OFFER = "No offer"

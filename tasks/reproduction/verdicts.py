@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 
-from ...model.cases import Result
+from ...model.paper.cases import Result
 from .printed import MISPRINTS
 
 STANDARD_ERRORS = 3

@@ -42,6 +42,9 @@ class Settings(ServingSettings, FeedbackSettings, ReadingSettings, PlanningSetti
     subscriptions: str | None = Field(default=None, description="The subscription file.")
     responses: str | None = Field(default=None, description="The file of responses to offers.")
     out: Path = Field(default=Path("subplan.duckdb"), description="The output file.")
+    publish_order_lines: bool = Field(
+        default=False, description="Fill the table `order_lines` with the lines that the run used."
+    )
     currency: str | None = Field(
         default=None, description="The currency's name in outputs, where the orders give none."
     )

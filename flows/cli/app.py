@@ -1,0 +1,48 @@
+"""The `subplan` command."""
+
+import sys
+
+import typer
+
+from ...tasks.errors import InputError, RunError
+from ..running.terminal import err, printable
+from .backtest_command import backtest
+from .check_command import check
+from .demo_command import demo
+from .explain_command import explain
+from .export_command import export
+from .pilot_command import pilot
+from .report_command import report
+from .reproduce_command import reproduce
+from .run_command import run
+from .serve_command import serve
+from .whatif_command import whatif
+
+app = typer.Typer(
+    help="Which products to offer on subscription, to whom, how often and at what discount.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for command in (
+    run,
+    demo,
+    serve,
+    check,
+    backtest,
+    explain,
+    report,
+    export,
+    whatif,
+    reproduce,
+    pilot,
+):
+    app.command()(command)
+
+
+def main() -> None:
+    try:
+        app()
+    except (InputError, RunError) as error:
+        err.print(f"Error: {printable(error)}", style="red", soft_wrap=True)
+        sys.exit(2 if isinstance(error, InputError) else 1)

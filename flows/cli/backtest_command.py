@@ -1,0 +1,33 @@
+"""`subplan backtest`."""
+
+from functools import partial
+from typing import Annotated
+
+from typer import Option
+
+from .options import AsOf, Assignments, Config, Direct, Orders, Out, Products, Subscriptions
+
+
+def backtest(
+    orders: Orders = None,
+    products: Products = None,
+    subscriptions: Subscriptions = None,
+    out: Out = None,
+    config: Config = None,
+    as_of: AsOf = None,
+    assignments: Assignments = None,
+    direct: Direct = False,
+    weeks: Annotated[
+        int | None,
+        Option(min=1, max=52, help="Weeks to hold out.", show_default="a quarter, at most 13"),
+    ] = None,
+) -> None:
+    """Compare past forecasts with what then happened. The offers in the output stay as they are."""
+    from ...tasks.settings import load_settings
+    from ..backtest import backtest_forecasts
+    from .display import show_backtest
+    from .launch import launch
+
+    files = {"products": products, "subscriptions": subscriptions, "out": out}
+    settings = load_settings(config, assignments or [], orders=orders or None, **files)
+    show_backtest(launch(partial(backtest_forecasts, weeks=weeks), settings, as_of, direct))

@@ -1,0 +1,27 @@
+from ..running.terminal import out, printable
+from . import options
+
+
+def check(
+    orders: options.Orders = None,
+    products: options.Products = None,
+    subscriptions: options.Subscriptions = None,
+    responses: options.Responses = None,
+    config: options.Config = None,
+    as_of: options.AsOf = None,
+    assignments: options.Assignments = None,
+) -> None:
+    """Show how the files are read, and what is wrong with them. Writes nothing."""
+    from ...tasks.reading import describe_inputs
+    from ...tasks.settings import load_settings
+
+    settings = load_settings(
+        config,
+        assignments or (),
+        orders=orders or None,
+        products=products,
+        subscriptions=subscriptions,
+        responses=responses,
+    )
+    for line in describe_inputs(settings, as_of and as_of.date()):
+        out.print(printable(line), soft_wrap=True)

@@ -1,0 +1,106 @@
+"""`subplan pilot`."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from .options import (
+    AsOf,
+    Assignments,
+    Config,
+    Direct,
+    Orders,
+    Out,
+    Products,
+    Responses,
+    Subscriptions,
+)
+
+if TYPE_CHECKING:
+    from ...tasks.feedback.description import PilotSummary
+
+_Design = partial(Option, rich_help_panel="Design, fixed at the start")
+
+
+def pilot(
+    orders: Orders = None,
+    start: Annotated[bool, Option("--start", help="Plan, and begin the pilot.")] = False,
+    stop: Annotated[bool, Option("--stop", help="End it early, and plan for everyone.")] = False,
+    preview: Annotated[
+        bool, Option("--preview", help="Show a new design, after an earlier pilot.")
+    ] = False,
+    discounts: Annotated[
+        str | None,
+        _Design(metavar="LIST", help="One arm for each.", show_default="0.05,0.10,0.15"),
+    ] = None,
+    control_share: Annotated[
+        float | None, _Design(help="Share of customers without offers.", show_default="0.4")
+    ] = None,
+    weeks: Annotated[int | None, _Design(help="Its length.", show_default="12")] = None,
+    seed: Annotated[int | None, _Design(help="Draws the arms.", show_default="0")] = None,
+    products: Products = None,
+    subscriptions: Subscriptions = None,
+    responses: Responses = None,
+    out: Out = None,
+    config: Config = None,
+    as_of: AsOf = None,
+    assignments: Assignments = None,
+    direct: Direct = False,
+) -> None:
+    """Try the offers in a randomised trial, and read its result.
+
+    1. `subplan pilot ORDERS` shows the arms and what they can detect.
+    2. `subplan pilot ORDERS --start` begins. Show customers what the table
+       customer_offers lists: their arm's discount, and nothing for the control.
+    3. Every `subplan run` to the same --out, scheduled or not, carries it on.
+       Give those runs --subscriptions and --responses.
+    4. `subplan pilot` shows the last run's result; with ORDERS, a fresh one.
+
+    After the last week, runs plan for everyone with what the pilot measured.
+    Only --start and --stop change the output file.
+    """
+    from ...tasks.errors import InputError
+    from ...tasks.feedback.description import describe_pilot
+    from ...tasks.feedback.state import start_pilot, stop_pilot
+    from ...tasks.settings import load_settings
+    from ..pilot import run_pilot
+    from .launch import launch
+
+    if start + stop + preview > 1:
+        raise InputError("Give only one of --start, --stop and --preview.")
+    design = {"discounts": discounts, "control_share": control_share, "weeks": weeks, "seed": seed}
+    chosen = [f"pilot.{key}={value}" for key, value in design.items() if value is not None]
+    files = {"products": products, "subscriptions": subscriptions, "responses": responses}
+    settings = load_settings(
+        config, [*(assignments or []), *chosen], orders=orders or None, out=out, **files
+    )
+    summary = describe_pilot(settings.out)
+    preview = not (start or stop) and (preview or bool(chosen) or summary is None)
+    if summary is None and not settings.orders:
+        raise InputError(
+            f"There is no pilot in {settings.out}. `subplan pilot ORDERS` designs one, and --out "
+            "names another output file."
+        )
+    change = start_pilot if start or preview else stop_pilot if stop else None
+    if change or orders or as_of or any(files.values()):
+        job = partial(run_pilot, change=change, keep=start or stop)
+        summary = launch(job, settings, as_of, direct)
+    closing = None
+    if preview:
+        closing = "This is a preview, made on a copy of the output. Add --start to begin."
+    elif change:
+        closing = f"Wrote {settings.out}. Show customers the offers in its table customer_offers."
+    if summary:
+        _show(summary, closing)
+
+
+def _show(summary: "PilotSummary", closing: str | None) -> None:
+    from .display import show_lines, show_table
+
+    show_lines(["", summary.heading], style="bold")
+    show_table(summary.arms, numbers_from=1)
+    show_lines([*summary.notes, "", "The plan rests on:"])
+    show_lines(summary.assumptions, prefix="- ")
+    show_lines(summary.warnings, prefix="Warning: ", style="yellow")
+    show_lines(["", closing] if closing else [], style="bold")

@@ -1,0 +1,152 @@
+"""Run the steps as Prefect tasks."""
+
+import logging
+import os
+import time
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
+from typing import Any
+
+import polars as pl
+from prefect import Task, flow, get_run_logger
+from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas import State, TaskRun
+from prefect.logging.handlers import APILogHandler
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
+
+from ...tasks.check_tables import check_tables
+from ...tasks.errors import InputError, RunError
+from ...tasks.errors.faults import explained, is_passing, notices
+from ...tasks.settings import Settings
+from ...tasks.store.steps import M, P, R, by_part, describe_made, merged, title_of
+from ...tasks.store.tables import WHOLE
+from .artifacts import record_result
+from .cluster import check_cluster, cluster_runner
+from .direct import Job, Progress
+from .terminal import showing_notices
+
+
+def task_runner_for(settings: Settings) -> TaskRunner[Any]:
+    """Where the parts of a step run, however the run was started."""
+    if settings.dask.scheduler:
+        return cluster_runner(settings)
+    # Polars knows a container's share of the cores.
+    return ThreadPoolTaskRunner(max_workers=min(os.cpu_count() or 1, pl.thread_pool_size()))
+
+
+@dataclass(frozen=True)
+class PrefectRunner:
+    """A task waits for those that made its arguments, which draws the run graph's edges."""
+
+    settings: Settings
+    progress: Progress = nullcontext
+    # By a result's id: the result, so that the id stays its own, and its tasks' states by part.
+    _makers: dict[int, tuple[object, dict[str, State[Any]]]] = field(default_factory=dict)
+
+    def __call__(self, function: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> R:
+        with self.progress(title_of(function)):
+            state = self._here(partial(function, *args, **kwargs), self._upstream(args))
+            return self._remember(state.result(), {WHOLE: state})
+
+    def each(self, function: Callable[P, M], *args: P.args, **kwargs: P.kwargs) -> M:
+        calls = {part: partial(function, *own, **kwargs) for part, own in by_part(args).items()}
+        with self.progress(title_of(function)):
+            if len(calls) == 1:  # It stays on this thread, where Ctrl-C reaches it.
+                states = {p: self._here(call, self._upstream(args)) for p, call in calls.items()}
+                return self._remember(merged([each.result() for each in states.values()]), states)
+            task = self._task(function)
+            # Leaving the block waits for running parts, so none writes into a folder that is gone.
+            with task_runner_for(self.settings) as workers:
+                futures = {
+                    part: workers.submit(task, {"call": quote(call)}, self._upstream(args, part))
+                    for part, call in calls.items()
+                }
+                result = merged([future.result() for future in futures.values()])
+                return self._remember(result, {part: f.state for part, f in futures.items()})
+
+    def _here(self, call: partial[Any], upstream: list[Any]) -> State[Any]:
+        return self._task(call.func)(quote(call), wait_for=upstream, return_state=True)
+
+    def _remember(self, result: R, states: dict[str, State[Any]]) -> R:
+        # Without their data, which would otherwise travel with every later task.
+        bare = {part: state.model_copy(update={"data": None}) for part, state in states.items()}
+        self._makers[id(result)] = result, bare
+        return result
+
+    def _upstream(self, arguments: Sequence[object], part: str = WHOLE) -> list[Any]:
+        makers = (self._makers[key][1] for key in {*map(id, arguments)} & self._makers.keys())
+        return [
+            state
+            for states in makers
+            for state in ([states[part]] if part in states else states.values())
+        ]
+
+    def _task(self, function: Callable[..., Any]) -> Any:
+        # A result that fails its checks would fail them again.
+        delays = [] if function is check_tables else self.settings.retry_delays_seconds
+        return Task(
+            _perform,
+            name=title_of(function),
+            task_run_name=title_of(function),
+            cache_policy=NO_CACHE,
+            persist_result=False,
+            retries=len(delays),
+            retry_delay_seconds=delays or None,
+            retry_condition_fn=_worth_another_attempt,
+        )
+
+
+def _perform(call: Callable[[], R]) -> R:
+    start, result = time.perf_counter(), call()
+    made, seconds = ", ".join(describe_made(result)), time.perf_counter() - start
+    get_run_logger().info(f"Made {made} in {seconds:.1f} s" if made else f"Took {seconds:.1f} s")
+    return result
+
+
+def _worth_another_attempt(task: Task[..., Any], task_run: TaskRun, state: State[Any]) -> bool:
+    error = state.data
+    if not (isinstance(error, BaseException) and is_passing(error)):
+        return False
+    notices.warning(f"{task.name} will be tried again: {explained(error) or error}")
+    return True
+
+
+def orchestrate(
+    job: Job[R], settings: Settings, as_of: date | None = None, progress: Progress = nullcontext
+) -> R:
+    """The body of every flow: the job's steps as tasks, and its result as artifacts."""
+    if settings.dask.scheduler:
+        with progress("Connect to Dask"):
+            check_cluster(settings)
+    with showing_notices(APILogHandler()):
+        result = job(PrefectRunner(settings, progress), settings, as_of)
+    record_result(result, settings)
+    return result
+
+
+def run_as_flow(job: Job[R], settings: Settings, as_of: date | None, progress: Progress) -> R:
+    @flow(name="subplan-command", persist_result=False)
+    def command() -> R:
+        return orchestrate(job, settings, as_of, progress)
+
+    return command()
+
+
+def _drop_needless_traceback(record: logging.LogRecord) -> bool:
+    if record.exc_info and isinstance(record.exc_info[1], InputError | RunError):
+        record.msg, record.args, record.exc_info = str(record.exc_info[1]), None, None
+    return True
+
+
+def _drop_empty_success(record: logging.LogRecord) -> bool:
+    """The step's own line says more."""
+    return record.getMessage() != "Finished in state Completed()"
+
+
+logging.getLogger("prefect.task_runs").addFilter(_drop_empty_success)
+for _logger in "prefect.flow_runs", "prefect.task_runs":
+    logging.getLogger(_logger).addFilter(_drop_needless_traceback)

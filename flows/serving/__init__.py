@@ -1,0 +1,3 @@
+"""The Prefect server, the deployments, their schedule and their form."""
+
+__all__: list[str] = []

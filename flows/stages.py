@@ -1,0 +1,75 @@
+"""Runs of steps that the flows take as one."""
+
+from typing import NamedTuple
+
+from ..tasks.apply_pilot import apply_pilot
+from ..tasks.choose_customer_offers import choose_customer_offers
+from ..tasks.deal_skus import deal_skus
+from ..tasks.describe_skus import describe_skus
+from ..tasks.estimate_buying_probabilities import estimate_buying_probabilities
+from ..tasks.feedback.state import Pilots
+from ..tasks.forecast_demand import forecast_demand
+from ..tasks.lay_out_weeks import lay_out_weeks
+from ..tasks.planning import made
+from ..tasks.planning.models import Model
+from ..tasks.rank_offers import rank_offers
+from ..tasks.read_out_pilots import read_out_pilots
+from ..tasks.segment_customers import segment_customers
+from ..tasks.settings import Settings
+from ..tasks.settle_assumptions import settle_assumptions
+from ..tasks.shard_orders import shard_orders
+from ..tasks.shortlist_offers import shortlist_offers
+from ..tasks.store.steps import Runner
+from ..tasks.summarise_sales import summarise_sales
+from ..tasks.value_shown_offers import value_shown_offers
+
+
+class Estimates(NamedTuple):
+    sales: made.Sales
+    weeks: made.Weeks
+    skus: made.Skus
+    members: made.Members
+    probabilities: made.Probabilities
+    readout: made.Readout
+    assumptions: made.Assumptions
+    demand: made.Demand
+
+
+def describe_sales(
+    run: Runner, shop: made.Shop, last: made.LastRun, model: Model
+) -> tuple[made.Sales, made.Weeks, made.Skus]:
+    """One machine needs no shards: DuckDB uses all its cores, and spills to disk."""
+    dask, lines = model.settings.dask, shop
+    if dask.scheduler:
+        lines = run.each(shard_orders, run(deal_skus, shop, dask.shards), shop)
+    sales = run.each(summarise_sales, lines)
+    weeks = run(lay_out_weeks, sales, model)
+    return sales, weeks, run(describe_skus, shop, sales, weeks, last, model)
+
+
+def estimate(
+    run: Runner, shop: made.Shop, last: made.LastRun, pilots: Pilots, model: Model
+) -> Estimates:
+    sales, weeks, skus = describe_sales(run, shop, last, model)
+    members = run.each(segment_customers, sales, weeks, skus, last, model)
+    probabilities = run(estimate_buying_probabilities, members, model)
+    readout = run(read_out_pilots, shop, skus, pilots, model.settings)
+    assumptions = run(settle_assumptions, shop, sales, weeks, skus, probabilities, readout, model)
+    demand = run(forecast_demand, skus, weeks, probabilities, assumptions, model)
+    return Estimates(sales, weeks, skus, members, probabilities, readout, assumptions, demand)
+
+
+def offer_to_customers(
+    run: Runner,
+    shop: made.Shop,
+    pilots: Pilots,
+    known: Estimates,
+    valued: made.Valued,
+    settings: Settings,
+) -> tuple[made.Listed, made.Shown]:
+    most = settings.offers_per_customer
+    options = run(rank_offers, known.demand, valued, settings)
+    shortlists = run.each(shortlist_offers, known.members, options, most)
+    planned = run(choose_customer_offers, shortlists, options, most)
+    listed = run(apply_pilot, planned, pilots, shop, known.skus, known.demand, valued, settings)
+    return listed, run(value_shown_offers, known.demand, listed)

@@ -1,0 +1,77 @@
+"""Buying probabilities, from what customers with the same habit went on to do earlier.
+
+A habit (a recency-weighted share of weeks) misleads: whoever bought a lot lately was partly lucky,
+and some have left. Each SKU × segment cell's habit is corrected by the ratio of actual to habitual
+purchases, estimated for the shop, the segment, the SKU and the cell, each shrunk to the one before.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Floats, ratio
+
+# A level's own ratio gets half the weight once it rests on this many purchases.
+_SEGMENT_STRENGTH = 10.0
+_STRENGTHS = (1e9, 1000.0, 300.0, 100.0, 30.0, 10.0)
+_SMALLEST_PROBABILITY = 1e-6
+
+
+@dataclass(frozen=True)
+class Record:
+    """What followed one past origin. Arrays are SKU × segment."""
+
+    chances: Floats  # customer-weeks in which a purchase was possible
+    habitual: Floats  # purchases, had the habits held
+    actual: Floats
+
+    def __add__(self, other: "Record") -> "Record":
+        return Record(
+            self.chances + other.chances, self.habitual + other.habitual, self.actual + other.actual
+        )
+
+
+def calibrate(habit: Floats, earlier: Record, later: Record) -> Floats:
+    """Each cell's chance of a purchase in a week.
+
+    A SKU's deviation may be lasting or a passing promotion. It is trusted as far as the earlier
+    record's deviations help to predict the later one's.
+    """
+
+    def loss(strengths: tuple[float, float]) -> float:
+        expected = later.habitual * _correction(earlier, *strengths)
+        return log_loss(ratio(expected, later.chances), later.actual, later.chances)
+
+    strengths = min(product(_STRENGTHS, _STRENGTHS), key=loss)
+    return np.minimum(habit * _correction(earlier + later, *strengths), 1)
+
+
+def predict_by_segment(earlier: Record, later: Record) -> Floats:
+    """The later record's purchases per cell, from the earlier record's segment ratios alone."""
+    return np.minimum(later.habitual * _segment_correction(earlier), later.chances)
+
+
+def log_loss(probability: Floats, purchases: Floats, chances: Floats) -> float:
+    """Mean negative log-likelihood per customer-week."""
+    kept = np.clip(probability, _SMALLEST_PROBABILITY, 1 - _SMALLEST_PROBABILITY)
+    likelihood = special.xlogy(purchases, kept) + special.xlog1py(chances - purchases, -kept)
+    return float(ratio(-likelihood.sum(), chances.sum()))
+
+
+def _shrunk(actual: Floats, expected: Floats, strength: float, axis: int | None) -> Floats:
+    return (actual.sum(axis, keepdims=True) + strength) / (
+        expected.sum(axis, keepdims=True) + strength
+    )
+
+
+def _segment_correction(record: Record) -> Floats:
+    shop = _shrunk(record.actual, record.habitual, _SEGMENT_STRENGTH, axis=None)
+    return shop * _shrunk(record.actual, shop * record.habitual, _SEGMENT_STRENGTH, axis=0)
+
+
+def _correction(record: Record, sku_strength: float, cell_strength: float) -> Floats:
+    segment = _segment_correction(record)
+    sku = segment * _shrunk(record.actual, segment * record.habitual, sku_strength, axis=1)
+    return sku * (record.actual + cell_strength) / (sku * record.habitual + cell_strength)

@@ -1,0 +1,3 @@
+"""What live offers teach: take-up, churn and trials."""
+
+__all__: list[str] = []

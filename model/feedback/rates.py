@@ -1,0 +1,29 @@
+"""Rates of events, where one customer's events tend to come together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Floats, Integers
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its interval, and the number of observations behind it."""
+
+    value: float
+    low: float
+    high: float
+    observations: int
+
+
+def dispersion(customer: Integers, events: Floats, expected: Floats, at_least: float) -> float:
+    """The variance of the number of events as a multiple of Poisson's, from customers' totals."""
+    surprise = np.bincount(customer, events - expected)
+    return max(float(surprise @ surprise / expected.sum()), at_least)
+
+
+def gamma_interval(shape: float, rate: float) -> Floats:
+    """The central 95% of a gamma distribution."""
+    return special.gammaincinv(shape, [0.025, 0.975]) / rate

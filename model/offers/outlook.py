@@ -1,0 +1,82 @@
+"""How an offer's gain depends on what is assumed, and what it comes to over the term."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..demand.pools import sigma_of
+from ..stock.market import Market
+from .optimiser import Menu, max_discount
+from .worth import WEEKS_PER_MONTH, Behaviour, Offers, evaluate, full_take_up_terms, take_up
+
+
+def gain_at_volume(
+    market: Market, behaviour: Behaviour, offers: Offers, extra_volume_share: float
+) -> Floats:
+    return evaluate(market, replace(behaviour, extra_volume_share=extra_volume_share), offers).gain
+
+
+def break_even_volume(market: Market, behaviour: Behaviour, offers: Offers) -> Floats:
+    """The least `extra_volume_share` at which each offer pays; 0 if it needs none.
+
+    Gain is linear in the share, so two points fix it.
+    """
+    without, full = (gain_at_volume(market, behaviour, offers, share) for share in (0.0, 1.0))
+    return np.clip(-without / np.maximum(full - without, 1e-300), 0, 1)
+
+
+def gain_over_term(
+    market: Market, behaviour: Behaviour, offers: Offers, term_weeks: int, monthly_churn: float
+) -> Floats:
+    """The weekly gains of one intake of subscribers, added up as they leave. Not discounted."""
+    intake = evaluate(market, behaviour, offers).take_up
+    staying = (1 - monthly_churn) ** (np.arange(term_weeks) / WEEKS_PER_MONTH)
+    total = np.zeros(len(intake))
+    for share, weeks in zip(*np.unique(staying, return_counts=True), strict=True):
+        total += weeks * evaluate(market, behaviour, offers, intake * share).gain
+    return total
+
+
+def open_to_all(offers: Offers, product: Integers, menu: Menu) -> Offers:
+    """One-discount offers as a shop front shows them: to segments that were left out as well.
+
+    These take the slowest of their product's cadences that fits them, which earns the shop least.
+    """
+    products = product.max(initial=-1) + 1
+    discount = np.zeros(products)
+    np.maximum.at(discount, product, offers.discount)
+    listed = np.zeros((products, len(menu.cadences)), dtype=bool)
+    listed[product[offers.made], np.searchsorted(menu.cadences, offers.cadence[offers.made])] = True
+    slowest = (menu.cadences * (listed[product] & menu.fits)).max(axis=1)
+    return offers.where(offers.made, Offers(discount[product], slowest).where(slowest > 0))
+
+
+def best_addition(market: Market, behaviour: Behaviour, menu: Menu, offers: Offers) -> Floats:
+    """For each segment without an offer, the most that giving it one would add to the rest."""
+    demand = market.demand
+    known = evaluate(market, behaviour, offers).take_up
+    segment, slot = np.nonzero(menu.fits & ~offers.made[:, None])
+    pool, cadence = demand.pool[segment], menu.cadences[slot]
+    variance, mean = (each[pool] for each in demand.unknown(known))
+    sigma, room = demand.sigma_given(known)[pool], max_discount(market)[pool]
+    extra_margin, bill = full_take_up_terms(market, behaviour.extra_volume_share, segment, cadence)
+
+    best = np.zeros(len(known))
+    for discount in np.geomspace(1e-5, 1, 60) if menu.discounts is None else menu.discounts:
+        share = (discount <= room + 1e-12) * take_up(
+            demand.buy_probability[segment],
+            discount,
+            behaviour.popularity[pool],
+            cadence,
+            behaviour.discount_exponent,
+        )
+        left = sigma_of(
+            variance - share * demand.own_variance[segment],
+            mean - share * demand.segment_mean[segment],
+            demand.swing[pool],
+        )
+        saving = market.gamma[pool] * (sigma - left)
+        added = np.where(share > 0, share * (extra_margin - bill * discount) + saving, 0)
+        np.maximum.at(best, segment, added)
+    return best

@@ -1,0 +1,3 @@
+"""The paper's model on numbers of one's own."""
+
+__all__: list[str] = []

@@ -1,0 +1,128 @@
+-- One row per SKU sold: its price, cost and shelf life, and whether it is planned.
+with sold as (
+    select
+        sku,
+        sum(buyers) as purchases,
+        max(age) as first_age,
+        min(age) as last_age,
+        bool_or(sold_by_weight) as sold_by_weight,
+        -- The median of five weeks follows a price rise and ignores a short promotion.
+        round(list_median(arg_min(price, if(price is null, null, age), 5)), 9) as price,
+        round(list_median(arg_min(unit_cost, if(unit_cost is null, null, age), 5)), 9) as unit_cost,
+        arg_min(delivery_price, age) as delivery_price,
+        exact_sum(own_squared_units) * sum(own_lines) / nullif(exact_sum(own_units) ^ 2, 0)
+        - 1 as size_spread
+    from weekly_sales
+    group by sku
+),
+
+open_weeks as (
+    select
+        age_of(week_start) as age,
+        sum(is_open::integer) over (order by week_start desc) as up_to_here,
+        up_to_here - is_open::integer as after_here
+    from calendar
+),
+
+subscribed as (
+    select
+        sku,
+        count(*) filter (where active) as subscribers,
+        exact_sum(if(active, quantity / cadence_weeks, 0)) as units,
+        exact_sum(if(active, quantity / cadence_weeks * discount, 0))
+        / nullif(exact_sum(if(active and discount is not null, quantity / cadence_weeks, 0)), 0)
+            as discount,
+        -- Subscribers skip some deliveries. Where the orders show none at all, they cannot say.
+        least(nullif(sum(deliveries_taken), 0) / nullif(exact_sum(deliveries_due), 0), 1)
+            as share_delivered
+    from subscribers
+    group by sku
+),
+
+described as (
+    select
+        sold.sku,
+        sold.first_age,
+        sold.sold_by_weight,
+        sold.purchases,
+        sold.delivery_price,
+        products.category,
+        products.variant_id,
+        products.salvage_value,
+        products.popularity,
+        on_sale.up_to_here as weeks_on_sale,
+        silent.after_here as silent_weeks,
+        coalesce(products.name, order_names.name) as name,
+        coalesce(products.price, sold.price) as price,
+        coalesce(products.unit_cost, sold.unit_cost) as known_cost,
+        coalesce(categories.margin, $default_margin) as assumed_margin,
+        coalesce(products.service_level, $service_level) as service_level,
+        coalesce(products.shelf_life_days, categories.shelf_life_days, $default_shelf_life_days)
+            as shelf_life_days,
+        case
+            when products.shelf_life_days is not null then 'product'
+            when categories.shelf_life_days is not null then 'category'
+            else 'default'
+        end as shelf_life_source,
+        greatest(coalesce(sold.size_spread, 0), 0) as size_spread,
+        sold.purchases / greatest(on_sale.up_to_here, 1) as recent_buyers,
+        sold.purchases / getvariable('weeks') as weekly_buyers,
+        -- A SKU with offers keeps its place while it hovers around the threshold.
+        $min_weekly_buyers * if(
+            $keep_offers and sold.sku in (select previous_offers.sku from previous_offers), 0.8, 1
+        ) as threshold
+    from sold
+    inner join open_weeks as on_sale on sold.first_age = on_sale.age
+    inner join open_weeks as silent on sold.last_age = silent.age
+    left join products on sold.sku = products.sku
+    left join order_names on sold.sku = order_names.sku
+    left join categories on lower(products.category) = categories.category
+)
+
+select
+    described.sku,
+    described.name,
+    described.category,
+    described.variant_id,
+    described.price,
+    described.service_level,
+    described.shelf_life_days,
+    described.shelf_life_source,
+    described.salvage_value,
+    described.popularity,
+    described.sold_by_weight,
+    described.size_spread,
+    described.weekly_buyers,
+    row_number() over (order by described.sku)::integer as sku_id,
+    weeks_between(described.first_age, 0) as present,
+    coalesce(described.known_cost, described.price * (1 - described.assumed_margin)) as unit_cost,
+    described.known_cost is null as cost_assumed,
+    coalesce(subscribed.subscribers, 0) as subscribers,
+    coalesce(subscribed.units * subscribed.share_delivered, 0) as subscribed_units,
+    coalesce(
+        described.price * (1 - subscribed.discount), described.delivery_price, described.price
+    ) as subscribed_price,
+    case
+        when
+            list_contains($exclude_skus, described.sku)
+            or list_contains($exclude_categories, lower(described.category))
+            then 'excluded'
+        when
+            greatest(
+                described.weekly_buyers,
+                if($follows_launches_and_delistings, described.recent_buyers, 0)
+            ) < described.threshold
+            then 'too few buyers'
+        when coalesce(described.price, 0) <= 0 then 'no price'
+        when described.weekly_buyers < described.threshold and described.weeks_on_sale < 4
+            then 'too new'
+        -- Silence means something once ten buyers should have come.
+        when
+            $follows_launches_and_delistings and described.silent_weeks >= $delisted_after_weeks
+            and described.silent_weeks * described.recent_buyers >= 10
+            then 'no longer sold'
+        else 'planned'
+    end as status
+from described
+left join subscribed on described.sku = subscribed.sku
+order by described.sku

@@ -1,0 +1,3 @@
+"""Past forecasts against what followed."""
+
+__all__: list[str] = []

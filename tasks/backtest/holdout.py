@@ -1,0 +1,32 @@
+"""Which weeks a backtest holds out, and the settings under which it looks back."""
+
+from datetime import date, timedelta
+
+from ..errors import InputError
+from ..planning.models import Model
+from ..settings import Settings
+from ..store.tables import Store
+
+_DEFAULT_WEEKS = 13
+
+
+def backtest_models(settings: Settings, weeks: int | None) -> tuple[Model, Model]:
+    """The calibrated model with no memory of earlier offers: for the origin, and for today.
+
+    SKUs that look delisted are scored too: leaving out the hard cases would flatter the model.
+    """
+    history = settings.history_weeks + (weeks or _DEFAULT_WEEKS)
+    changes = {"model": "calibrated", "change_threshold": 0, "delisted_after_weeks": history}
+    then = settings.model_copy(update=changes)
+    return Model(then), Model(then.model_copy(update={"history_weeks": history}))
+
+
+def origin_of(present: Store, weeks: int | None) -> date:
+    most = present.weeks - Model.least_weeks
+    weeks = weeks or max(min(_DEFAULT_WEEKS, present.weeks // 4, most), 1)
+    if weeks > most:
+        raise InputError(
+            f"A backtest needs {Model.least_weeks} weeks to learn from and {weeks} to hold out, "
+            f"but the orders cover {present.weeks}. Export a longer history, or lower --weeks."
+        )
+    return present.as_of - timedelta(weeks=weeks)

@@ -1,0 +1,14 @@
+"""The pilots on record, with the one that tonight's run starts or stops."""
+
+from .feedback.state import PilotChange, Pilots, published_pilots
+from .planning.made import Shop
+from .settings import Settings
+from .store.steps import step
+
+
+@step("Look up pilots")
+def change_pilots(shop: Shop, settings: Settings, change: PilotChange | None) -> Pilots:
+    earlier = published_pilots(settings)
+    changed = change(earlier, settings, shop.store.as_of) if change else None
+    by_number = {pilot.pilot: pilot for pilot in [*earlier, *filter(None, [changed])]}
+    return Pilots(shop.store, tuple(by_number.values()), changed)

@@ -1,0 +1,63 @@
+"""Is tonight's export whole and new? Nobody watches a scheduled run, so it has to ask."""
+
+from datetime import datetime
+from statistics import median
+from zoneinfo import ZoneInfo
+
+from .errors import InputError
+from .planning.made import Shop
+from .settings import Settings
+from .store.previous import previous_table
+from .store.steps import Made, noticed, step
+
+_USUAL_WEEKS = 8
+
+
+@step("Check that the orders are fresh")
+def check_freshness(shop: Shop, settings: Settings, refuse: bool | None) -> Made:
+    """Doubts fail the run, or else are its warnings. With None, someone chose the date."""
+    checks = () if refuse is None else (_age, _last_week, _whole_export)
+    doubts = [doubt for check in checks if (doubt := check(shop, settings))]
+    if doubts and refuse:
+        raise InputError(
+            f"{' '.join(doubts)} The last run's offers stay. Check the export; if it is right, "
+            "start a run by hand."
+        )
+    return Made(shop.store, warnings=noticed("freshness", doubts))
+
+
+def _age(shop: Shop, settings: Settings) -> str | None:
+    newest, limit = shop.account.last_day, settings.max_order_age_days
+    days = (datetime.now(ZoneInfo(settings.timezone)).date() - newest).days
+    if days <= limit:
+        return None
+    return (
+        f"The orders are stale: the newest is from {newest}, {days:,} days ago "
+        f"(max_order_age_days is {limit})."
+    )
+
+
+def _last_week(shop: Shop, settings: Settings) -> str | None:
+    """Catches an export that lost its end, or one of the shop's channels."""
+    weeks = min(shop.store.weeks, 1 + _USUAL_WEEKS)
+    volume = shop.store.query("check_freshness/recent_volume", shop.order_lines, weeks=weeks)
+    by_age = dict(volume.iter_rows())
+    last, *earlier = (by_age.get(age, 0) for age in range(weeks))
+    return _collapse(settings, "the last week", last, "a usual week", median(earlier or [0]))
+
+
+def _whole_export(shop: Shop, settings: Settings) -> str | None:
+    """Catches an export that was not sorted by date, and so lost a part of every week."""
+    runs = previous_table(settings, "runs").sort("finished_at")
+    before = runs["lines_used"][-1] if runs.height else 0
+    return _collapse(settings, "the export", shop.account.lines_used, "the last run", before)
+
+
+def _collapse(settings: Settings, what: str, lines: int, other: str, usual: float) -> str | None:
+    share = settings.min_volume_share
+    if lines >= share * usual:
+        return None
+    return (
+        f"The volume has collapsed: {what} has {lines:,} order lines, against {usual:,.0f} in "
+        f"{other} (min_volume_share is {share:g})."
+    )

@@ -1,0 +1,52 @@
+"""The shop's settings and last run's offers, as a menu for the optimiser."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from ...model.offers.optimiser import Menu
+from ...model.offers.worth import cadence_fits
+from .assortment import Assortment
+from .frames import numbers
+from .made import LastRun, Skus
+from .models import Model
+
+PER_SEGMENT, SINGLE_DISCOUNT = "per_segment", "single_discount"
+PLANS = (PER_SEGMENT, SINGLE_DISCOUNT)
+
+
+def chosen_plan(model: Model) -> str:
+    return SINGLE_DISCOUNT if model.settings.one_discount_per_sku else PER_SEGMENT
+
+
+def menus_for(assortment: Assortment, skus: Skus, last: LastRun, model: Model) -> dict[str, Menu]:
+    """Both plans are made every night, so that each shows what the other costs."""
+    free = model.menu(assortment.market.demand.buy_probability)
+    ladder = np.array(model.settings.discounts)
+    single = replace(free, discounts=ladder, same_discount=assortment.sku_of_segment)
+    # Only offers on tonight's SKUs can stand, so another shop's result holds nothing back.
+    sold = skus.described.read()
+    standing, standing_single = (
+        table.read().join(sold, on="sku", how="semi", maintain_order="left")
+        for table in (last.offers, last.single_offers)
+    )
+    return {
+        PER_SEGMENT: _keeping(standing, free, assortment, model),
+        SINGLE_DISCOUNT: _keeping(standing_single, single, assortment, model),
+    }
+
+
+def _keeping(previous: pl.DataFrame, menu: Menu, assortment: Assortment, model: Model) -> Menu:
+    if previous.is_empty() or not model.keeps_offers:
+        return menu
+    settings, standing = model.settings, assortment.offers(previous)
+    habit, cadences = assortment.market.demand.buy_probability[:, None], menu.cadences
+    still_fits = cadence_fits(habit, cadences, settings.max_volume_multiple, settings.habit_slack)
+    is_standing = standing.made[:, None] & (standing.cadence[:, None] == cadences)
+    return replace(
+        menu,
+        fits=menu.fits | (is_standing & still_fits),
+        standing=standing,
+        inertia=settings.change_threshold * float(numbers(previous, "gain").mean()),
+    )

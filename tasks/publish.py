@@ -1,0 +1,121 @@
+"""Build the output aside and swap it in whole."""
+
+import uuid
+from collections.abc import Collection
+from contextlib import nullcontext
+from pathlib import Path
+
+import duckdb
+
+from .errors.faults import notices
+from .planning.made import Output, Published
+from .settings import Settings
+from .store.additions import carry_additions
+from .store.catalogue import FORMAT_VERSION, TABLES, Declaration
+from .store.database import identifier, literal
+from .store.opening import Obstacle, as_declared, attached, stored_columns
+from .store.steps import Made, step
+from .store.swap import discard_draft, draft_of, keep_as, set_stale_log_aside, swap_in
+
+# The oldest format in which DuckDB tells a stale log from the file's own. DuckDB 1.4 reads it.
+_STORAGE_VERSION = "v1.4.0"
+
+
+@step("Publish")
+def publish(output: Output, settings: Settings, only: Collection[str] | None = None) -> Published:
+    """Publish these tables, or `only` some of them beside the last run's others."""
+    out = settings.out.resolve()
+    existed = out.exists()
+    discard_draft(out)
+    try:
+        # The old file stays attached until it is replaced, which keeps new writers out of it.
+        with (
+            output.store.connect(*output.contents.values()) as connection,
+            attached(connection, out, "old") if existed else nullcontext() as obstacle,
+        ):
+            stored = stored_columns(connection, "old")
+            connection.execute("set preserve_insertion_order = true")
+            connection.execute(
+                f"attach {literal(draft_of(out))} as draft "
+                f"(storage_version '{_STORAGE_VERSION}', recovery_mode 'no_wal_writes')"
+            )
+            left_behind = carry_additions(connection, stored) if existed else ""
+            connection.execute("begin")
+            for table in TABLES.values():
+                _create(connection, table)
+                for rows in _rows(output, table, stored.get(table.name, []), only):
+                    connection.execute(f"insert into draft.{identifier(table.name)} {rows}")
+            for notice in output.warnings if only is None else ():
+                connection.execute("insert into draft.warnings values ($1, $2)", notice)
+            for warning in _rescue(out, obstacle, left_behind):
+                connection.execute("insert into draft.warnings values ('output', $1)", [warning])
+                if only:  # A whole run's summary shows its warnings.
+                    notices.warning(warning)
+            # Detaching alone would write the file too, but not report a failure to do so.
+            connection.execute("commit; checkpoint draft; detach draft")
+            swap_in(out)
+    finally:
+        discard_draft(out)
+    return Published(output.store, settings.out)
+
+
+@step("Publish")
+def publish_scores(settings: Settings, *results: Made) -> Published:
+    """A backtest's tables, beside the last run's offers."""
+    contents = {table.name: table for result in results for table in result.tables.values()}
+    return publish(Output(results[0].store, contents), settings, only=contents)
+
+
+def _create(connection: duckdb.DuckDBPyConnection, table: Declaration) -> None:
+    name = f"draft.main.{identifier(table.name)}"
+    typed = ", ".join(f"{identifier(column.name)} {column.sql_type}" for column in table.columns)
+    comments = (
+        f"comment on column {name}.{identifier(column.name)} is {literal(column.about)}"
+        for column in table.columns
+    )
+    connection.execute(
+        f"create table {name} ({typed}); comment on table {name} is {literal(table.about)}; "
+        + "; ".join(comments)
+    )
+
+
+def _rows(
+    output: Output, table: Declaration, stored: list[str], only: Collection[str] | None
+) -> list[str]:
+    """Queries for the table's contents: the rows that stay, then the new ones."""
+    if table.name == "subplan_format":
+        return [f"select {FORMAT_VERSION}"]
+    old = as_declared(table, "old", stored)
+    if only is not None and table.name not in only:
+        return [old]
+    new = []
+    if table.name in output.contents:
+        columns = ", ".join(identifier(column.name) for column in table.columns)
+        new = [f"select {columns} from temp.{identifier(table.name)}"]
+    if not (by := table.accumulates_by):
+        return new
+    stays = [f"{by} not in (select {by} from ({rows}))" for rows in new]
+    if by == "kind" and only is None:
+        stays.append("kind <> 'nightly'")  # It scored the last run, also if this one has none.
+    return [f"from ({old}) where {' and '.join(stays) or 'true'}", *new]
+
+
+def _rescue(out: Path, obstacle: Obstacle | None, left_behind: str) -> list[str]:
+    """Keep what the new file cannot take over, and return warnings that say where it is."""
+    warnings = []
+    if obstacle is Obstacle.STALE_LOG:
+        warnings.append(set_stale_log_aside(out))
+    if obstacle is Obstacle.WRITER:
+        keep_as(out, held := out.with_name(f"{out.stem}.held.duckdb"))
+        warnings.append(
+            f"Another program had {out.name} open for writing. Until it reconnects, it sees the "
+            f"earlier result, and its changes go to {held.name}, which is replaced the next time "
+            "this happens. Open the output read-only."
+        )
+    if left_behind:
+        keep_as(out, kept := out.with_name(f"{out.stem}.before-{uuid.uuid4().hex[:8]}.duckdb"))
+        warnings.append(
+            f"The new file could not take over {left_behind}. The earlier file is kept as "
+            f"{kept.name}. Plain tables of your own stay from run to run."
+        )
+    return warnings

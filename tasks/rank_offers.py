@@ -1,0 +1,36 @@
+"""The order in which offers go to customers."""
+
+import numpy as np
+import polars as pl
+
+from ..model.offers.worth import Offers, evaluate
+from .planning.assortment import Assortment
+from .planning.frames import numbers
+from .planning.made import Demand, Options, Valued
+from .settings import Settings
+from .store.steps import step
+
+
+@step("Rank the offers")
+def rank_offers(demand: Demand, valued: Valued, settings: Settings) -> Options:
+    """Number the offers by gain per customer. A customer is shown offers from one `basket`.
+
+    There is one basket, or with `one_discount_per_customer` one per discount. An offer joins those
+    at or below its own discount, so that price floors and the budget hold.
+    """
+    store, assortment = demand.store, Assortment.of(demand)
+    planned = assortment.offers(valued.offers.read())
+    baskets = [planned]
+    if settings.one_discount_per_customer:
+        baskets = [
+            Offers(np.where(planned.discount >= discount, discount, 0), planned.cadence)
+            for discount in settings.discounts
+        ]
+    options = []
+    for basket, offers in enumerate(baskets):
+        gain = evaluate(assortment.market, assortment.behaviour(), offers).gain
+        per_customer = gain / numbers(assortment.segments, "customers")
+        table = assortment.table(offers).with_columns(basket=basket, gain=per_customer)
+        options.append(table.filter(offers.made & (gain > settings.min_gain)))
+    ranked = pl.concat(options).sort(-pl.col("gain"), "sku", "segment", "basket")
+    return Options(store, store.write("offer_options", ranked.with_row_index("option")))

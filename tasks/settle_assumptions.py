@@ -1,0 +1,69 @@
+"""How customers are taken to react to offers, and how far that is known."""
+
+from dataclasses import astuple
+
+import polars as pl
+
+from ..model.offers.worth import PAPER_EXPONENT
+from .feedback.churn import measure_churn
+from .feedback.extra_volume import measure_extra_volume
+from .feedback.responses import TakeUp, measure_take_up
+from .planning.made import Assumptions, Probabilities, Readout, Sales, Shop, Skus, Weeks
+from .planning.models import Model
+from .store.steps import noticed, step
+
+SCHEMA = {
+    "name": pl.String,
+    "category": pl.String,
+    "value": pl.Float64,
+    "low": pl.Float64,
+    "high": pl.Float64,
+    "observations": pl.Int64,
+    "source": pl.String,
+}
+
+
+@step("Settle assumptions")
+def settle_assumptions(
+    shop: Shop,
+    sales: Sales,
+    weeks: Weeks,
+    skus: Skus,
+    probabilities: Probabilities,
+    readout: Readout,
+    model: Model,
+) -> Assumptions:
+    """Each figure is measured where live offers allow it, and otherwise assumed."""
+    store, settings, popularity = shop.store, model.settings, model.settings.popularity
+    assumed = {
+        # Around 0.5, the range is the paper's "low" and "high".
+        "popularity": (popularity, 0.5 * popularity, min(1.5 * popularity, 1)),
+        "discount_exponent": (PAPER_EXPONENT, None, None),
+        "extra_volume_share": (settings.extra_volume_share, None, None),
+        "monthly_churn": (settings.monthly_churn, None, None),
+    }
+    rows: dict[tuple[str, str | None], tuple[object, ...]] = {
+        (name, None): (*values, 0, "assumed") for name, values in assumed.items()
+    }
+    take_up, about_churn = TakeUp(), []
+    if model.learns_from_what_followed:
+        if settings.responses:
+            first = store.query(
+                "settle_assumptions/first_responses",
+                *(shop.responses, sales.purchases, sales.subscribers, skus.described),
+                *(weeks.calendar, weeks.origins, weeks.shoppers),
+            )
+            take_up = measure_take_up(first, probabilities.segments.read(), settings, store.as_of)
+        churn, about_churn = measure_churn(shop, settings)
+        measured = take_up.estimates | {
+            ("extra_volume_share", None): measure_extra_volume(readout.finished, settings),
+            ("monthly_churn", None): churn,
+        }
+        rows |= {key: (*astuple(found), "measured") for key, found in measured.items() if found}
+    table = [(*key, *values) for key, values in rows.items()]
+    return Assumptions(
+        store,
+        store.write("assumptions", pl.DataFrame(table, schema=SCHEMA, orient="row")),
+        take_up.rescaling,
+        warnings=noticed("responses", take_up.warnings) + noticed("churn", about_churn),
+    )

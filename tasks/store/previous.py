@@ -1,0 +1,39 @@
+"""Reading what is published."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from ..errors import InputError
+from ..settings import Settings
+from .catalogue import TABLES
+from .database import connect, identifier
+from .opening import as_declared, attached, stored_columns
+
+
+@contextmanager
+def open_result(out: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A read-only connection on which the output's tables are in scope, in today's layout."""
+    if not out.exists():
+        raise InputError(f"There is no result at {out}. Run `subplan run` first, or give --out.")
+    with connect() as connection, attached(connection, out, "result"):
+        found = stored_columns(connection, "result")
+        for table in TABLES.values():
+            stored = found.get(table.name, [])
+            if set(stored) != {column.name for column in table.columns}:
+                rows = as_declared(table, "result", stored)
+                connection.execute(f"create temp view {identifier(table.name)} as {rows}")
+        connection.execute("use result")
+        yield connection
+
+
+def previous_table(settings: Settings, name: str) -> pl.DataFrame:
+    """The table as last published; empty before the first run."""
+    if settings.out.exists():
+        with open_result(settings.out) as connection:
+            return connection.sql(f"from {identifier(name)}").pl()
+    with connect() as connection:
+        return connection.sql(as_declared(TABLES[name], "result", [])).pl()

@@ -1,0 +1,138 @@
+"""References to a run's tables, which are Parquet files that any worker on the storage can read."""
+
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import polars as pl
+
+from ... import sql
+from .catalogue import declared_columns
+from .database import connect, exact_path, identifier, literal
+
+WHOLE = "all"
+_PARQUET = "format parquet, compression lz4_raw, write_bloom_filter false"
+
+
+@dataclass(frozen=True)
+class Part:
+    """One file: the whole table, or its rows for one shard or batch of SKUs."""
+
+    file: Path
+    rows: int
+    skus: int | None = None
+
+    @property
+    def name(self) -> str:
+        return self.file.stem
+
+
+@dataclass(frozen=True)
+class Table:
+    """Files or, where storing the rows would cost more than making them again, a query."""
+
+    name: str
+    parts: tuple[Part, ...] = ()
+    query: str | None = None
+    inputs: tuple["Table", ...] = ()
+
+    def read(self) -> pl.DataFrame:
+        files = [part.file for part in self.parts]
+        return pl.read_parquet(files, glob=False, hive_partitioning=False)
+
+    def named(self, name: str) -> "Table":
+        """The same rows, for a SQL file that knows them by another name."""
+        return replace(self, name=name)
+
+    def at(self, part: str) -> "Table":
+        """That part, or the whole of a table that is not cut that way."""
+        own = tuple(each for each in self.parts if each.name == part)
+        return replace(self, parts=own or self.parts)
+
+    def expose(self, connection: duckdb.DuckDBPyConnection) -> None:
+        for table in self.inputs:
+            table.expose(connection)
+        paths = ", ".join(literal(exact_path(part.file)) for part in self.parts)
+        rows = self.query or f"from read_parquet([{paths}], hive_partitioning = false)"
+        connection.execute(f"create temp view if not exists {identifier(self.name)} as {rows}")
+
+
+@dataclass(frozen=True)
+class Store:
+    """Where a step writes, and the window of weeks that its SQL sees. It looks nothing up."""
+
+    folder: Path
+    as_of: date
+    weeks: int
+    memory_limit: str | None = None
+    part: str = WHOLE
+
+    @property
+    def first_day(self) -> date:
+        return self.as_of - timedelta(weeks=self.weeks)
+
+    def at(self, part: str) -> "Store":
+        return replace(self, part=part)
+
+    def write(self, name: str, frame: pl.DataFrame) -> Table:
+        """Store the declared columns of `frame`."""
+        frame = frame.select(declared_columns(name))
+        with self._drafting(name) as draft:
+            frame.write_parquet(draft, compression="lz4")
+        skus = frame["sku"].n_unique() if "sku" in frame.columns else None
+        return Table(name, (Part(self._file(name), frame.height, skus),))
+
+    def build(self, statement: str, /, *inputs: Table, **parameters: Any) -> Table:
+        """Store the result of `sql/<statement>.sql`, as the table of that file's name."""
+        name = Path(statement).name
+        with self.connect(*inputs) as connection, self._drafting(name) as draft:
+            copy = f"copy ({sql.statement(statement)}) to {literal(draft)} ({_PARQUET})"
+            [(rows,)] = connection.execute(copy, parameters).fetchall()
+            with draft.open("rb") as file:
+                if odd := set(pl.read_parquet_schema(file)) ^ set(declared_columns(name)):
+                    raise TypeError(f"{statement}.sql and its declaration differ in {sorted(odd)}")
+        return Table(name, (Part(self._file(name), rows),))
+
+    def query(self, statement: str, /, *inputs: Table, **parameters: Any) -> pl.DataFrame:
+        """The result of `sql/<statement>.sql`."""
+        with self.connect(*inputs) as connection:
+            return connection.sql(sql.statement(statement), params=parameters or None).pl()
+
+    @contextmanager
+    def connect(self, *inputs: Table) -> Iterator[duckdb.DuckDBPyConnection]:
+        """A connection with the macros and these tables, and no others."""
+        with connect(self.memory_limit, self.folder / f"spill-{uuid.uuid4().hex}") as connection:
+            connection.execute("set preserve_insertion_order = false")
+            for name in ("as_of", "first_day", "weeks"):
+                connection.execute(f"set variable {name} = $1", [getattr(self, name)])
+            connection.execute(sql.statement("macros"))
+            for table in inputs:
+                table.expose(connection)
+            yield connection
+
+    def _file(self, name: str) -> Path:
+        return self.folder / name / f"{self.part}.parquet"
+
+    @contextmanager
+    def _drafting(self, name: str) -> Iterator[Path]:
+        """Written aside and renamed, since a worker can die, or a step run twice at once."""
+        (self.folder / name).mkdir(exist_ok=True)
+        draft = self.folder / name / f"{uuid.uuid4().hex}.draft"
+        yield draft
+        draft.replace(self._file(name))
+
+
+def view(statement: str, *inputs: Table) -> Table:
+    """`sql/<statement>.sql` as a table that is worked out anew by each query on it."""
+    return Table(Path(statement).name, query=sql.statement(statement), inputs=inputs)
+
+
+def joined(*pieces: Table) -> Table:
+    """One table from its parts."""
+    parts = {part.file: part for piece in pieces for part in piece.parts}
+    return replace(pieces[0], parts=tuple(parts.values()))

@@ -1,0 +1,15 @@
+"""From order lines to each customer's weeks with each SKU, and each SKU's weeks."""
+
+from .planning.made import Sales, Shop
+from .store.steps import step
+
+
+@step("Summarise sales")
+def summarise_sales(shop: Shop) -> Sales:
+    store, periods = shop.store, shop.subscription_periods
+    purchases = store.build("summarise_sales/purchases", shop.sales)
+    weekly = store.build("summarise_sales/weekly_sales", shop.sales, purchases)
+    visits = store.build("summarise_sales/visits", purchases)
+    subscribers = store.build("summarise_sales/subscribers", periods, weekly, purchases)
+    corrections = store.build("summarise_sales/subscriber_corrections", subscribers, purchases)
+    return Sales(store, purchases, weekly, visits, subscribers, corrections)

@@ -1,0 +1,116 @@
+"""What the chosen offers are worth, and why the other segments get none."""
+
+import numpy as np
+import polars as pl
+
+from ..model.arrays import Floats
+from ..model.offers.optimiser import Menu, max_discount
+from ..model.offers.outlook import (
+    best_addition,
+    break_even_volume,
+    gain_at_volume,
+    gain_over_term,
+    open_to_all,
+)
+from ..model.offers.worth import Offers, evaluate
+from .planning.assortment import Assortment
+from .planning.frames import numbers
+from .planning.made import Allowed, Demand, LastRun, Skus, Valued, Wanted
+from .planning.menus import PER_SEGMENT, PLANS, SINGLE_DISCOUNT, chosen_plan, menus_for
+from .planning.models import Model
+from .store.steps import step
+
+
+@step("Value the offers")
+def value_offers(
+    demand: Demand, wanted: Wanted, allowed: Allowed, skus: Skus, last: LastRun, model: Model
+) -> Valued:
+    store, assortment, chosen = demand.store, Assortment.of(demand), chosen_plan(model)
+    market, behaviour = assortment.market, assortment.behaviour()
+    menus = menus_for(assortment, skus, last, model)
+    plans = {plan: assortment.offers(allowed.offers.read().filter(plan=plan)) for plan in PLANS}
+    gains = {plan: evaluate(market, behaviour, offers).gain for plan, offers in plans.items()}
+    offers, single = plans[chosen], plans[SINGLE_DISCOUNT]
+    outcome = evaluate(market, behaviour, offers)
+
+    public = open_to_all(single, assortment.sku_of_segment, menus[SINGLE_DISCOUNT])
+    per_sku = assortment.sum_segments
+    sku_gains = assortment.skus.select("sku").with_columns(
+        gain=per_sku(outcome.gain),
+        uncertainty_saving=per_sku(outcome.uncertainty_saving),
+        waste_units_with_offers=assortment.waste(market.demand.sigma_given(outcome.take_up)),
+        gain_per_segment_discounts=per_sku(gains[PER_SEGMENT]),
+        gain_single_discount=per_sku(gains[SINGLE_DISCOUNT]),
+        gain_open_to_all=per_sku(evaluate(market, behaviour, public).gain),
+    )
+    singles = assortment.table(single).with_columns(gain=gains[SINGLE_DISCOUNT])
+    best = assortment.offers(wanted.offers.read().filter(plan=chosen))
+    decisions = _decisions(assortment, menus[chosen], best, offers, model)
+    return Valued(
+        store,
+        store.write("valued_offers", _offer_table(assortment, offers, model.settings.term_weeks)),
+        store.write("single_discount_offers", singles.filter(single.made)),
+        store.write("segments", assortment.segments.with_columns(decisions)),
+        store.write("sku_gains", sku_gains),
+    )
+
+
+def _offer_table(assortment: Assortment, offers: Offers, term_weeks: int) -> pl.DataFrame:
+    market, behaviour = assortment.market, assortment.behaviour()
+    outcome = evaluate(market, behaviour, offers)
+    churn = assortment.reactions["monthly_churn"]
+
+    def gain(popularity: str, extra_volume_share: float) -> Floats:
+        return gain_at_volume(market, assortment.behaviour(popularity), offers, extra_volume_share)
+
+    low, high, volume = "popularity_low", "popularity_high", behaviour.extra_volume_share
+    # Extra volume only adds, so the cases without it are the hardest.
+    worst = np.minimum.reduce([gain(popularity, 0) for popularity in (low, "popularity", high)])
+    products = assortment.skus.select(
+        "sku", "name", "category", "price", "unit_cost", "cost_assumed", "popularity_source"
+    )
+    return (
+        assortment.table(offers)
+        .hstack(assortment.segments.select("customers", "buy_probability", "units_per_purchase"))
+        .with_columns(
+            take_up=outcome.take_up,
+            expected_subscribers=outcome.take_up * numbers(assortment.segments, "customers"),
+            gain=outcome.gain,
+            volume_gain=outcome.volume_gain,
+            discount_cost=outcome.discount_cost,
+            uncertainty_saving=outcome.uncertainty_saving,
+            gain_without_extra_volume=gain("popularity", 0),
+            break_even_extra_volume=break_even_volume(market, behaviour, offers),
+            gain_low_popularity=gain(low, volume),
+            gain_high_popularity=gain(high, volume),
+            pays_in_every_case=worst > 0,
+            gain_over_term=gain_over_term(market, behaviour, offers, term_weeks, churn),
+        )
+        .filter(offers.made)
+        .join(products, on="sku", maintain_order="left")
+        .with_columns(subscriber_price=pl.col("price") * (1 - pl.col("discount")))
+    )
+
+
+def _decisions(
+    assortment: Assortment, menu: Menu, wanted: Offers, offers: Offers, model: Model
+) -> pl.Series:
+    """The first reason that applies."""
+    plan, market, settings = chosen_plan(model), assortment.market, model.settings
+    room = max_discount(market)[market.demand.pool]
+    smallest = 1e-9 if menu.discounts is None else menu.discounts[0]
+    alone = best_addition(market, assortment.behaviour(), menu, offers)
+    reasons = {
+        "offered": offers.made,
+        "already subscribed": (assortment.segments["segment"] == "subscribed").to_numpy(),
+        "price is at or below cost": room <= 0,
+        "smallest discount would sell below cost": room + 1e-12 < smallest,
+        "no cadence fits their habit": ~menu.fits.any(axis=1),
+        "budget earns more elsewhere": wanted.made & (settings.weekly_discount_budget is not None),
+        "no discount pays": alone <= 0,
+        "gain is below min_gain": alone <= settings.min_gain,
+        "gain is too small to change the last run's offers": alone <= menu.inertia,
+        "does not pay at the SKU's single discount": np.full(len(room), plan == SINGLE_DISCOUNT),
+    }
+    decision = np.select(list(reasons.values()), list(reasons), "gain is below min_gain")
+    return pl.Series("decision", decision, dtype=pl.String)
