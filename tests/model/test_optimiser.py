@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from markets import menu_of, profit, random_market
 
+from subplan.model.demand import distribution
 from subplan.model.offers import optimiser
 from subplan.model.offers import worth as offers
 from subplan.model.offers.budget import within_budget
@@ -33,7 +34,7 @@ def every_plan(market, menu, pool=0):
     return plans[..., 0], plans[..., 1]
 
 
-@pytest.mark.parametrize("module", [newsvendor, offers, optimiser])
+@pytest.mark.parametrize("module", [distribution, newsvendor, offers, optimiser])
 def test_docstring_examples(module):
     result = doctest.testmod(module)
     assert result.attempted and not result.failed

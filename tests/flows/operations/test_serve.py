@@ -80,6 +80,14 @@ def test_a_planner_runs_a_what_if_from_the_form(served):
     steps = {"Load orders", "Uncertainty cost", "ADI value", "Optimal discount", "Publish"}
     eventually(lambda: steps <= {task["name"] for task in served.of_run(run, "task_runs")})
 
+    def feeds(title):
+        tasks = {task["id"]: task for task in served.of_run(run, "task_runs")}
+        [inputs] = [task["task_inputs"] for task in tasks.values() if task["name"] == title]
+        return {tasks[edge["id"]]["name"] for edges in inputs.values() for edge in edges}
+
+    assert feeds("ADI value") == {"Forecast demand"}
+    assert feeds("Publish") == {"Check the tables"}
+
 
 @pytest.mark.parametrize(
     "parameters",

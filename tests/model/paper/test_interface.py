@@ -56,10 +56,10 @@ def test_shapes_that_clash_are_named():
 @pytest.mark.parametrize(
     "module",
     [
-        "model.binomial",
-        "model.paper",
-        "model.ranges",
-        "model.thresholds",
+        "model.paper.binomial",
+        "model.paper.steps",
+        "model.paper.ranges",
+        "model.paper.thresholds",
         "model.simulation.single_offer",
         "tasks.reproduction.verdicts",
     ],
