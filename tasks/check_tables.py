@@ -7,9 +7,10 @@ from .. import sql
 from .errors import RunError
 from .planning.made import Output
 from .settings import Settings
-from .store.catalogue import TABLES, Column, Declaration
+from .store.catalogue import TABLES, Column
 from .store.database import identifier
 from .store.steps import Made, step
+from .store.tables import KEYS, Table
 
 _HASHES_AT_ONCE = 64_000_000
 
@@ -26,7 +27,7 @@ def check_tables(settings: Settings, *results: Made) -> Output:
     computed = [table for table in contents.values() if table.parts]
     with store.connect(*computed) as connection:
         problems = [
-            problem for table in computed for problem in _violations(connection, TABLES[table.name])
+            problem for table in computed for problem in _violations(connection, table)
         ]
         broken = connection.execute(sql.statement("check_tables/broken_rules"), {"budget": budget})
         problems += [f"{rule} ({rows:,} rows)" for rule, rows in broken.fetchall()]
@@ -39,25 +40,29 @@ def check_tables(settings: Settings, *results: Made) -> Output:
     return Output(store, contents, warnings=tuple(sorted(warnings, key=lambda each: each.topic)))
 
 
-def _violations(connection: duckdb.DuckDBPyConnection, table: Declaration) -> list[str]:
+def _violations(connection: duckdb.DuckDBPyConnection, table: Table) -> list[str]:
     """Missing values, finiteness, ranges and keys."""
+    declared = TABLES[table.name]
+
+    def stored(column: str) -> str:
+        return KEYS[column] if column in table.keyed else identifier(column)
+
     counts = {
         f"{table.name}.{column.name} {fault}": f"count(*) filter ({condition})"
-        for column in table.columns
-        for fault, condition in _faults(column).items()
+        for column in declared.columns
+        for fault, condition in _faults(column, stored(column.name)).items()
     }
     ((rows, *found),) = connection.execute(
         f"select count(*), {', '.join(counts.values())} from {identifier(table.name)}"
     ).fetchall()
     faults = dict(zip(counts, found, strict=True))
-    if table.key:
-        faults[f"{table.name} repeats a key"] = _repeats(connection, table, rows)
+    if key := ", ".join(map(stored, declared.key)):
+        faults[f"{table.name} repeats a key"] = _repeats(connection, identifier(table.name), key, rows)
     return [f"{fault} ({count:,} rows)" for fault, count in faults.items() if count]
 
 
-def _repeats(connection: duckdb.DuckDBPyConnection, table: Declaration, rows: int) -> int:
+def _repeats(connection: duckdb.DuckDBPyConnection, name: str, key: str, rows: int) -> int:
     """Sorting hashes is several times faster than grouping text, so only suspects are grouped."""
-    name, key = identifier(table.name), ", ".join(map(identifier, table.key))
     passes, suspects = rows // _HASHES_AT_ONCE + 1, []
     for number in range(passes):
         some = f"where hash({key}) % {passes} = {number}" if passes > 1 else ""
@@ -74,8 +79,8 @@ def _repeats(connection: duckdb.DuckDBPyConnection, table: Declaration, rows: in
     return repeats
 
 
-def _faults(column: Column) -> dict[str, str]:
-    name, faults = identifier(column.name), {}
+def _faults(column: Column, name: str) -> dict[str, str]:
+    faults = {}
     if not column.nullable:
         faults["is missing"] = f"{name} is null"
     if column.sql_type == "DOUBLE":

@@ -19,6 +19,8 @@ from .store.swap import discard_draft, draft_of, keep_as, set_stale_log_aside, s
 
 # The oldest format in which DuckDB tells a stale log from the file's own. DuckDB 1.4 reads it.
 _STORAGE_VERSION = "v1.4.0"
+# Rows in any order are written twice as fast.
+_UNORDERED = ("customer_segments",)
 
 
 @step("Publish")
@@ -34,7 +36,6 @@ def publish(output: Output, settings: Settings, only: Collection[str] | None = N
             attached(connection, out, "old") if existed else nullcontext() as obstacle,
         ):
             stored = stored_columns(connection, "old")
-            connection.execute("set preserve_insertion_order = true")
             connection.execute(
                 f"attach {literal(draft_of(out))} as draft "
                 f"(storage_version '{_STORAGE_VERSION}', recovery_mode 'no_wal_writes')"
@@ -43,6 +44,7 @@ def publish(output: Output, settings: Settings, only: Collection[str] | None = N
             connection.execute("begin")
             for table in TABLES.values():
                 _create(connection, table)
+                connection.execute(f"set preserve_insertion_order = {table.name not in _UNORDERED}")
                 for rows in _rows(output, table, stored.get(table.name, []), only):
                     connection.execute(f"insert into draft.{identifier(table.name)} {rows}")
             for notice in output.warnings if only is None else ():

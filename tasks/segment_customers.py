@@ -3,19 +3,23 @@
 from .planning.made import LastRun, Members, Sales, Skus, Weeks
 from .planning.models import Model
 from .store.steps import step
-from .store.tables import view
+from .store.tables import Table, view
 
 
 @step("Segment customers")
 def segment_customers(
     sales: Sales, weeks: Weeks, skus: Skus, last: LastRun, model: Model
 ) -> Members:
-    pairs = sales.purchases, sales.subscribers, last.held_members
-    habits = view(model.habits, *pairs, weeks.shoppers, weeks.origins, skus.described)
+    store, pairs = sales.store, (sales.purchases, sales.subscribers, last.held_members)
+    each = view(model.histories, *pairs, weeks.shoppers, weeks.origins, skus.described)
+    shared = view("segment_customers/shared_histories", each.named("own_histories"))
+
+    def habits(histories: Table) -> Table:
+        inputs = histories.named("histories"), weeks.origins, last.held_members
+        return view(model.habits, *inputs).named("habits")
+
     return Members(
-        sales.store,
-        habit_counts=sales.store.build("segment_customers/habit_counts", habits.named("habits")),
-        customer_segments=sales.store.build(
-            "segment_customers/customer_segments", habits.named("habits")
-        ),
+        store,
+        habit_counts=store.build("segment_customers/habit_counts", habits(shared)),
+        customer_segments=store.build("segment_customers/customer_segments", habits(each)),
     )

@@ -7,7 +7,8 @@ from .store.steps import step
 @step("Summarise sales")
 def summarise_sales(shop: Shop) -> Sales:
     store, periods = shop.store, shop.subscription_periods
-    purchases = store.build("summarise_sales/purchases", shop.sales)
+    has_deliveries = shop.account.marks_deliveries or periods.rows > 0
+    purchases = store.build("summarise_sales/purchases", shop.sales, has_deliveries=has_deliveries)
     weekly = store.build("summarise_sales/weekly_sales", shop.sales, purchases)
     visits = store.build("summarise_sales/visits", purchases)
     subscribers = store.build("summarise_sales/subscribers", periods, weekly, purchases)

@@ -2,6 +2,8 @@
 select
     line.sku,
     line.customer_id,
+    line.sku_key,
+    line.customer_key,
     line.quantity,
     line.revenue,
     line.cost,
@@ -10,8 +12,8 @@ select
 from order_lines as line
 left join subscription_periods as period
     on
-        line.sku = period.sku
-        and line.customer_id = period.customer_id
+        line.sku_key = as_key(period.sku, line.sku_key)
+        and line.customer_key = as_key(period.customer_id, line.customer_key)
         and line.day >= period.started_at
         and line.day < period.ended_at
 where line.day >= getvariable('first_day') and line.day < getvariable('as_of')

@@ -1,7 +1,7 @@
 -- One row per planned SKU and past buyer.
 select
-    sku,
-    customer_id,
+    sku_key,
+    customer_key,
     segment
 from habits
 where origin = 0

@@ -3,12 +3,12 @@ select
     sku_id,
     segment,
     origin,
-    count(*) as customers,
-    exact_sum(habit * 1e3) / 1e3 / count(*) as mean_habit,
+    sum(habits.customers)::bigint as customers,
+    exact_sum_of(habits.customers, habit * 1e3) / 1e3 / sum(habits.customers) as mean_habit,
     exact_sum(units) as units,
-    sum(purchases)::double as purchases,
-    sum(later_chances)::double as chances,
-    exact_sum(habit * later_chances) as habitual,
-    sum(later_purchases)::double as actual
+    sum(habits.customers * purchases)::double as purchases,
+    sum(habits.customers * later_chances)::double as chances,
+    exact_sum_of(habits.customers, habit * later_chances) as habitual,
+    sum(habits.customers * later_purchases)::double as actual
 from habits
 group by sku_id, segment, origin

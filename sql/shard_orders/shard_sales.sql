@@ -1,11 +1,11 @@
 -- One row per order line of this shard in the window. The shard's later steps see only these.
 select
-    sku,
-    customer_id,
+    sku_key,
+    customer_key,
     quantity,
     revenue,
     cost,
     age,
     is_delivery
 from sales
-where sku in (select shard_skus.sku from shard_skus)
+semi join shard_skus on sales.sku_key = as_key(shard_skus.sku, sales.sku_key)

@@ -2,43 +2,43 @@
 -- This is the job's costliest query. Deliveries are summed apart, which costs nothing without any.
 with lines as not materialized (
     select
-        sku,
-        customer_id,
+        sku_key,
+        customer_key,
         quantity,
         is_delivery,
         if(getvariable('weeks') > weeks_per_block(), age // weeks_per_block(), 0)::tinyint as block,
         1::bigint << (age % weeks_per_block()) as week
     from sales
-    where customer_id is not null
+    where customer_key is not null
 ),
 
 own as (
     select
-        sku,
-        customer_id,
+        sku_key,
+        customer_key,
         block,
         bit_or(week) as weeks,
         exact_sum(quantity) as units
     from lines
     where not is_delivery
-    group by sku, customer_id, block
+    group by sku_key, customer_key, block
 ),
 
 deliveries as (
     select
-        sku,
-        customer_id,
+        sku_key,
+        customer_key,
         block,
         bit_or(week) as weeks,
         exact_sum(quantity) as units
     from lines
-    where is_delivery
-    group by sku, customer_id, block
+    where is_delivery and $has_deliveries
+    group by sku_key, customer_key, block
 )
 
 select
-    coalesce(own.sku, deliveries.sku) as sku,
-    coalesce(own.customer_id, deliveries.customer_id) as customer_id,
+    coalesce(own.sku_key, deliveries.sku_key) as sku_key,
+    coalesce(own.customer_key, deliveries.customer_key) as customer_key,
     coalesce(own.block, deliveries.block) as block,
     coalesce(own.weeks, 0) as bought,
     coalesce(deliveries.weeks, 0) as delivered,
@@ -47,6 +47,6 @@ select
 from own
 full join deliveries
     on
-        own.sku = deliveries.sku
-        and own.customer_id = deliveries.customer_id
+        own.sku_key = deliveries.sku_key
+        and own.customer_key = deliveries.customer_key
         and own.block = deliveries.block

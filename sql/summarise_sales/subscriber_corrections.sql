@@ -12,7 +12,9 @@ with pairs as (
         ) as usual_rate
     from subscribers
     inner join purchases
-        on subscribers.sku = purchases.sku and subscribers.customer_id = purchases.customer_id
+        on
+            purchases.sku_key = as_key(subscribers.sku, purchases.sku_key)
+            and purchases.customer_key = as_key(subscribers.customer_id, purchases.customer_key)
     where purchases.block = 0 and purchases.bought != 0
 ),
 

@@ -1,11 +1,11 @@
 -- One row per SKU and week with sales. "Own" figures leave out subscription deliveries.
 with lines as (
     select
-        sku,
+        sku_key,
         age,
         is_delivery,
         count(*) as lines,
-        count(*) - count(customer_id) as guest_lines,
+        count(*) - count(customer_key) as guest_lines,
         exact_sum(quantity) as units,
         exact_sum(quantity * quantity) as squared_units,
         bool_or(quantity != floor(quantity)) as sold_by_weight,
@@ -14,23 +14,23 @@ with lines as (
         exact_sum(if(cost > 0, cost, 0)) as cost,
         exact_sum(if(cost > 0, quantity, 0)) as costed_units
     from sales
-    group by sku, age, is_delivery
+    group by sku_key, age, is_delivery
 ),
 
 patterns as (
     select
-        sku,
+        sku_key,
         block,
         bought,
         delivered,
         count(*) as customers
     from purchases
-    group by sku, block, bought, delivered
+    group by sku_key, block, bought, delivered
 ),
 
 known_buyers as (
     select
-        patterns.sku,
+        patterns.sku_key,
         patterns.block::integer * weeks_per_block() + bits.bit as age,
         sum(patterns.customers) as buyers,
         sum(patterns.customers * ((patterns.bought >> bits.bit) & 1)) as own_buyers
@@ -42,7 +42,7 @@ known_buyers as (
 
 weeks as (
     select
-        sku,
+        sku_key,
         age,
         sum(units) as units,
         sum(guest_lines) as guest_lines,
@@ -55,11 +55,11 @@ weeks as (
         sum(cost) / nullif(sum(costed_units), 0) as unit_cost,
         max(if(is_delivery, revenue / nullif(priced_units, 0), null)) as delivery_price
     from lines
-    group by sku, age
+    group by sku_key, age
 )
 
 select
-    weeks.sku,
+    weeks.sku_key::varchar as sku,
     weeks.age::integer as age,
     weeks.units,
     weeks.own_units,
@@ -73,4 +73,4 @@ select
     (coalesce(known_buyers.buyers, 0) + weeks.guest_lines)::bigint as buyers,
     (coalesce(known_buyers.own_buyers, 0) + weeks.own_guest_lines)::bigint as own_buyers
 from weeks
-left join known_buyers on weeks.sku = known_buyers.sku and weeks.age = known_buyers.age
+left join known_buyers on weeks.sku_key = known_buyers.sku_key and weeks.age = known_buyers.age

@@ -26,6 +26,7 @@ class Model:
 
     least_weeks: ClassVar[int] = 8
     least_open_weeks: ClassVar[int] = 6
+    histories: ClassVar[str] = "segment_customers/histories"
     habits: ClassVar[str] = "segment_customers/habits"
     stock_per_segment: ClassVar[bool] = False
     follows_launches_and_delistings: ClassVar[bool] = True
@@ -65,6 +66,7 @@ class PaperModel(Model):
     """The special case of Winkelmann and Köhler."""
 
     least_weeks = least_open_weeks = 1
+    histories = "segment_customers/paper_histories"
     habits = "segment_customers/paper_habits"
     stock_per_segment = True
     follows_launches_and_delistings = learns_from_what_followed = False

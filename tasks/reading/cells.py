@@ -21,6 +21,7 @@ _YES = "true|t|yes|y|1|1.0|x|ja|j|wahr|accepted|angenommen|subscription|recurrin
 NO = "false|f|no|n|0|0.0|nein|falsch|declined|rejected|abgelehnt|one.?(time|off)"
 _MOST_INLINE_EXCEPTIONS = 12
 INTEGER_TYPES = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT")
+_BEYOND_BIGINT = ("UBIGINT", "HUGEINT")
 
 
 class Question(InputError):
@@ -149,6 +150,15 @@ class Cells:
                     "unless the column is formatted as text."
                 )
             self.settle(name, "value", lambda cell: cell)
+
+    def key(self, name: str) -> str:
+        """An identifier on `typed` as a BIGINT, which groups faster, if that loses nothing."""
+        kind = self.types[name]
+        if kind.endswith(INTEGER_TYPES) and self.expressions[name] == f"raw_{name}::varchar":
+            return name if kind.endswith(_BEYOND_BIGINT) else f"raw_{name}::bigint"
+        differs = "value is distinct from try_cast(value as bigint)::varchar"
+        is_text = self.fetch(f"from spelled_{name} where {differs} limit 1")
+        return name if is_text else f"{name}::bigint"
 
     def read_flags(self, *names: str) -> None:
         for name in self.present(*names):

@@ -76,6 +76,8 @@ def lines_query(
             if({matches(text("order_id"), _UNUSABLE_ORDER_ID)}, null, {order_id}) as order_id,
             customer_id,
             sku,
+            {cells.key("customer_id")} as customer_key,
+            {cells.key("sku")} as sku_key,
             regexp_replace({text("name")}, '^\[[^\]]+\] ', '') as name,
             ordered_at as day,
             {signed if _sign_is_in_amount(cells) else "quantity"} as quantity,

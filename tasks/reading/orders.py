@@ -25,6 +25,7 @@ from .raw_table import scan, stored
 
 # One file among many fails the run by itself only with this many unreadable rows, or only such.
 _TELLING_COUNT = 20
+_COLUMNS = "sku, customer_id, day, quantity, revenue, cost, is_subscription"
 
 
 @dataclass(frozen=True)
@@ -47,11 +48,15 @@ class Orders:
 
     def attach(self, connection: duckdb.DuckDBPyConnection) -> None:
         """Create the temporary views `order_lines` and `rejected_rows`."""
-        _create_views(connection, self.views())
+        _create_views(connection, _views(self._lines, self.files, self.as_of))
 
     def views(self) -> dict[str, str]:
-        """The queries for `order_lines` and `rejected_rows`."""
-        return _views(self._lines, self.files, self.as_of)
+        """The queries for `order_lines`, with its identifiers also as keys, and `rejected_rows`."""
+        return _views(self._lines, self.files, self.as_of, f"{_COLUMNS}, sku_key, customer_key")
+
+    @property
+    def marks_deliveries(self) -> bool:
+        return any("is_subscription" in file.columns for file in self.files)
 
     def names(self, connection: duckdb.DuckDBPyConnection) -> pl.DataFrame:
         """Each SKU's most frequent name, where the export has names."""
@@ -141,11 +146,10 @@ def _all_lines(files: Sequence[OrderFile]) -> str:
     )
 
 
-def _views(lines: str, files: Sequence[OrderFile], as_of: date) -> dict[str, str]:
+def _views(lines: str, files: Sequence[OrderFile], as_of: date, columns: str = _COLUMNS) -> dict[str, str]:
     labels = ", ".join(literal(file.label) for file in files)
     return {
-        "order_lines": "select sku, customer_id, day, quantity, revenue, cost, is_subscription "
-        f"from ({lines}) where is_usable and day < date '{as_of}'",
+        "order_lines": f"select {columns} from ({lines}) where is_usable and day < date '{as_of}'",
         "rejected_rows": f"select [{labels}][source + 1] as file, line, reason "
         f"from ({lines}) where not is_usable and (day is null or day < date '{as_of}')",
     }

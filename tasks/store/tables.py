@@ -16,6 +16,8 @@ from .catalogue import declared_columns
 from .database import connect, exact_path, identifier, literal
 
 WHOLE = "all"
+# What a large table may store in place of an identifier: see `as_key` in macros.sql.
+KEYS = {"sku": "sku_key", "customer_id": "customer_key"}
 _PARQUET = "format parquet, compression lz4_raw, write_bloom_filter false"
 
 
@@ -40,10 +42,18 @@ class Table:
     parts: tuple[Part, ...] = ()
     query: str | None = None
     inputs: tuple["Table", ...] = ()
+    # Identifiers that the files hold as keys. Queries see both.
+    keyed: tuple[str, ...] = ()
+
+    @property
+    def rows(self) -> int:
+        return sum(part.rows for part in self.parts)
 
     def read(self) -> pl.DataFrame:
         files = [part.file for part in self.parts]
-        return pl.read_parquet(files, glob=False, hive_partitioning=False)
+        frame = pl.read_parquet(files, glob=False, hive_partitioning=False)
+        frame = frame.rename({KEYS[name]: name for name in self.keyed})
+        return frame.cast(dict.fromkeys(self.keyed, pl.String))
 
     def named(self, name: str) -> "Table":
         """The same rows, for a SQL file that knows them by another name."""
@@ -58,7 +68,9 @@ class Table:
         for table in self.inputs:
             table.expose(connection)
         paths = ", ".join(literal(exact_path(part.file)) for part in self.parts)
-        rows = self.query or f"from read_parquet([{paths}], hive_partitioning = false)"
+        texts = "".join(f"{KEYS[name]}::varchar as {name}, " for name in self.keyed)
+        stored = f"select {texts}* from read_parquet([{paths}], hive_partitioning = false)"
+        rows = self.query or stored
         connection.execute(f"create temp view if not exists {identifier(self.name)} as {rows}")
 
 
@@ -94,9 +106,12 @@ class Store:
             copy = f"copy ({sql.statement(statement)}) to {literal(draft)} ({_PARQUET})"
             [(rows,)] = connection.execute(copy, parameters).fetchall()
             with draft.open("rb") as file:
-                if odd := set(pl.read_parquet_schema(file)) ^ set(declared_columns(name)):
-                    raise TypeError(f"{statement}.sql and its declaration differ in {sorted(odd)}")
-        return Table(name, (Part(self._file(name), rows),))
+                found = set(pl.read_parquet_schema(file))
+            keyed = tuple(column for column, key in KEYS.items() if key in found)
+            declared = {KEYS[each] if each in keyed else each for each in declared_columns(name)}
+            if odd := found ^ declared:
+                raise TypeError(f"{statement}.sql and its declaration differ in {sorted(odd)}")
+        return Table(name, (Part(self._file(name), rows),), keyed=keyed)
 
     def query(self, statement: str, /, *inputs: Table, **parameters: Any) -> pl.DataFrame:
         """The result of `sql/<statement>.sql`."""

@@ -1,0 +1,37 @@
+-- One row per planned SKU and past buyer: all that their habit and segment rest on.
+with customers as (
+    select
+        shoppers.customer_id,
+        shoppers.present,
+        -- A bit for each origin at which they had not lapsed.
+        bit_or((shoppers.ordered_in & origins.still_shopping != 0)::integer << origins.origin)::tinyint
+            as shopping_at
+    from shoppers
+    cross join origins
+    group by shoppers.customer_id, shoppers.present
+)
+
+select
+    purchases.sku_key,
+    purchases.customer_key,
+    skus.sku_id,
+    purchases.units,
+    purchases.bought,
+    customers.shopping_at,
+    held_members.segment::segment_name as held_in,
+    coalesce(subscribers.active, false) as subscribes,
+    -- The weeks in which they could have bought it unprompted.
+    customers.present & skus.present & ~coalesce(subscribers.subscribed, 0) as possible
+from purchases
+inner join skus on purchases.sku_key = as_key(skus.sku, purchases.sku_key)
+inner join customers
+    on purchases.customer_key = as_key(customers.customer_id, purchases.customer_key)
+left join subscribers
+    on
+        purchases.sku_key = as_key(subscribers.sku, purchases.sku_key)
+        and purchases.customer_key = as_key(subscribers.customer_id, purchases.customer_key)
+left join held_members
+    on
+        purchases.sku_key = as_key(held_members.sku, purchases.sku_key)
+        and purchases.customer_key = as_key(held_members.customer_id, purchases.customer_key)
+where purchases.block = 0 and skus.status = 'planned'

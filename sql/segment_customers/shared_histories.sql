@@ -1,0 +1,8 @@
+-- One row per planned SKU and history, with the customers who share it. Most bought only once, so
+-- there are far fewer habits to work out than buyers.
+select  -- noqa: AM04
+    * exclude (sku_key, customer_key, units),
+    count(*) as customers,
+    exact_sum(units) as units
+from own_histories
+group by all
