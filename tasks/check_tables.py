@@ -1,7 +1,6 @@
 """Checks that stand between a run's tables and the output file."""
 
 import duckdb
-import numpy as np
 
 from .. import sql
 from .errors import RunError
@@ -66,8 +65,8 @@ def _repeats(connection: duckdb.DuckDBPyConnection, name: str, key: str, rows: i
     passes, suspects = rows // _HASHES_AT_ONCE + 1, []
     for number in range(passes):
         some = f"where hash({key}) % {passes} = {number}" if passes > 1 else ""
-        found = connection.execute(f"select hash({key}) as digest from {name} {some}").fetchnumpy()
-        hashes = np.sort(np.asarray(found["digest"]))
+        found = connection.sql(f"select hash({key}) from {name} {some}").pl()
+        hashes = found.to_series().sort().to_numpy()
         suspects += hashes[1:][hashes[1:] == hashes[:-1]].tolist()
     if not suspects:
         return 0

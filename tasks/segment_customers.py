@@ -20,6 +20,6 @@ def segment_customers(
 
     return Members(
         store,
-        habit_counts=store.build("segment_customers/habit_counts", habits(shared)),
-        customer_segments=store.build("segment_customers/customer_segments", habits(each)),
+        habit_counts=store.build_large("segment_customers/habit_counts", habits(shared)),
+        customer_segments=store.build_large("segment_customers/customer_segments", habits(each)),
     )

@@ -7,4 +7,4 @@ from .store.steps import step
 @step("Shortlist offers per customer")
 def shortlist_offers(members: Members, options: Options, most: int) -> Shortlists:
     store, inputs = members.store, (members.customer_segments, options.table)
-    return Shortlists(store, store.build("shortlist_offers/shortlists", *inputs, most=most))
+    return Shortlists(store, store.build_large("shortlist_offers/shortlists", *inputs, most=most))

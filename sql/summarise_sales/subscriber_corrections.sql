@@ -10,8 +10,8 @@ with pairs as (
         bit_count(purchases.bought & ~subscribers.subscribed) / greatest(
             bit_count(weeks_younger_than(getvariable('weeks')) & ~subscribers.subscribed), 1
         ) as usual_rate
-    from subscribers
-    inner join purchases
+    from purchases
+    inner join subscribers
         on
             purchases.sku_key = as_key(subscribers.sku, purchases.sku_key)
             and purchases.customer_key = as_key(subscribers.customer_id, purchases.customer_key)

@@ -19,6 +19,7 @@ from ..settings import Settings
 from .database import connect
 from .opening import Obstacle, attached
 from .paths import hidden, log_of, without_scenario
+from .pool import pooling
 from .swap import discard_draft, set_stale_log_aside
 
 _ABANDONED_AFTER_SECONDS = 3600
@@ -35,7 +36,7 @@ def cache_folder(settings: Settings) -> Path:
 def reserved(settings: Settings) -> Iterator[Path]:
     """Lock `settings.out`, tidy up after killed runs, and yield a folder that goes afterwards."""
     try:
-        with _locked(settings), _scratch(settings) as folder:
+        with _locked(settings), _scratch(settings) as folder, pooling(folder):
             yield folder
     except Exception as error:
         if fault := explained(error):

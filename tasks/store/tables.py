@@ -13,12 +13,15 @@ import polars as pl
 
 from ... import sql
 from .catalogue import declared_columns
-from .database import connect, exact_path, identifier, literal
+from .database import exact_path, identifier, literal
+from .pool import borrowed
 
 WHOLE = "all"
 # What a large table may store in place of an identifier: see `as_key` in macros.sql.
 KEYS = {"sku": "sku_key", "customer_id": "customer_key"}
 _PARQUET = "format parquet, compression lz4_raw, write_bloom_filter false"
+# Identifiers are too many for a dictionary, and trying one takes a quarter of the time.
+_LARGE_PARQUET = f"{_PARQUET}, dictionary_size_limit 0"
 
 
 @dataclass(frozen=True)
@@ -101,9 +104,23 @@ class Store:
 
     def build(self, statement: str, /, *inputs: Table, **parameters: Any) -> Table:
         """Store the result of `sql/<statement>.sql`, as the table of that file's name."""
-        name = Path(statement).name
+        return self._build(statement, inputs, parameters, large=False)
+
+    def build_large(self, statement: str, /, *inputs: Table, **parameters: Any) -> Table:
+        """`build` for a pass over all lines or pairs. Joins run as written: the large table first.
+
+        DuckDB cannot estimate a join on keys, and would build its hash table from the large side.
+        """
+        return self._build(statement, inputs, parameters, large=True)
+
+    def _build(
+        self, statement: str, inputs: tuple[Table, ...], parameters: dict[str, Any], large: bool
+    ) -> Table:
+        name, options = Path(statement).name, _LARGE_PARQUET if large else _PARQUET
         with self.connect(*inputs) as connection, self._drafting(name) as draft:
-            copy = f"copy ({sql.statement(statement)}) to {literal(draft)} ({_PARQUET})"
+            if large:
+                connection.execute("set disabled_optimizers = 'join_order,build_side_probe_side'")
+            copy = f"copy ({sql.statement(statement)}) to {literal(draft)} ({options})"
             [(rows,)] = connection.execute(copy, parameters).fetchall()
             with draft.open("rb") as file:
                 found = set(pl.read_parquet_schema(file))
@@ -121,11 +138,9 @@ class Store:
     @contextmanager
     def connect(self, *inputs: Table) -> Iterator[duckdb.DuckDBPyConnection]:
         """A connection with the macros and these tables, and no others."""
-        with connect(self.memory_limit, self.folder / f"spill-{uuid.uuid4().hex}") as connection:
-            connection.execute("set preserve_insertion_order = false")
+        with borrowed(self.folder, self.memory_limit) as connection:
             for name in ("as_of", "first_day", "weeks"):
                 connection.execute(f"set variable {name} = $1", [getattr(self, name)])
-            connection.execute(sql.statement("macros"))
             for table in inputs:
                 table.expose(connection)
             yield connection
