@@ -25,9 +25,7 @@ def check_tables(settings: Settings, *results: Made) -> Output:
     # The input's own rows were checked as they were read.
     computed = [table for table in contents.values() if table.parts]
     with store.connect(*computed) as connection:
-        problems = [
-            problem for table in computed for problem in _violations(connection, table)
-        ]
+        problems = [problem for table in computed for problem in _violations(connection, table)]
         broken = connection.execute(sql.statement("check_tables/broken_rules"), {"budget": budget})
         problems += [f"{rule} ({rows:,} rows)" for rule, rows in broken.fetchall()]
     if problems:
@@ -56,7 +54,9 @@ def _violations(connection: duckdb.DuckDBPyConnection, table: Table) -> list[str
     ).fetchall()
     faults = dict(zip(counts, found, strict=True))
     if key := ", ".join(map(stored, declared.key)):
-        faults[f"{table.name} repeats a key"] = _repeats(connection, identifier(table.name), key, rows)
+        faults[f"{table.name} repeats a key"] = _repeats(
+            connection, identifier(table.name), key, rows
+        )
     return [f"{fault} ({count:,} rows)" for fault, count in faults.items() if count]
 
 

@@ -8,9 +8,13 @@ from .store.steps import step
 def summarise_sales(shop: Shop) -> Sales:
     store, periods = shop.store, shop.subscription_periods
     has_deliveries = shop.account.marks_deliveries or periods.rows > 0
-    purchases = store.build_large("summarise_sales/purchases", shop.sales, has_deliveries=has_deliveries)
+    purchases = store.build_large(
+        "summarise_sales/purchases", shop.sales, has_deliveries=has_deliveries
+    )
     weekly = store.build("summarise_sales/weekly_sales", shop.sales, purchases)
     visits = store.build("summarise_sales/visits", purchases)
     subscribers = store.build("summarise_sales/subscribers", periods, weekly, purchases)
-    corrections = store.build_large("summarise_sales/subscriber_corrections", subscribers, purchases)
+    corrections = store.build_large(
+        "summarise_sales/subscriber_corrections", subscribers, purchases
+    )
     return Sales(store, purchases, weekly, visits, subscribers, corrections)

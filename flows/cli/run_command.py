@@ -1,5 +1,7 @@
 """`subplan run`."""
 
+import gc
+
 from .options import (
     AsOf,
     Assignments,
@@ -27,10 +29,15 @@ def run(
     direct: Direct = False,
 ) -> None:
     """Plan subscription offers from order files."""
+    # Searching the imports for garbage, now and at exit, would take a third of a second.
+    gc.disable()
     from ...tasks.settings import load_settings
     from ..nightly import plan_offers
     from .display import show_summary
     from .launch import launch
+
+    gc.freeze()
+    gc.enable()
 
     settings = load_settings(
         config,

@@ -146,7 +146,9 @@ def _all_lines(files: Sequence[OrderFile]) -> str:
     )
 
 
-def _views(lines: str, files: Sequence[OrderFile], as_of: date, columns: str = _COLUMNS) -> dict[str, str]:
+def _views(
+    lines: str, files: Sequence[OrderFile], as_of: date, columns: str = _COLUMNS
+) -> dict[str, str]:
     labels = ", ".join(literal(file.label) for file in files)
     return {
         "order_lines": f"select {columns} from ({lines}) where is_usable and day < date '{as_of}'",

@@ -25,6 +25,7 @@ def test_a_new_subscription_ends_the_one_before_and_a_future_one_is_unknown(run_
 
 def test_sales_are_the_windows_lines_with_their_age(run_sql):
     line = {"sku": "a", "customer_id": "x", "quantity": 1.0, "revenue": 2.0, "cost": 1.0}
+    line |= {"sku_key": "a", "customer_key": "x"}
     days = [date(2025, 6, day) for day in (15, 16, 22, 23, 29, 30)]
     rows = run_sql(
         "load/sales",

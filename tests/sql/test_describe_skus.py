@@ -1,0 +1,120 @@
+from datetime import date, timedelta
+
+import polars as pl
+import pytest
+
+SETTINGS = {
+    "follows_launches_and_delistings": True,
+    "keep_offers": True,
+    "service_level": 0.97,
+    "default_margin": 0.25,
+    "default_shelf_life_days": 7.0,
+    "min_weekly_buyers": 5.0,
+    "delisted_after_weeks": 3,
+    "exclude_skus": ["banned"],
+    "exclude_categories": ["tobacco"],
+}
+PRODUCT = dict.fromkeys(["sku", "name", "category", "variant_id"], pl.String) | dict.fromkeys(
+    ["price", "unit_cost", "shelf_life_days", "salvage_value", "service_level", "popularity"],
+    pl.Float64,
+)
+SUBSCRIBER = {"sku": "milk", "active": True, "discount": 0.1, "cadence_weeks": 2, "quantity": 4.0}
+SUBSCRIBER |= {"deliveries_due": 4.0, "deliveries_taken": 3}
+
+
+def sold(sku, ages=range(10), buyers=10, prices=(2.0,) * 10):
+    """Half of the lines have one unit, and half three."""
+    sizes = {"own_lines": buyers, "own_units": 2.0 * buyers, "own_squared_units": 5.0 * buyers}
+    same = {"sku": sku, "buyers": buyers, "sold_by_weight": False} | sizes
+    return [same | {"age": age, "price": prices[age]} for age in ages]
+
+
+@pytest.fixture
+def describe(run_sql):
+    def run(weekly, products=(), **settings):
+        unknown = pl.lit(None, pl.Float64)
+        starts = [date(2025, 6, 23) - timedelta(weeks=age) for age in range(10)]
+        rows = run_sql(
+            "describe_skus/skus",
+            SETTINGS | settings,
+            weekly_sales=pl.DataFrame(weekly).with_columns(
+                unit_cost=unknown, delivery_price=unknown
+            ),
+            calendar={"week_start": starts, "is_open": [True] * 10},
+            subscribers=[SUBSCRIBER],
+            products=pl.DataFrame(list(products), schema=PRODUCT),
+            order_names={"sku": ["milk"], "name": ["Milk"]},
+            categories={"category": ["dairy"], "margin": [0.5], "shelf_life_days": [10.0]},
+            previous_offers={"sku": ["offered"]},
+        )
+        return {row["sku"]: row for row in rows}
+
+    return run
+
+
+def test_a_sku_has_its_recent_price_and_its_subscribers_units(describe):
+    milk = describe(sold("milk", prices=(1.0, 4.0, 4.0, 4.0, 3.0, *[2.0] * 5)))["milk"]
+    expected = {
+        "name": "Milk",
+        "price": 4,
+        "unit_cost": 3,
+        "cost_assumed": True,
+        "shelf_life_source": "default",
+        "size_spread": 5 / 2**2 - 1,
+        "weekly_buyers": 10,
+        "present": 0b1111111111,
+        "subscribers": 1,
+        "subscribed_units": 4 / 2 * 3 / 4,
+        "subscribed_price": pytest.approx(3.6),
+    }
+    assert {name: milk[name] for name in expected} == expected
+
+
+def test_the_product_file_goes_before_the_category(describe):
+    own = {"price": 9.0, "unit_cost": 8.0, "shelf_life_days": 3.0}
+    products = [{"sku": "a", "category": "Dairy"} | own, {"sku": "b", "category": "Dairy"}]
+    names = "sku_id price unit_cost cost_assumed shelf_life_days shelf_life_source"
+    skus = describe(sold("b") + sold("a"), products)
+    assert [tuple(map(row.get, names.split())) for row in skus.values()] == [
+        (1, 9, 8, False, 3, "product"),
+        (2, 2, 1, True, 10, "category"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("weekly", "calibrated", "paper"),
+    [
+        (sold("usual"), "planned", "planned"),
+        (sold("banned"), "excluded", "excluded"),
+        (sold("cigars"), "excluded", "excluded"),
+        (sold("slow", buyers=4), "too few buyers", "too few buyers"),
+        (sold("offered", buyers=4), "planned", "planned"),
+        (sold("free", prices=[0.0] * 10), "no price", "no price"),
+        (sold("launched", ages=range(3)), "too new", "too few buyers"),
+        (sold("settled", ages=range(4)), "planned", "too few buyers"),
+        (sold("gone", ages=range(3, 10)), "no longer sold", "planned"),
+    ],
+)
+def test_status(describe, weekly, calibrated, paper):
+    products = [{"sku": "cigars", "category": "Tobacco"}]
+    for follows, status in (True, calibrated), (False, paper):
+        (row,) = describe(weekly, products, follows_launches_and_delistings=follows).values()
+        assert row["status"] == status
+
+
+def test_own_sales_are_corrected_and_never_negative(run_sql):
+    same = {"sku": "a", "own_units": 4.0, "own_buyers": 2}
+    rows = run_sql(
+        "describe_skus/own_sales",
+        skus={"sku": ["a"], "sku_id": [1]},
+        weekly_sales=[same | {"age": age} for age in range(3)],
+        subscriber_corrections=[
+            {"sku": "a", "age": 1, "units": 1.0, "buyers": 0.5},
+            {"sku": "a", "age": 2, "units": -5.0, "buyers": -1.0},
+        ],
+    )
+    assert sorted((row["age"], row["units"], row["buyers"]) for row in rows) == [
+        (0, 4, 2),
+        (1, 5, 2.5),
+        (2, 0, 1),
+    ]
