@@ -27,8 +27,8 @@ with seen as (
     where origins.origin = 0 or (histories.bought & origins.past != 0 and not histories.subscribes)
 )
 
-select  -- noqa: AM04
-    * exclude (without_habit, share, stretch),
+select
+    * exclude (without_habit, share, stretch),  -- noqa: AM04
     if(subscribes, 0, share) as habit,
     case
         when subscribes then 'subscribed'::segment_name

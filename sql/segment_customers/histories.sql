@@ -4,8 +4,9 @@ with customers as (
         shoppers.customer_id,
         shoppers.present,
         -- A bit for each origin at which they had not lapsed.
-        bit_or((shoppers.ordered_in & origins.still_shopping != 0)::integer << origins.origin)::tinyint
-            as shopping_at
+        bit_or(
+            if(shoppers.ordered_in & origins.still_shopping = 0, 0, 1 << origins.origin)
+        )::tinyint as shopping_at
     from shoppers
     cross join origins
     group by shoppers.customer_id, shoppers.present

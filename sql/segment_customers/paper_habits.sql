@@ -1,6 +1,6 @@
 -- `habits` as the paper has them: the plain share of the window's weeks, seen from as_of alone.
-select  -- noqa: AM04
-    *,
+select
+    *,  -- noqa: AM04
     0 as origin,
     weeks_bought as purchases,
     0 as later_chances,

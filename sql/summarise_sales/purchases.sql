@@ -1,5 +1,5 @@
 -- One row per SKU, customer and block of weeks. Block 0 is the latest, and usually the only one.
--- This is the job's costliest query. Deliveries are summed apart, which costs nothing without any.
+-- This is the job's costliest query. Deliveries take a second pass, if there can be any.
 with lines as not materialized (
     select
         sku_key,
