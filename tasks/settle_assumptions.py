@@ -7,7 +7,7 @@ import polars as pl
 from ..model.offers.worth import PAPER_EXPONENT
 from .feedback.churn import measure_churn
 from .feedback.extra_volume import measure_extra_volume
-from .feedback.responses import TakeUp, measure_take_up
+from .feedback.responses import TakeUp, first_responses, measure_take_up
 from .planning.made import Assumptions, Probabilities, Readout, Sales, Shop, Skus, Weeks
 from .planning.models import Model
 from .store.steps import noticed, step
@@ -48,11 +48,7 @@ def settle_assumptions(
     take_up, about_churn = TakeUp(), []
     if model.learns_from_what_followed:
         if settings.responses:
-            first = store.query(
-                "settle_assumptions/first_responses",
-                *(shop.responses, sales.purchases, sales.subscribers, skus.described),
-                *(weeks.calendar, weeks.origins, weeks.shoppers),
-            )
+            first = first_responses(shop, sales, weeks, skus)
             take_up = measure_take_up(first, probabilities.segments.read(), settings, store.as_of)
         churn, about_churn = measure_churn(shop, settings)
         measured = take_up.estimates | {

@@ -72,8 +72,8 @@ class PrefectRunner:
         return self._task(call.func)(quote(call), wait_for=upstream, return_state=True)
 
     def _remember(self, result: R, states: dict[str, State[Any]]) -> R:
-        # Without their data, which would otherwise travel with every later task.
-        bare = {part: state.model_copy(update={"data": None}) for part, state in states.items()}
+        # A name stands in for their data, which would otherwise travel with every later task.
+        bare = {part: state.model_copy(update={"data": part}) for part, state in states.items()}
         self._makers[id(result)] = result, bare
         return result
 
@@ -100,10 +100,10 @@ class PrefectRunner:
         )
 
 
-def _perform(call: Callable[[], R]) -> R:
+def _perform(call: partial[R]) -> R:
     start, result = time.perf_counter(), call()
     made, seconds = ", ".join(describe_made(result)), time.perf_counter() - start
-    get_run_logger().info(f"Made {made} in {seconds:.1f} s" if made else f"Took {seconds:.1f} s")
+    get_run_logger().info(f"{title_of(call.func)}, {seconds:.1f} s" + (made and f": {made}"))
     return result
 
 

@@ -9,6 +9,7 @@ from ...model.feedback.rates import Estimate
 from ...model.feedback.take_up_fit import MIN_RESPONSES, Responses, fit_take_up
 from ...model.offers.worth import chance_within
 from ..planning.frames import numbers
+from ..planning.made import Sales, Shop, Skus, Weeks
 from ..settings import Settings
 
 
@@ -19,6 +20,14 @@ class TakeUp:
     estimates: dict[tuple[str, str | None], Estimate | None] = field(default_factory=dict)
     rescaling: float = 1.0
     warnings: list[str] = field(default_factory=list)
+
+
+def first_responses(shop: Shop, sales: Sales, weeks: Weeks, skus: Skus) -> pl.DataFrame:
+    return shop.store.query(
+        "settle_assumptions/first_responses",
+        *(shop.responses, sales.purchases, sales.subscribers, skus.described),
+        *(weeks.calendar, weeks.origins, weeks.shoppers),
+    )
 
 
 def measure_take_up(

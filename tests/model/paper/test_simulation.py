@@ -19,7 +19,7 @@ def test_it_shares_no_formula_with_the_engine():
     for module in (shop, single_offer):
         nodes = ast.walk(ast.parse(inspect.getsource(module)))
         own = {node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.level}
-        assert own <= {"arrays", "ranges", "shop"}
+        assert own <= {"arrays", "paper.ranges", "shop"}
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,13 @@ import pytest
 from shops import AS_OF, buying, lines_from, recorded, settings_for
 
 from subplan.model.offers.worth import acceptance
+from subplan.tasks.feedback.responses import first_responses
+from subplan.tasks.planning.models import Model
+from subplan.tasks.store.tables import view
 
 BOUGHT = buying(np.random.default_rng(0).beta(1, 2, 600), weeks=30)
 ORDERS = lines_from(BOUGHT)
+ESTIMATES = "Load orders", "Summarise sales", "Lay out the weeks", "Describe the SKUs"
 
 
 def settled(folder, lines=ORDERS, as_of=AS_OF, products=None, model="calibrated", **tables):
@@ -68,18 +72,22 @@ def plain(tmp_path_factory):
 def test_a_first_run_measures_popularity_and_says_why_not_the_exponent(plain):
     popularity = figure(plain, "popularity")
     assert (popularity["source"], popularity["observations"]) == ("measured", len(BUYERS))
-    assert plain.read("sku_demand")["popularity"].item() == popularity["value"]
+    assert plain["Forecast demand"].skus.read()["popularity"].item() == popularity["value"]
     assert figure(plain, "discount_exponent")["source"] == "assumed"
     assert "a single discount, which cannot identify it" in warned(plain)
 
 
 def test_a_response_has_the_habit_of_a_run_before_the_offer(plain, tmp_path):
     then = settled(tmp_path, as_of=days_ago(28))
-    with then.connect("habits") as connection:
+    shop, sales, weeks, skus = (then[title] for title in ESTIMATES)
+    inputs = sales.purchases, sales.subscribers, then["Recall the last run"].held_members
+    histories = view(Model.histories, *inputs, weeks.shoppers, weeks.origins, skus.described)
+    with shop.store.connect(view(Model.habits, histories)) as connection:
         known = connection.sql(
-            "select customer_id, habit, segment::varchar as segment from habits where origin = 0"
+            "select customer_key as customer_id, habit, segment::varchar as segment from habits "
+            "where origin = 0"
         ).pl()
-    first = plain.query("feedback/first_responses").select(known.columns)
+    first = first_responses(*(plain[title] for title in ESTIMATES)).select(known.columns)
     assert first.equals(known.join(first, on="customer_id", how="semi").sort("customer_id"))
 
 
