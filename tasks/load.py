@@ -9,8 +9,16 @@ import polars as pl
 from .errors import InputError
 from .planning.made import Shop
 from .planning.models import Model
-from .reading import Orders, read_orders, read_products, read_responses, read_subscriptions
+from .reading import (
+    Orders,
+    read_orders,
+    read_products,
+    read_promotions,
+    read_responses,
+    read_subscriptions,
+)
 from .settings import Settings
+from .settings.whole import Category
 from .store.reservation import cache_folder
 from .store.steps import noticed, step
 from .store.tables import Store, Table, view
@@ -23,7 +31,8 @@ _OPTIONAL_FILES = {
         read_products,
         dict.fromkeys(["sku", "name", "category", "variant_id"], _TEXT)
         | dict.fromkeys(["price", "unit_cost", "shelf_life_days", "salvage_value"], _NUMBER)
-        | dict.fromkeys(["service_level", "popularity"], _NUMBER),
+        | dict.fromkeys(["service_level", "popularity", "tax_rate"], _NUMBER)
+        | dict.fromkeys(["order_every_days", "lead_time_days"], _NUMBER),
     ),
     "subscriptions": (
         read_subscriptions,
@@ -32,6 +41,11 @@ _OPTIONAL_FILES = {
     "responses": (
         read_responses,
         _PAIR | _TERMS | {"offered_at": pl.Date(), "accepted": pl.Boolean()},
+    ),
+    "promotions": (
+        read_promotions,
+        {"sku": _TEXT, "starts_on": pl.Date(), "ends_on": pl.Date(), "kind": _TEXT}
+        | {"price": _NUMBER, "discount": _NUMBER},
     ),
 }
 
@@ -71,6 +85,7 @@ def load(model: Model, as_of: date | None, folder: Path) -> Shop:
         categories=store.write("categories", _categories(settings)),
         subscription_periods=periods,
         responses=small["responses"],
+        promotions=small["promotions"],
         account=orders,
         digests=digests,
         run_id=str(uuid.uuid4()),
@@ -102,7 +117,6 @@ def _whole_weeks(orders: Orders, model: Model) -> int:
 def _categories(settings: Settings) -> pl.DataFrame:
     rows = {name.lower(): each for name, each in settings.categories.items()}
     return pl.DataFrame(
-        [(name, each.margin, each.shelf_life_days) for name, each in rows.items()],
-        schema={"category": _TEXT, "margin": _NUMBER, "shelf_life_days": _NUMBER},
-        orient="row",
+        [{"category": name} | each.model_dump() for name, each in rows.items()],
+        schema={"category": _TEXT} | dict.fromkeys(Category.model_fields, _NUMBER),
     )

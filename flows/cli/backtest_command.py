@@ -5,13 +5,24 @@ from typing import Annotated
 
 from typer import Option
 
-from .options import AsOf, Assignments, Config, Direct, Orders, Out, Products, Subscriptions
+from .options import (
+    AsOf,
+    Assignments,
+    Config,
+    Direct,
+    Orders,
+    Out,
+    Products,
+    Promotions,
+    Subscriptions,
+)
 
 
 def backtest(
     orders: Orders = None,
     products: Products = None,
     subscriptions: Subscriptions = None,
+    promotions: Promotions = None,
     out: Out = None,
     config: Config = None,
     as_of: AsOf = None,
@@ -28,6 +39,11 @@ def backtest(
     from .display import show_backtest
     from .launch import launch
 
-    files = {"products": products, "subscriptions": subscriptions, "out": out}
+    files = {
+        "products": products,
+        "promotions": promotions,
+        "subscriptions": subscriptions,
+        "out": out,
+    }
     settings = load_settings(config, assignments or [], orders=orders or None, **files)
     show_backtest(launch(partial(backtest_forecasts, weeks=weeks), settings, as_of, direct))

@@ -7,6 +7,7 @@ def check(
     products: options.Products = None,
     subscriptions: options.Subscriptions = None,
     responses: options.Responses = None,
+    promotions: options.Promotions = None,
     config: options.Config = None,
     as_of: options.AsOf = None,
     assignments: options.Assignments = None,
@@ -22,6 +23,7 @@ def check(
         products=products,
         subscriptions=subscriptions,
         responses=responses,
+        promotions=promotions,
     )
     for line in describe_inputs(settings, as_of and as_of.date()):
         out.print(printable(line), soft_wrap=True)

@@ -20,6 +20,7 @@ Orders = Annotated[
 Products = Annotated[str | None, Option(metavar="FILE", help="Names, costs and shelf lives.")]
 Subscriptions = Annotated[str | None, Option(metavar="FILE", help="Who subscribes or has.")]
 Responses = Annotated[str | None, Option(metavar="FILE", help="Who accepted which offer.")]
+Promotions = Annotated[str | None, Option(metavar="FILE", help="The calendar of promotions.")]
 Out = Annotated[
     Path | None, Option(metavar="FILE", help="The output file.", show_default="subplan.duckdb")
 ]

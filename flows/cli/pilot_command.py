@@ -13,6 +13,7 @@ from .options import (
     Orders,
     Out,
     Products,
+    Promotions,
     Responses,
     Subscriptions,
 )
@@ -42,6 +43,7 @@ def pilot(
     products: Products = None,
     subscriptions: Subscriptions = None,
     responses: Responses = None,
+    promotions: Promotions = None,
     out: Out = None,
     config: Config = None,
     as_of: AsOf = None,
@@ -71,7 +73,12 @@ def pilot(
         raise InputError("Give only one of --start, --stop and --preview.")
     design = {"discounts": discounts, "control_share": control_share, "weeks": weeks, "seed": seed}
     chosen = [f"pilot.{key}={value}" for key, value in design.items() if value is not None]
-    files = {"products": products, "subscriptions": subscriptions, "responses": responses}
+    files = {
+        "products": products,
+        "promotions": promotions,
+        "subscriptions": subscriptions,
+        "responses": responses,
+    }
     settings = load_settings(
         config, [*(assignments or []), *chosen], orders=orders or None, out=out, **files
     )

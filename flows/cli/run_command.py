@@ -11,6 +11,7 @@ from .options import (
     Orders,
     Out,
     Products,
+    Promotions,
     Responses,
     Subscriptions,
 )
@@ -21,6 +22,7 @@ def run(
     products: Products = None,
     subscriptions: Subscriptions = None,
     responses: Responses = None,
+    promotions: Promotions = None,
     out: Out = None,
     config: Config = None,
     as_of: AsOf = None,
@@ -46,6 +48,7 @@ def run(
         products=products,
         subscriptions=subscriptions,
         responses=responses,
+        promotions=promotions,
         out=out,
         model=model and model.value,
     )

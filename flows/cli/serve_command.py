@@ -6,7 +6,17 @@ from typing import Annotated
 
 from typer import Option
 
-from .options import Assignments, Config, Model, Orders, Out, Products, Responses, Subscriptions
+from .options import (
+    Assignments,
+    Config,
+    Model,
+    Orders,
+    Out,
+    Products,
+    Promotions,
+    Responses,
+    Subscriptions,
+)
 
 
 def serve(
@@ -14,6 +24,7 @@ def serve(
     products: Products = None,
     subscriptions: Subscriptions = None,
     responses: Responses = None,
+    promotions: Promotions = None,
     out: Out = None,
     config: Config = None,
     model: Model = None,
@@ -42,7 +53,12 @@ def serve(
             from ..serving.server import prefect_server
             from .display import show_lines
 
-            files = {"products": products, "subscriptions": subscriptions, "responses": responses}
+            files = {
+                "products": products,
+                "promotions": promotions,
+                "subscriptions": subscriptions,
+                "responses": responses,
+            }
             options = files | {"orders": orders or None, "out": out, "model": model and model.value}
             served = Served(Path.cwd(), config, assignments or [], options)
             all_three = deployments.deployments(served, work_pool)

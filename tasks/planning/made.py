@@ -21,6 +21,7 @@ class Shop(Made):
     categories: Table
     subscription_periods: Table
     responses: Table
+    promotions: Table
     account: Orders
     digests: dict[str, str]
     run_id: str

@@ -12,7 +12,14 @@ from ..settings import Settings
 from ..store.database import connect
 from .order_file import OrderFile
 from .orders import Orders, read_orders
-from .records import read_products, read_responses, read_subscriptions, unmatched_products
+from .records import (
+    read_products,
+    read_promotions,
+    read_responses,
+    read_subscriptions,
+    unmatched_products,
+    unmatched_promotions,
+)
 
 _PINNED = ("date_format", "decimal_separator", "encoding")
 
@@ -38,6 +45,7 @@ def describe_inputs(settings: Settings, as_of: date | None) -> list[str]:
             ("products", read_products),
             ("subscriptions", read_subscriptions),
             ("responses", read_responses),
+            ("promotions", read_promotions),
         ):
             if source := getattr(settings, name):
                 records = read(source, settings, folder)
@@ -45,6 +53,9 @@ def describe_inputs(settings: Settings, as_of: date | None) -> list[str]:
                 lines += ["", heading, *_mapping(records.columns)]
                 warnings += records.warnings
                 warnings += unmatched_products(records, skus) if name == "products" else []
+                warnings += (
+                    unmatched_promotions(records.frame, skus) if name == "promotions" else []
+                )
     lines += ["", *([f"Warning: {warning}" for warning in warnings] or ["No warnings."])]
     return [*lines, "", "To pin this reading, put in subplan.toml:", "", *_pins(orders, settings)]
 

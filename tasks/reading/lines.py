@@ -80,6 +80,7 @@ def lines_query(
             {cells.key("sku")} as sku_key,
             regexp_replace({text("name")}, '^\[[^\]]+\] ', '') as name,
             ordered_at as day,
+            {column.get("delivery_date", "null::date")} as delivery_date,
             {signed if _sign_is_in_amount(cells) else "quantity"} as quantity,
             {amount("unit_price", "line_total", column.get("line_discount"))} as revenue,
             abs({amount("unit_cost", "line_cost")}) as cost,

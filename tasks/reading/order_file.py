@@ -106,7 +106,7 @@ def parse_orders(
 
 def _read_cells(cells: Cells) -> None:
     cells.read_identifiers("sku", "customer_id")
-    read_dates(cells, "ordered_at")
+    read_dates(cells, "ordered_at", "delivery_date")
     read_numbers(cells, "quantity", *MONEY)
     cells.read_flags("is_subscription")
     read_cancellations(cells)

@@ -26,6 +26,7 @@ from .raw_table import scan, stored
 # One file among many fails the run by itself only with this many unreadable rows, or only such.
 _TELLING_COUNT = 20
 _COLUMNS = "sku, customer_id, day, quantity, revenue, cost, is_subscription"
+_PLANNING_COLUMNS = "delivery_date, sku_key, customer_key"
 
 
 @dataclass(frozen=True)
@@ -52,11 +53,15 @@ class Orders:
 
     def views(self) -> dict[str, str]:
         """The queries for `order_lines`, with its identifiers also as keys, and `rejected_rows`."""
-        return _views(self._lines, self.files, self.as_of, f"{_COLUMNS}, sku_key, customer_key")
+        return _views(self._lines, self.files, self.as_of, f"{_COLUMNS}, {_PLANNING_COLUMNS}")
 
     @property
     def marks_deliveries(self) -> bool:
         return any("is_subscription" in file.columns for file in self.files)
+
+    @property
+    def has_delivery_dates(self) -> bool:
+        return any("delivery_date" in file.columns for file in self.files)
 
     def names(self, connection: duckdb.DuckDBPyConnection) -> pl.DataFrame:
         """Each SKU's most frequent name, where the export has names."""

@@ -8,6 +8,7 @@ import polars as pl
 
 from ..errors import InputError
 from ..settings import Settings
+from ..settings.planning import MOST_DAYS
 from ..store.database import connect
 from . import reasons
 from .amounts import read_numbers, single_currency
@@ -18,11 +19,11 @@ from .mapping import Mapper
 from .orders import reading_folder
 from .reasons import Check
 from .sources import Source, find_sources
-from .vocabulary import ORDERS, PRODUCTS, RESPONSES, SUBSCRIPTIONS, FileKind
+from .vocabulary import ORDERS, PRODUCTS, PROMOTIONS, RESPONSES, SUBSCRIPTIONS, FileKind
 
 _IDENTIFIERS = ("sku", "customer_id", "variant_id")
-_TEXTS = ("name", "category")
-_DATES = ("started_at", "ended_at", "offered_at")
+_TEXTS = ("name", "category", "kind")
+_DATES = ("started_at", "ended_at", "offered_at", "starts_on", "ends_on")
 _FRACTION = "Write a fraction such as 0.05, or a percentage with its sign, such as 5%"
 # Each number's valid range, as a condition and in words.
 _RANGES = {
@@ -41,6 +42,15 @@ _RANGES = {
         "must be a whole number of weeks from 1 to 520",
     ),
     "quantity": ("quantity > 0", "must be above 0"),
+    "order_every_days": (
+        f"order_every_days between 1 and {MOST_DAYS} and order_every_days % 1 = 0",
+        f"must be a whole number of days from 1 to {MOST_DAYS}",
+    ),
+    "lead_time_days": (
+        f"lead_time_days between 0 and {MOST_DAYS} and lead_time_days % 1 = 0",
+        f"must be a whole number of days from 0 to {MOST_DAYS}",
+    ),
+    "tax_rate": ("tax_rate >= 0 and tax_rate < 1", f"must be from 0 to below 1. {_FRACTION}"),
 }
 _TYPES = dict.fromkeys(_RANGES, "double") | dict.fromkeys(_DATES, "date")
 _TYPES |= {"cadence_weeks": "bigint", "accepted": "boolean"}
@@ -80,6 +90,21 @@ def read_subscriptions(source: str, settings: Settings, work_dir: Path) -> Recor
 
 def read_responses(source: str, settings: Settings, work_dir: Path) -> Records:
     return _without_places(_read(RESPONSES, source, settings, work_dir))
+
+
+def read_promotions(source: str, settings: Settings, work_dir: Path) -> Records:
+    return _without_places(_read(PROMOTIONS, source, settings, work_dir))
+
+
+def unmatched_promotions(promotions: pl.DataFrame, sold_skus: pl.Series) -> list[str]:
+    """A warning if the calendar has SKUs that no order has."""
+    skus = promotions["sku"].unique().sort()
+    unsold = skus.filter(~skus.is_in(sold_skus.cast(pl.String).implode()))
+    warning = (
+        f"{len(unsold):,} of {len(skus):,} SKUs in the promotion calendar match no order, such as "
+        f"{', '.join(unsold.head(3))}."
+    )
+    return [warning] if len(unsold) else []
 
 
 def unmatched_products(products: Products, sold_skus: pl.Series) -> list[str]:
@@ -175,7 +200,10 @@ def _checks(kind: FileKind, cells: Cells) -> list[Check]:
 
 def _check_ranges(cells: Cells) -> None:
     """A number out of range is in the wrong unit, and so may be those that pass."""
-    rules = _RANGES | {"ended_at": ("ended_at >= started_at", "must not be before the start")}
+    rules = _RANGES | {
+        end: (f"{end} >= {start}", "must not be before the start")
+        for start, end in (("started_at", "ended_at"), ("starts_on", "ends_on"))
+    }
     for name in cells.present(*rules):
         condition, rule = rules[name]
         for line, cell in cells.fetch(

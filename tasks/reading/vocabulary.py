@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from ..settings.reading import (
     ORDER_COLUMNS,
     PRODUCT_COLUMNS,
+    PROMOTION_COLUMNS,
     RESPONSE_COLUMNS,
     SUBSCRIPTION_COLUMNS,
 )
@@ -101,6 +102,8 @@ ORDERS = FileKind(
         cancelled_at="canceled at, cancellation date, storniert am, stornodatum, cancelled,"
         "canceled, is cancelled, is canceled, storniert, storno",
         is_subscription="subscription, is recurring, abo, abonnement",
+        delivery_date="delivery day, delivered at, delivered on, date of delivery, lieferdatum,"
+        "liefertag, liefertermin",
     ),
     [
         Layout(
@@ -206,6 +209,9 @@ PRODUCTS = FileKind(
         salvage_value="salvage, restwert",
         service_level="servicegrad",
         variant_id="shopify variant id, varianten id",
+        order_every_days="order interval, order interval days, bestellrhythmus",
+        lead_time_days="lead time, lieferzeit, lieferzeit tage",
+        tax_rate="vat rate, steuersatz, mwst satz",
     ),
 )
 
@@ -229,5 +235,20 @@ RESPONSES = FileKind(
     | _ranks(
         offered_at="offer date, offered, offered on, angeboten am, angebotsdatum > date, datum",
         accepted="is accepted, angenommen > response, antwort",
+    ),
+)
+
+PROMOTIONS = FileKind(
+    "promotion",
+    PROMOTION_COLUMNS,
+    ("sku", "starts_on", "ends_on"),
+    _SHARED
+    | _ranks(
+        starts_on="start date, starts at, starts, start, from, valid from, date from, first day,"
+        "beginn, startdatum, von, gültig ab, gültig von",
+        ends_on="end date, ends at, ends, end, to, until, valid to, valid until, date to, last day,"
+        "ende, enddatum, bis, gültig bis",
+        kind="promotion type, promo type, aktionsart > type, art, channel",
+        price="promotion price, promo price, sale price, special price, aktionspreis > preis",
     ),
 )

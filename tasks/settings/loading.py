@@ -15,7 +15,7 @@ from .whole import Settings
 
 DEFAULT_CONFIG = Path("subplan.toml")
 ANY_NAME = "<name>"
-_PATH_KEYS = ("orders", "products", "subscriptions", "responses", "out", "work_dir")
+_PATH_KEYS = ("orders", "products", "subscriptions", "responses", "promotions", "out", "work_dir")
 
 
 def load_settings(

@@ -6,7 +6,11 @@ from pydantic import Field, field_validator, model_validator
 
 from .section import Section
 
+MOST_DAYS = 60  # between orders, or until one arrives
+
 Discount = Annotated[float, Field(gt=0, lt=1)]
+OrderInterval = Annotated[int, Field(ge=1, le=MOST_DAYS)]
+LeadTime = Annotated[int, Field(ge=0, le=MOST_DAYS)]
 Cadence = Annotated[int, Field(ge=1, le=52)]
 
 
@@ -19,7 +23,10 @@ class PlanningSettings(Section):
         "taken, any discount, no churn, no shelf life.",
     )
     service_level: float = Field(
-        default=0.97, ge=0.5, lt=1, description="Share of weeks in which stock must meet demand."
+        default=0.97,
+        ge=0.5,
+        lt=1,
+        description="Share of order cycles in which stock must meet demand.",
     )
     popularity: float = Field(
         default=0.5, ge=0, le=1, description="Assumed liking for subscriptions, from 0 to 1."
@@ -42,6 +49,18 @@ class PlanningSettings(Section):
     )
     default_shelf_life_days: float = Field(
         default=7, gt=0, description="Assumed shelf life where none is known."
+    )
+    order_every_days: OrderInterval = Field(
+        default=1, description="Days between the shop's orders to its supplier, from 1 to 60."
+    )
+    lead_time_days: LeadTime = Field(
+        default=1, description="Days until such an order is on the shelf, from 0 to 60."
+    )
+    min_margin: float = Field(
+        default=0,
+        ge=0,
+        lt=1,
+        description="The least margin that a subscriber price keeps, as a share of it.",
     )
     discounts: list[Discount] = Field(
         default=[percent / 100 for percent in range(1, 31)],
@@ -75,6 +94,9 @@ class PlanningSettings(Section):
     )
     one_discount_per_customer: bool = Field(
         default=False, description="Show each customer the same discount on all their offers."
+    )
+    ask_again_after_weeks: int = Field(
+        default=26, ge=0, le=520, description="How long a declined offer is not shown again."
     )
     change_threshold: float = Field(
         default=0.4,

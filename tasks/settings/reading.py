@@ -14,17 +14,19 @@ from .section import Section
 ORDER_COLUMNS = (
     *("order_id", "customer_id", "ordered_at", "sku", "name", "quantity"),
     *("unit_price", "line_total", "line_discount", "unit_cost", "line_cost", "currency"),
-    *("status", "cancelled_at", "is_subscription"),
+    *("status", "cancelled_at", "is_subscription", "delivery_date"),
 )
 PRODUCT_COLUMNS = (
     *("sku", "name", "category", "price", "unit_cost", "shelf_life_days"),
     *("salvage_value", "service_level", "popularity", "variant_id"),
+    *("order_every_days", "lead_time_days", "tax_rate"),
 )
 SUBSCRIPTION_COLUMNS = (
     *("customer_id", "sku", "started_at", "ended_at"),
     *("discount", "cadence_weeks", "quantity"),
 )
 RESPONSE_COLUMNS = ("customer_id", "sku", "offered_at", "discount", "cadence_weeks", "accepted")
+PROMOTION_COLUMNS = ("sku", "starts_on", "ends_on", "kind", "price", "discount")
 
 
 class ReadingSettings(Section):
@@ -109,7 +111,7 @@ class ReadingSettings(Section):
     def _our_names(cls, columns: dict[str, str], info: ValidationInfo) -> dict[str, str]:
         ours = set(PRODUCT_COLUMNS)
         if info.field_name == "columns":
-            ours.update(ORDER_COLUMNS, SUBSCRIPTION_COLUMNS, RESPONSE_COLUMNS)
+            ours.update(ORDER_COLUMNS, SUBSCRIPTION_COLUMNS, RESPONSE_COLUMNS, PROMOTION_COLUMNS)
         for name in sorted(columns.keys() - ours):
             hint = _suggestion(name, ours) or f"; they are {', '.join(sorted(ours))}"
             raise ValueError(f"{name!r} is not one of our column names{hint}")

@@ -5,7 +5,7 @@ from pathlib import Path
 from pydantic import Field
 
 from .feedback import FeedbackSettings
-from .planning import PlanningSettings
+from .planning import LeadTime, OrderInterval, PlanningSettings
 from .reading import ReadingSettings
 from .section import Section
 from .serving import ServingSettings
@@ -19,6 +19,19 @@ class Category(Section):
     )
     shelf_life_days: float | None = Field(
         default=None, gt=0, description="Shelf life, in place of `default_shelf_life_days`."
+    )
+    order_every_days: OrderInterval | None = Field(
+        default=None, description="Days between orders, from 1 to 60, in place of the shop's."
+    )
+    lead_time_days: LeadTime | None = Field(
+        default=None,
+        description="Days until an order arrives, from 0 to 60, in place of the shop's.",
+    )
+    min_margin: float | None = Field(
+        default=None, ge=0, lt=1, description="In place of the shop's `min_margin`."
+    )
+    tax_rate: float | None = Field(
+        default=None, ge=0, lt=1, description="In place of the shop's `tax_rate`."
     )
 
 
@@ -41,12 +54,19 @@ class Settings(ServingSettings, FeedbackSettings, ReadingSettings, PlanningSetti
     products: str | None = Field(default=None, description="The product file.")
     subscriptions: str | None = Field(default=None, description="The subscription file.")
     responses: str | None = Field(default=None, description="The file of responses to offers.")
+    promotions: str | None = Field(default=None, description="The calendar of promotions.")
     out: Path = Field(default=Path("subplan.duckdb"), description="The output file.")
     publish_order_lines: bool = Field(
         default=False, description="Fill the table `order_lines` with the lines that the run used."
     )
     currency: str | None = Field(
         default=None, description="The currency's name in outputs, where the orders give none."
+    )
+    tax_rate: float | None = Field(
+        default=None,
+        ge=0,
+        lt=1,
+        description="Tax included in the prices, as a fraction: 0.07 is 7%. None if unset.",
     )
     history_weeks: int = Field(default=52, ge=1, le=520, description="Weeks of orders to use.")
     min_weekly_buyers: float = Field(
