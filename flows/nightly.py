@@ -9,6 +9,7 @@ from ..tasks.change_pilots import change_pilots
 from ..tasks.check_forecasts import check_forecasts
 from ..tasks.check_freshness import check_freshness
 from ..tasks.check_tables import check_tables
+from ..tasks.compare_service_levels import compare_service_levels
 from ..tasks.feedback.state import PilotChange
 from ..tasks.load import load
 from ..tasks.optimal_discount import optimal_discount
@@ -45,6 +46,7 @@ def plan_offers(
         scores = run(check_forecasts, skus, known.weeks, known.probabilities, model)
 
         cost = run.each(uncertainty_cost, demand, model)
+        levels = run(compare_service_levels, demand, model)
         adi = run.each(adi_value, demand)
         wanted = run.each(optimal_discount, demand, skus, last, model)
 
@@ -55,6 +57,6 @@ def plan_offers(
         figures = known.sales, skus, demand, cost, allowed, valued, shown
         plan = run(assemble_tables, shop, last, *figures, settings)
         output = run(
-            check_tables, settings, plan, shop, doubts, *known, scores, adi, valued, listed
+            check_tables, settings, plan, shop, doubts, *known, scores, levels, adi, valued, listed
         )
         return run(write_report, run(publish, output, settings))

@@ -4,16 +4,19 @@ from typing import NamedTuple
 
 from ..tasks.apply_pilot import apply_pilot
 from ..tasks.choose_customer_offers import choose_customer_offers
+from ..tasks.count_days import count_days
 from ..tasks.deal_skus import deal_skus
 from ..tasks.describe_skus import describe_skus
 from ..tasks.estimate_buying_probabilities import estimate_buying_probabilities
 from ..tasks.feedback.state import Pilots
+from ..tasks.find_promotions import find_promotions
 from ..tasks.forecast_demand import forecast_demand
 from ..tasks.lay_out_weeks import lay_out_weeks
 from ..tasks.planning import made
 from ..tasks.planning.models import Model
 from ..tasks.rank_offers import rank_offers
 from ..tasks.read_out_pilots import read_out_pilots
+from ..tasks.run_shelves import run_shelves
 from ..tasks.segment_customers import segment_customers
 from ..tasks.settings import Settings
 from ..tasks.settle_assumptions import settle_assumptions
@@ -27,7 +30,9 @@ from ..tasks.value_shown_offers import value_shown_offers
 class Estimates(NamedTuple):
     sales: made.Sales
     weeks: made.Weeks
-    skus: made.Skus
+    described: made.Skus
+    skus: made.Promotions
+    days: made.Days
     members: made.Members
     probabilities: made.Probabilities
     readout: made.Readout
@@ -50,13 +55,18 @@ def describe_sales(
 def estimate(
     run: Runner, shop: made.Shop, last: made.LastRun, pilots: Pilots, model: Model
 ) -> Estimates:
-    sales, weeks, skus = describe_sales(run, shop, last, model)
+    sales, weeks, described = describe_sales(run, shop, last, model)
+    skus = run(find_promotions, shop, described, weeks, model)
+    days = run(count_days, shop, skus, weeks)
     members = run.each(segment_customers, sales, weeks, skus, last, model)
     probabilities = run(estimate_buying_probabilities, members, model)
     readout = run(read_out_pilots, shop, skus, pilots, model.settings)
     assumptions = run(settle_assumptions, shop, sales, weeks, skus, probabilities, readout, model)
-    demand = run(forecast_demand, skus, weeks, probabilities, assumptions, model)
-    return Estimates(sales, weeks, skus, members, probabilities, readout, assumptions, demand)
+    forecast = run(forecast_demand, skus, weeks, days, probabilities, assumptions, model)
+    demand = run(run_shelves, forecast, model)
+    return Estimates(
+        sales, weeks, described, skus, days, members, probabilities, readout, assumptions, demand
+    )
 
 
 def offer_to_customers(

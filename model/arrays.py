@@ -17,3 +17,10 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: ArrayLike = 0
 def sum_by(group: Integers, values: ArrayLike, groups: int) -> Floats:
     """The sum of `values` in each of the groups 0 to `groups` - 1."""
     return np.bincount(group, np.asarray(values, dtype=float), groups).astype(float)
+
+
+def row_medians(values: Floats, otherwise: float = np.nan) -> Floats:
+    """Without the NaNs. Many times faster than `np.nanmedian`, and silent on an empty row."""
+    ordered, count = np.sort(values, axis=1), np.count_nonzero(~np.isnan(values), axis=1)
+    middle = np.column_stack([np.maximum(count - 1, 0) // 2, count // 2])
+    return np.where(count > 0, np.take_along_axis(ordered, middle, axis=1).mean(axis=1), otherwise)

@@ -35,7 +35,7 @@ create macro as_key(id, other) as (
 
 create type segment_name as enum(
     'staple', 'loyal', 'frequent', 'regular', 'occasional', 'rare', 'new', 'one-time', 'lapsed',
-    'subscribed'
+    'promotion-only', 'subscribed'
 );
 
 create macro band_of(habit) as (

@@ -75,10 +75,12 @@ def _with_expectations(assortment: Assortment, offers: pl.DataFrame) -> pl.DataF
         cadence,
         behaviour.discount_exponent,
     )
-    margin, bill = full_take_up_terms(market, behaviour.extra_volume_share, segment, cadence)
+    margin, given_away = full_take_up_terms(
+        market, behaviour.extra_volume_share, segment, discount, cadence
+    )
     reach = share / market.demand.customers[segment]
     return offers.with_columns(
-        take_up=share, volume_gain=reach * margin, discount_cost=reach * bill * discount
+        take_up=share, volume_gain=reach * margin, discount_cost=reach * given_away
     )
 
 
@@ -103,7 +105,8 @@ def _limits(
     notices = []
     if lowered := afforded.filter(pl.col("discount") < pl.col("arm_discount")).height:
         notices.append(
-            f"{lowered:,} pilot offers have less than their arm's discount, to stay above cost."
+            f"{lowered:,} pilot offers have less than their arm's discount, to stay above cost "
+            "and min_margin."
         )
     if held_back := offers.remove(arm=0).height - afforded.remove(arm=0).height:
         notices.append(

@@ -51,7 +51,7 @@ def assemble_tables(
 
 def _sku_plan(described: Skus, demand: Demand, cost: Cost, valued: Valued) -> pl.DataFrame:
     skus = described.described.read().drop("popularity")
-    estimates = demand.skus.read().select("sku", pl.exclude(skus.columns))
+    estimates = demand.skus.read().select("sku", pl.exclude(*skus.columns, "expected_waste_units"))
     for table in (estimates, cost.sku_stock.read(), valued.sku_gains.read()):
         skus = skus.join(table, on="sku", how="left")
     no_offer_no_gain = pl.col("^gain.*$", "uncertainty_saving").fill_null(0)

@@ -1,14 +1,16 @@
 """The cheap backtest of every run: one fit, on the weeks before the last quarter of the history."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
-from ..model.demand.forecast import Sales, fit_weights, forecast, whole_units
+from ..model.demand.forecast import fit_weights, forecast, whole_units
 from .backtest.scores import normal_rule, probability_scores, stock_scores
 from .planning.frames import numbers
+from .planning.histories import open_history
 from .planning.made import Probabilities, Scores, Skus, Weeks
 from .planning.models import Model
-from .planning.weekly import is_open, planned_skus, weekly_sales
 from .store.steps import noticed, step
 
 _MOST_WEEKS = 13
@@ -19,26 +21,27 @@ _TOLERATED_MISS = 0.02
 def check_forecasts(
     described: Skus, calendar: Weeks, probabilities: Probabilities, model: Model
 ) -> Scores:
-    store, skus = described.store, planned_skus(described)
+    store = described.store
     if not model.learns_from_what_followed:
         return Scores(store)
-    sales = weekly_sales(described, skus).during(is_open(calendar))
-    weeks = sales.units.shape[1]
+    skus, history = open_history(described, calendar)
+    weeks = history.units.shape[1]
     first = weeks - min(weeks // 4, _MOST_WEEKS)
-    known = sales.weeks_on_sale[:, first - 1] >= 2
-    if not known.any():
+    known = np.flatnonzero(history.on_sale[:, first - 2])
+    if not len(known):
         return Scores(store)
-    sales, skus = Sales(sales.units[known], sales.buyers[known]), skus.filter(known)
+    sales = replace(history, look_ahead=False).foreseen().of(known)
+    skus, units = skus[known], history.units[known]
     level = numbers(skus, "service_level")
-    weights = fit_weights(sales.during(slice(first)), model.settings.service_level)
+    weights = fit_weights(sales.until(first), model.settings.service_level)
     stock = forecast(sales, weights).at(slice(first, weeks)).stock(level[:, None])
-    normal = [normal_rule(sales.units[:, :week], level) for week in range(first, weeks)]
+    normal = [normal_rule(units[:, :week], level) for week in range(first, weeks)]
     scores = stock_scores(
         {
             "calibrated": whole_units(stock, skus["sold_by_weight"].to_numpy()[:, None]).ravel(),
             "normal": np.column_stack(normal).ravel(),
         },
-        sales.units[:, first:].ravel(),
+        units[:, first:].ravel(),
         np.repeat(level, weeks - first),
     )
     labels = {"kind": pl.lit("nightly"), "as_of": store.as_of}

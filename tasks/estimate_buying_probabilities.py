@@ -44,6 +44,7 @@ def estimate_buying_probabilities(members: Members, model: Model) -> Probabiliti
         "segment",
         "customers",
         "buy_probability",
+        declined=pl.lit(0, pl.Int64),
         habit="mean_habit",
         units_per_purchase=(pl.col("units") + _SIZE_STRENGTH * usual_size)
         / (pl.col("purchases") + _SIZE_STRENGTH),

@@ -10,8 +10,8 @@ from ..model.demand.forecast import fit_weights, forecast, whole_units
 from .backtest.scores import normal_rule, probability_scores, stock_scores
 from .errors import InputError
 from .planning.frames import numbers
+from .planning.histories import history_of, is_open
 from .planning.made import Demand, Members, Sales, Scores, Shop, Skus, Weeks
-from .planning.weekly import is_open, weekly_sales
 from .settings import Settings
 from .store.steps import step
 from .store.tables import Table
@@ -31,7 +31,7 @@ def score_forecasts(
     store, origin = shop.store, then.store.as_of
     # Chosen at the origin, so SKUs that were delisted later still count.
     busy = then.skus.read().filter(pl.col("weekly_buyers") >= settings.min_weekly_buyers)
-    tested = busy.select("sku", "service_level", "sold_by_weight").join(
+    tested = busy.select("sku", "category", "service_level", "sold_by_weight").join(
         skus.described.read().select("sku", "sku_id"), on="sku", maintain_order="left"
     )
     held_out = is_open(calendar)[::-1][: (store.as_of - origin).days // 7]
@@ -64,7 +64,7 @@ def _score_stock(
 ) -> pl.DataFrame:
     """Every held-out week is an origin: all is refitted on the window that ends before it."""
     store, history_weeks = skus.store, settings.history_weeks
-    sales, level = weekly_sales(skus, tested), numbers(tested, "service_level")
+    sales, level = history_of(skus, tested), numbers(tested, "service_level")
     purchases = numbers(calendar.calendar.read().sort("week_start"), "purchases")
     moments = store.query(
         "score_forecasts/paper_moments", bought, weeks=max(ages) + 1, history_weeks=history_weeks
@@ -72,13 +72,13 @@ def _score_stock(
     stocks: dict[str, list[Floats]] = {"calibrated": [], "normal": [], "paper": []}
     weeks = [store.weeks - 1 - age for age in ages]
     for age, week in zip(ages, weeks, strict=True):
-        window = slice(max(week - history_weeks, 0), week)
-        history = sales.during(window)
-        trading = history.during(open_weeks(purchases[window]))
+        window = np.arange(max(week - history_weeks, 0), week)
+        # The week's own calendar is known, but no price paid in it.
+        trading = sales.during(window[open_weeks(purchases[window])], coming=week).foreseen()
         coming = forecast(trading, fit_weights(trading, settings.service_level)).at(-1)
         by_weight = tested["sold_by_weight"].to_numpy()
         stocks["calibrated"].append(whole_units(coming.stock(level), by_weight))
-        stocks["normal"].append(normal_rule(history.units, level))
+        stocks["normal"].append(normal_rule(sales.units[:, window], level))
         paper = tested.join(moments.filter(age=age), on="sku", how="left", maintain_order="left")
         mean, variance = (numbers(paper.fill_null(0), name) for name in ("mean", "variance"))
         stocks["paper"].append(np.ceil(mean + safety_factor(level) * np.sqrt(variance)))

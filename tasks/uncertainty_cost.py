@@ -1,7 +1,9 @@
 """Step 1: what it costs each SKU to stock for demand that is not known."""
 
+import numpy as np
 import polars as pl
 
+from ..model.arrays import ratio
 from .planning.assortment import Assortment
 from .planning.frames import numbers
 from .planning.made import Cost, Demand
@@ -13,15 +15,21 @@ from .store.steps import step
 def uncertainty_cost(demand: Demand, model: Model) -> Cost:
     assortment = Assortment.of(demand)
     skus, market, per_sku = assortment.skus, assortment.market, assortment.sum_pools
-    known_units = numbers(skus, "subscribed_units")
-    known_profit = known_units * (numbers(skus, "subscribed_price") - numbers(skus, "unit_cost"))
-    stock = model.rounded(per_sku(market.stock) + known_units, skus["sold_by_weight"].to_numpy())
-    table = skus.select("sku").with_columns(
-        expected_units=per_sku(market.demand.mean) + known_units,
-        demand_sd=per_sku(market.demand.sigma**2) ** 0.5,
-        stock_units=stock,
-        expected_waste_units=assortment.waste(market.demand.sigma),
-        profit_without_uncertainty=per_sku(market.profit_without_uncertainty) + known_profit,
+    mean, sigma, stock = model.coming_week(assortment)
+    due, waste = numbers(skus, "due_units"), per_sku(market.losses.waste)
+    spoiled = np.clip(ratio(waste, per_sku(assortment.newsvendor.losses.waste), 1.0), 0, 1)
+    still_sells = pl.col("unit_cost") * (1 - pl.Series(spoiled))
+    table = skus.with_columns(
+        expected_units=mean + due,
+        demand_sd=sigma,
+        stock_units=model.rounded(stock + due, skus["sold_by_weight"].to_numpy()),
+        average_units=per_sku(market.demand.mean) + numbers(skus, "subscribed_units"),
+        expected_waste_units=waste,
+        spoiled_share=spoiled,
+        leftover_value=pl.min_horizontal(
+            pl.coalesce("salvage_value", still_sells), "unit_cost", "price"
+        ),
+        profit_without_uncertainty=assortment.margin_on_demand,
         uncertainty_cost=per_sku(market.uncertainty_cost),
     )
     profit = pl.col("profit_without_uncertainty") - pl.col("uncertainty_cost")

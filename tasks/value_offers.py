@@ -1,5 +1,7 @@
 """What the chosen offers are worth, and why the other segments get none."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
@@ -18,7 +20,10 @@ from .planning.frames import numbers
 from .planning.made import Allowed, Demand, LastRun, Skus, Valued, Wanted
 from .planning.menus import PER_SEGMENT, PLANS, SINGLE_DISCOUNT, chosen_plan, menus_for
 from .planning.models import Model
+from .planning.shelves import LOSSES, easier_shelf
 from .store.steps import step
+
+_MARGIN_ERROR = 0.5  # an assumed margin may be wrong by this share of itself
 
 
 @step("Value the offers")
@@ -38,7 +43,7 @@ def value_offers(
     sku_gains = assortment.skus.select("sku").with_columns(
         gain=per_sku(outcome.gain),
         uncertainty_saving=per_sku(outcome.uncertainty_saving),
-        waste_units_with_offers=assortment.waste(market.demand.sigma_given(outcome.take_up)),
+        waste_units_with_offers=assortment.sum_pools(market.waste_given(outcome.take_up)),
         gain_per_segment_discounts=per_sku(gains[PER_SEGMENT]),
         gain_single_discount=per_sku(gains[SINGLE_DISCOUNT]),
         gain_open_to_all=per_sku(evaluate(market, behaviour, public).gain),
@@ -64,8 +69,6 @@ def _offer_table(assortment: Assortment, offers: Offers, term_weeks: int) -> pl.
         return gain_at_volume(market, assortment.behaviour(popularity), offers, extra_volume_share)
 
     low, high, volume = "popularity_low", "popularity_high", behaviour.extra_volume_share
-    # Extra volume only adds, so the cases without it are the hardest.
-    worst = np.minimum.reduce([gain(popularity, 0) for popularity in (low, "popularity", high)])
     products = assortment.skus.select(
         "sku", "name", "category", "price", "unit_cost", "cost_assumed", "popularity_source"
     )
@@ -83,7 +86,7 @@ def _offer_table(assortment: Assortment, offers: Offers, term_weeks: int) -> pl.
             break_even_extra_volume=break_even_volume(market, behaviour, offers),
             gain_low_popularity=gain(low, volume),
             gain_high_popularity=gain(high, volume),
-            pays_in_every_case=worst > 0,
+            pays_in_every_case=_worst_gain(assortment, offers) > 0,
             gain_over_term=gain_over_term(market, behaviour, offers, term_weeks, churn),
         )
         .filter(offers.made)
@@ -92,19 +95,43 @@ def _offer_table(assortment: Assortment, offers: Offers, term_weeks: int) -> pl.
     )
 
 
+def _worst_gain(assortment: Assortment, offers: Offers) -> Floats:
+    """Without extra volume, at any popularity, and if an assumed cost or shelf is wrong."""
+    skus, margin = assortment.skus, assortment.terms["price"] - assortment.terms["cost"]
+    slip = pl.Series(_MARGIN_ERROR * margin) * skus["cost_assumed"]
+    shelves = [skus]
+    if assortment.is_shelved:
+        easier = easier_shelf(skus).with_columns(**{n: pl.col(f"easier_{n}") for n in LOSSES})
+        shelves = [
+            shelf.with_columns(unit_cost=(pl.col("unit_cost") + sign * slip).clip(lower_bound=0))
+            for shelf in (skus, easier)
+            for sign in (-1, 1)
+        ]
+    markets = [replace(assortment, skus=each).market for each in shelves]
+    ends = [assortment.behaviour(f"popularity{end}") for end in ("_low", "", "_high")]
+    gains = [gain_at_volume(market, each, offers, 0) for market in markets for each in ends]
+    return np.minimum.reduce(gains)
+
+
 def _decisions(
     assortment: Assortment, menu: Menu, wanted: Offers, offers: Offers, model: Model
 ) -> pl.Series:
     """The first reason that applies."""
     plan, market, settings = chosen_plan(model), assortment.market, model.settings
     room = max_discount(market)[market.demand.pool]
+    at_cost = max_discount(replace(market, discount_limit=1.0))[market.demand.pool]
     smallest = 1e-9 if menu.discounts is None else menu.discounts[0]
     alone = best_addition(market, assortment.behaviour(), menu, offers)
     reasons = {
         "offered": offers.made,
         "already subscribed": (assortment.segments["segment"] == "subscribed").to_numpy(),
-        "price is at or below cost": room <= 0,
-        "smallest discount would sell below cost": room + 1e-12 < smallest,
+        "buy only on promotion": (assortment.segments["segment"] == "promotion-only").to_numpy(),
+        "price is at or below cost": at_cost <= 0,
+        "smallest discount would sell below cost": at_cost + 1e-12 < smallest,
+        "smallest discount would leave too little margin": room + 1e-12 < smallest,
+        "all have declined": (
+            assortment.segments["declined"] == assortment.segments["customers"]
+        ).to_numpy(),
         "no cadence fits their habit": ~menu.fits.any(axis=1),
         "budget earns more elsewhere": wanted.made & (settings.weekly_discount_budget is not None),
         "no discount pays": alone <= 0,

@@ -1,41 +1,53 @@
 """Each SKU's mean and spread for the coming week, from its weekly sales.
 
-The mean blends a fast, a medium and a slow average of buyers. The variance blends three guides:
-independent buyers, the SKU's own past errors, and a swing in proportion to the mean. The weights
-are the shop's own: those that would have forecast its recent weeks best.
+The mean blends a fast, a medium and a slow average of buyers without promotions, times the week's
+lift. The variance blends four guides: independent buyers, the SKU's own past errors, a swing in
+proportion to the mean, and the doubt about the lift. The weights are the shop's own: those that
+would have forecast its recent weeks best.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import optimize
 
-from ..arrays import Flags, Floats, ratio
+from ..arrays import Flags, Floats, Integers, ratio
 from ..demand.distribution import safety_factor
+from .lift import Lift, follow, pooled_effects
 
 _HALF_LIVES = (0.5, 4.0, 26.0)  # weeks; the slowest also averages the units per purchase
 _ERROR_HALF_LIFE = 52.0
 _FITTED_WEEKS = 26
-_FITTED_SKUS = 1500  # plenty for six weights
+_FITTED_SKUS = 1500  # plenty for seven weights
 _MAX_SKEW = 2.0  # an exponential's; beyond it a gamma puts nearly all its weight on zero
 # How much evidence outweighs a starting guess: past errors of one SKU, and stock-outs of the shop.
 _PRIOR_ERRORS = 2.0
 _PRIOR_STOCKOUTS = 5.0
+_ERRORS_GROW_WITH_LIFT = 1.5  # as a power; between independent buyers' 1 and a swing's 2
+_WILDEST_SKU = 4.0  # times the median SKU's dispersion, beyond which one counts no more
+_START = np.array([0.5, 0.5, 0.0, 0.5])
 
 
 @dataclass(frozen=True)
 class Sales:
     """SKU × open week, oldest first. Derived arrays have a column more, for the coming week.
 
-    Column `t` of a derived array rests on the weeks before `t` only.
+    Column `t` of a derived array rests on the sales before `t` only.
     """
 
     units: Floats
     buyers: Floats
+    signals: Floats | None = None  # of promotions: SKU × week (the coming one too) × signal
+    category: Integers | None = None
 
-    def during(self, weeks: Flags | slice) -> "Sales":
-        return Sales(self.units[:, weeks], self.buyers[:, weeks])
+    def until(self, week: int) -> "Sales":
+        signals = None if self.signals is None else self.signals[:, : week + 1]
+        return Sales(self.units[:, :week], self.buyers[:, :week], signals, self.category)
+
+    def of(self, skus: Integers) -> "Sales":
+        arrays = self.units, self.buyers, self.signals, self.category
+        return Sales(*(None if each is None else each[skus] for each in arrays))  # type: ignore
 
     @cached_property
     def weeks_on_sale(self) -> Floats:
@@ -43,20 +55,15 @@ class Sales:
         return np.cumsum(np.cumsum(self.buyers, axis=1) > 0, axis=1).astype(float)
 
     @cached_property
-    def units_per_purchase(self) -> Floats:
-        on_sale = self.weeks_on_sale > 0
-        units, buyers = (_average(x, on_sale, _HALF_LIVES[-1]) for x in (self.units, self.buyers))
-        return ratio(units, buyers, otherwise=1.0)
-
-    @cached_property
-    def levels(self) -> Floats:
-        """Units a week at each half-life. Buyers are averaged, as one large order moves units."""
-        buyers = [_average(self.buyers, self.weeks_on_sale > 0, life) for life in _HALF_LIVES]
-        return np.stack(buyers, axis=-1) * self.units_per_purchase[..., None]
+    def layers(self) -> Floats:
+        nothing = np.zeros((len(self.units), self.units.shape[1] + 1, 0))
+        return nothing if self.signals is None else self.signals
 
 
 @dataclass(frozen=True)
 class Weights:
+    effects: Floats  # SKU × signal, as pooled
+    size_power: float  # a purchase's units grow with the lift in buyers to this power
     level: Floats  # by half-life
     dispersion: float  # the shop's squared errors, over the variance of independent buyers
     variance: Floats  # by guide
@@ -79,32 +86,105 @@ class Forecast:
         return self.mean + safety_factor(service_level, self.skew) * self.sigma
 
 
+@dataclass(frozen=True)
+class _Regular:
+    """What each week would bring without promotions, as known before it."""
+
+    sales: Sales
+    lift: Lift
+    size_power: float
+
+    @cached_property
+    def buyers(self) -> Floats:
+        return self.sales.buyers * np.exp(-self.lift.afterwards)
+
+    @cached_property
+    def size(self) -> Floats:
+        on_sale = self.sales.weeks_on_sale > 0
+        units = self.sales.units / self.in_units(self.lift.afterwards)
+        return ratio(*(_average(x, on_sale, _HALF_LIVES[-1]) for x in (units, self.buyers)), 1.0)
+
+    @cached_property
+    def levels(self) -> Floats:
+        """Units a week at each half-life. Buyers are averaged, as one large order moves units."""
+        buyers = [_average(self.buyers, self.sales.weeks_on_sale > 0, life) for life in _HALF_LIVES]
+        return np.stack(buyers, axis=-1) * self.size[..., None]
+
+    def in_units(self, lift: Floats) -> Floats:
+        return np.exp((1 + self.size_power) * lift)
+
+    def guides(
+        self, weights: Weights, lift: Floats, doubt: Floats, weeks: slice
+    ) -> tuple[Floats, Floats]:
+        """The mean and the guides to the variance, from the state before `weeks`, at this lift."""
+        level, ahead = self.levels @ weights.level, self.in_units(self.lift.ahead[:, :-1])
+        had_forecast = self.sales.weeks_on_sale > 1
+        errors = np.pad(np.cumsum(had_forecast, axis=1), ((0, 0), (1, 0)))[:, weeks]
+        missed = (self.sales.units - level[:, :-1] * ahead) ** 2 / ahead**_ERRORS_GROW_WITH_LIFT
+        factor = self.in_units(lift)
+        squared = _average(missed, had_forecast, _ERROR_HALF_LIFE)[:, weeks]
+        squared = squared * factor**_ERRORS_GROW_WITH_LIFT
+        mean = level[:, weeks] * factor
+        size = self.size[:, weeks] * np.exp(self.size_power * lift)
+        independent = weights.dispersion * mean * size
+        own = (errors * squared + _PRIOR_ERRORS * independent) / (errors + _PRIOR_ERRORS)
+        # A tenth puts the third weight on the scale of the others.
+        return mean, np.stack([independent, own, mean**2 / 10, mean**2 * doubt], axis=-1)
+
+
 def forecast(sales: Sales, weights: Weights) -> Forecast:
     """For every week of `sales` and the one after, from the weeks before it."""
-    mean = sales.levels @ weights.level
-    return Forecast(mean, np.sqrt(_guides(sales, mean, weights.dispersion) @ weights.variance))
+    regular = _regular(sales, weights)
+    mean, guides = regular.guides(weights, regular.lift.ahead, regular.lift.doubt, slice(None))
+    return Forecast(mean, np.sqrt(guides @ weights.variance))
+
+
+def average_week(sales: Sales, weights: Weights) -> tuple[Forecast, Floats]:
+    """At today's level, over the promotions of the past weeks, each known ahead.
+
+    Also returns how far those promotions move demand, as a coefficient of variation.
+    """
+    regular, on_sale = _regular(sales, weights), sales.weeks_on_sale > 0
+    means, guides = regular.guides(weights, *regular.lift.on(sales.layers[:, :-1]), slice(-1, None))
+
+    def averaged(values: Floats) -> Floats:
+        return ratio((values * on_sale).sum(axis=1), on_sale.sum(axis=1))
+
+    mean, sigma = averaged(means), np.sqrt(averaged(guides @ weights.variance))
+    planned = ratio(np.sqrt(averaged((means - mean[:, None]) ** 2)), mean)
+    return Forecast(mean, sigma), planned.round(9)
 
 
 def fit_weights(sales: Sales, service_level: float) -> Weights:
-    by_volume = np.argsort(sales.units.sum(axis=1), kind="stable")
-    sample = by_volume[:: -(-len(by_volume) // _FITTED_SKUS) or 1]
-    sales = Sales(sales.units[sample], sales.buyers[sample])
-    weeks = sales.units.shape[1]
+    skus, weeks = sales.units.shape
+    category = np.zeros(skus, dtype=np.int64) if sales.category is None else sales.category
+    effects = pooled_effects(sales.buyers, sales.layers, sales.weeks_on_sale > 0, category)
+    # Ties are broken by the sales themselves, so that renaming SKUs changes nothing.
+    order = np.lexsort([sales.buyers @ np.sqrt(np.arange(weeks)), sales.buyers.sum(axis=1)])
+    sample = order[:: -(-skus // _FITTED_SKUS) or 1]
+    sales = sales.of(sample)
     # The first forecasts rest on so little that they would teach too much caution.
     scored = sales.weeks_on_sale > min(8, weeks // 2)
     scored[:, : max(weeks - _FITTED_WEEKS, 0)] = False
+    weights = Weights(effects, 0.0, np.array([0.0, 0.0, 1.0]), 1.0, _START)
     if not scored.any():
-        return Weights(np.array([0.0, 0.0, 1.0]), 1.0, np.array([0.5, 0.5, 0.0]))
+        return weights
 
-    actual, levels = sales.units[scored], sales.levels[:, :-1][scored]
-    size = sales.units_per_purchase[:, :-1][scored]
-    level = _level_weights(levels, actual, noise=levels[:, -1] * size)
-    mean = levels @ level
-    dispersion = float(ratio(np.sum(((actual - mean) / size) ** 2), np.sum(mean / size)))
-    guides = _guides(sales, sales.levels @ level, dispersion)[:, :-1][scored]
+    lift = follow(sales.buyers, sales.layers, sales.weeks_on_sale > 0, effects[sample])
+    regular = _Regular(sales, lift, _size_power(sales, lift))
+    size = (regular.size * np.exp(regular.size_power * lift.ahead))[:, :-1]
+    levels = (regular.levels * regular.in_units(lift.ahead)[..., None])[:, :-1]
+    # In purchases, so that one SKU's large orders do not set the weights of all.
+    bought = (levels / size[..., None])[scored]
+    level = _level_weights(bought, sales.buyers[scored], noise=bought[:, -1])
+    missed = ((sales.units - levels @ level) / size) ** 2 / regular.in_units(lift.ahead[:, :-1])
+    dispersion = _dispersion(missed * scored, levels @ level / size * scored)
+    weights = Weights(effects, regular.size_power, level, dispersion, _START)
+    mean, guides = regular.guides(weights, lift.ahead, lift.doubt, slice(None))
     # Around the median, stock does not depend on the spread and so cannot measure it.
     quantile = float(np.clip(service_level, 0.85, 0.99))
-    return Weights(level, dispersion, _variance_weights(guides, mean, actual, quantile))
+    past = guides[:, :-1][scored], mean[:, :-1][scored], sales.units[scored]
+    return replace(weights, variance=_variance_weights(*past, quantile))
 
 
 def pinball_loss(stock: Floats, demand: Floats, service_level: Floats | float) -> Floats:
@@ -125,14 +205,23 @@ def _average(values: Floats, counted: Flags, half_life: float) -> Floats:
     return ratio((values * counted) @ weight, counted @ weight)
 
 
-def _guides(sales: Sales, mean: Floats, dispersion: float) -> Floats:
-    independent = dispersion * mean * sales.units_per_purchase
-    had_forecast = sales.weeks_on_sale > 1
-    errors = np.pad(np.cumsum(had_forecast, axis=1), ((0, 0), (1, 0)))
-    squared = _average((sales.units - mean[:, :-1]) ** 2, had_forecast, _ERROR_HALF_LIFE)
-    own = (errors * squared + _PRIOR_ERRORS * independent) / (errors + _PRIOR_ERRORS)
-    # A tenth puts the third weight on the scale of the others.
-    return np.stack([independent, own, mean**2 / 10], axis=-1)
+def _regular(sales: Sales, weights: Weights) -> _Regular:
+    lift = follow(sales.buyers, sales.layers, sales.weeks_on_sale > 0, weights.effects)
+    return _Regular(sales, lift, weights.size_power)
+
+
+def _size_power(sales: Sales, lift: Lift) -> float:
+    sold = (sales.buyers > 0) & (sales.units > 0)
+    mean = ratio((lift.afterwards * sold).sum(axis=1), sold.sum(axis=1))
+    centred = (lift.afterwards - mean[:, None])[sold]
+    slope = centred @ np.log(sales.units[sold] / sales.buyers[sold]) / (centred @ centred + 1)
+    return float(np.clip(slope, 0, 1))
+
+
+def _dispersion(squared_errors: Floats, expected: Floats) -> float:
+    errors, expected = squared_errors.sum(axis=1), expected.sum(axis=1)
+    most = _WILDEST_SKU * np.median(errors[expected > 0] / expected[expected > 0])
+    return float(ratio(np.minimum(errors, most * expected).sum(), expected.sum()))
 
 
 def _level_weights(levels: Floats, actual: Floats, noise: Floats) -> Floats:
@@ -147,7 +236,7 @@ def _level_weights(levels: Floats, actual: Floats, noise: Floats) -> Floats:
 
 def _variance_weights(guides: Floats, mean: Floats, actual: Floats, quantile: float) -> Floats:
     """The weights whose stock has the least pinball loss, each SKU on its own scale."""
-    start = np.array([0.5, 0.5, 0.0])
+    start = _START
     per_sigma = ratio(1, np.sqrt(guides @ start))
     skews = np.linspace(0, _MAX_SKEW, 41)
     factors = safety_factor(quantile, skews)
@@ -157,7 +246,7 @@ def _variance_weights(guides: Floats, mean: Floats, actual: Floats, quantile: fl
         stock = mean + np.interp(tried.skew, skews, factors) * tried.sigma
         return float(np.mean(pinball_loss(stock, actual, quantile) * per_sigma))
 
-    simplex = np.vstack([start, start + 0.3 * np.eye(3)])
+    simplex = np.vstack([start, start + 0.3 * np.eye(len(start))])
     options = {"initial_simplex": simplex, "xatol": 0.005, "fatol": 1e-6}
     fitted = np.abs(optimize.minimize(loss, start, method="Nelder-Mead", options=options).x)
     stockouts = len(actual) * (1 - quantile)

@@ -1,6 +1,6 @@
 """A week's demand on each stock, and how much of its uncertainty advance knowledge removes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -49,6 +49,15 @@ class Demand:
             skew=nothing,
         )
 
+    def within(self, horizon: Floats) -> "Demand":
+        """As a shelf meets it that is stocked for this share of a week, scaled back to a week.
+
+        On single days even a weekly buyer is uncertain, and a week's swing matters less.
+        """
+        evened_out = self.segment_mean * self.buy_probability * self.units
+        own_variance = self.own_variance + (1 - horizon)[self.pool] * evened_out
+        return replace(self, own_variance=own_variance, swing=horizon * self.swing)
+
     def total(self, by_segment: ArrayLike) -> Floats:
         """The sum over each pool's segments."""
         return sum_by(self.pool, by_segment, len(self.other_mean))
@@ -86,6 +95,16 @@ class Demand:
         known_mean = known_share * self.segment_mean
         per_unit = self.swing * (2 * self.mean - self.total(known_mean))
         return known_share * self.own_variance + known_mean * per_unit[self.pool]
+
+
+def purchase_sizes(units: Floats, buyers: Floats) -> tuple[Floats, Floats]:
+    """Each SKU's mean units per customer and week, and their squared coefficient of variation.
+
+    Both come from weekly totals, so they do not depend on how a purchase is split into lines.
+    """
+    size = ratio(units.sum(axis=1), buyers.sum(axis=1), otherwise=1.0)
+    scatter = ratio((ratio(units, size[:, None]) - buyers) ** 2, buyers).sum(axis=1)
+    return size, scatter / np.maximum(np.count_nonzero(buyers, axis=1) - 1, 1)
 
 
 def reconcile(

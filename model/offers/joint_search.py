@@ -1,6 +1,6 @@
 """Pick one option per segment where the segments of a pool share one standard deviation.
 
-A pool's objective is `Σ payoff - γ·√(variance + swing·mean²)`, in which variance and mean fall
+A pool's objective is `Σ payoff - γσᵏ`, with `σ` from a variance and a mean that fall
 with every segment's take-up. It is neither concave nor convex, so the search climbs from several
 starts: it gives each segment in turn its best option, until none changes.
 """
@@ -33,6 +33,12 @@ class Choices:
     mean: Floats
     swing: Floats
     gamma: Floats
+    elasticity: Floats
+
+    def cost(self, pool: Integers | slice, variance: Floats, mean: Floats) -> Floats:
+        """The uncertainty cost of these pools, given a row of variances and means for each."""
+        sigma = sigma_of(variance, mean, self.swing[pool, None])
+        return self.gamma[pool, None] * sigma ** self.elasticity[pool, None]
 
 
 def search(choices: Choices) -> tuple[Integers, Floats]:
@@ -74,7 +80,8 @@ def _left(choices: Choices, option: Integers) -> tuple[Floats, Floats]:
 
 def _objective(choices: Choices, option: Integers) -> Floats:
     payoff = sum_by(choices.pool, _picked(choices.payoff, option), len(choices.mean))
-    return payoff - choices.gamma * sigma_of(*_left(choices, option), choices.swing)
+    variance, mean = _left(choices, option)
+    return payoff - choices.cost(slice(None), variance[:, None], mean[:, None])[:, 0]
 
 
 def _between(choices: Choices, one: Integers, other: Integers, weight: float) -> Integers:
@@ -84,7 +91,8 @@ def _between(choices: Choices, one: Integers, other: Integers, weight: float) ->
         weight * a + (1 - weight) * b
         for a, b in zip(_left(choices, one), _left(choices, other), strict=True)
     )
-    per_variance = choices.gamma / np.maximum(2 * sigma_of(variance, mean, choices.swing), 1e-12)
+    sigma = np.maximum(sigma_of(variance, mean, choices.swing), 1e-12)
+    per_variance = choices.gamma * choices.elasticity / 2 * sigma ** (choices.elasticity - 2)
     removed = choices.segment_variance + 2 * (choices.swing * mean)[pool] * choices.segment_mean
     return (choices.payoff + choices.share * (per_variance[pool] * removed)[:, None]).argmax(axis=1)
 
@@ -104,12 +112,12 @@ def _climb(choices: Choices, start: Integers, rank: Integers, active: Flags) -> 
             own_variance, own_mean = choices.segment_variance[rows], choices.segment_mean[rows]
             step = choices.share[rows]
             step -= _picked(step, option[rows])[:, None]
-            sigma = sigma_of(
+            cost = choices.cost(
+                pool,
                 variance[pool, None] - step * own_variance[:, None],
                 mean[pool, None] - step * own_mean[:, None],
-                choices.swing[pool, None],
             )
-            best = (choices.payoff[rows] - choices.gamma[pool, None] * sigma).argmax(axis=1)
+            best = (choices.payoff[rows] - cost).argmax(axis=1)
             variance[pool] -= _picked(step, best) * own_variance
             mean[pool] -= _picked(step, best) * own_mean
             waiting[pool] = np.where(best != option[rows], size[pool], waiting[pool]) - 1

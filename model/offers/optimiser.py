@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Integers, ratio
 from ..stock.market import Market
 from .joint_search import Choices, search
-from .worth import Behaviour, Offers, full_take_up_terms, take_up
+from .worth import Behaviour, Offers, full_take_up_terms
 
 # Options valued at once: enough to keep NumPy busy, few enough to stay in the processor's cache.
 _CELLS_PER_CHUNK = 400_000
@@ -39,8 +39,9 @@ class Menu:
 
 
 def max_discount(market: Market) -> Floats:
-    """Per pool, the discount that brings the price down to cost."""
-    return np.maximum(1 - ratio(market.cost, market.price, otherwise=1.0), 0)
+    """Per pool, the discount that brings the price down to cost, or a lower limit."""
+    at_cost = 1 - ratio(market.cost, market.price, otherwise=1.0)
+    return np.maximum(np.minimum(at_cost, market.discount_limit), 0)
 
 
 def best_offers(market: Market, behaviour: Behaviour, menu: Menu) -> Offers:
@@ -105,15 +106,11 @@ def _solve(
     segment = rows[:, None, None]
     discount, cadence = ladder[:, rungs, None], menu.cadences[fitting][:, None, :]
 
-    share = take_up(
-        demand.buy_probability[segment],
-        discount,
-        behaviour.popularity[pool, None, None],
-        cadence,
-        behaviour.discount_exponent,
+    share = behaviour.take_up(demand, segment, discount, cadence)
+    extra_margin, given_away = full_take_up_terms(
+        market, behaviour.extra_volume_share, segment, discount, cadence
     )
-    extra_margin, bill = full_take_up_terms(market, behaviour.extra_volume_share, segment, cadence)
-    payoff = share * (extra_margin - (1 + menu.shadow_price) * bill * discount)
+    payoff = share * (extra_margin - (1 + menu.shadow_price) * given_away)
     for_no_offer = np.zeros(len(rows))
     if menu.standing is not None:
         stands = np.isclose(discount, menu.standing.discount[segment], rtol=0, atol=1e-9)
@@ -133,6 +130,7 @@ def _solve(
         mean=demand.mean[pools],
         swing=demand.swing[pools],
         gamma=market.gamma[pools],
+        elasticity=market.elasticity[pools],
     )
     if menu.same_discount is None:
         option, _ = search(choices)
@@ -152,7 +150,7 @@ def _one_rung(choices: Choices, rungs: int, group: Integers) -> Integers:
         offered = table[:, 1:].reshape(segments, rungs, slots).swapaxes(0, 1).reshape(-1, slots)
         return np.column_stack([np.tile(table[:, 0], rungs), offered])
 
-    tiled = ("segment_variance", "segment_mean", "variance", "mean", "swing", "gamma")
+    tiled = ("segment_variance", "segment_mean", "variance", "mean", "swing", "gamma", "elasticity")
     option, value = search(
         replace(
             choices,

@@ -8,7 +8,7 @@ from ..arrays import Floats, Integers
 from ..demand.pools import sigma_of
 from ..stock.market import Market
 from .optimiser import Menu, max_discount
-from .worth import WEEKS_PER_MONTH, Behaviour, Offers, evaluate, full_take_up_terms, take_up
+from .worth import WEEKS_PER_MONTH, Behaviour, Offers, evaluate, full_take_up_terms
 
 
 def gain_at_volume(
@@ -60,23 +60,19 @@ def best_addition(market: Market, behaviour: Behaviour, menu: Menu, offers: Offe
     pool, cadence = demand.pool[segment], menu.cadences[slot]
     variance, mean = (each[pool] for each in demand.unknown(known))
     sigma, room = demand.sigma_given(known)[pool], max_discount(market)[pool]
-    extra_margin, bill = full_take_up_terms(market, behaviour.extra_volume_share, segment, cadence)
+    gamma, power, volume = market.gamma[pool], market.elasticity[pool], behaviour.extra_volume_share
 
     best = np.zeros(len(known))
-    for discount in np.geomspace(1e-5, 1, 60) if menu.discounts is None else menu.discounts:
-        share = (discount <= room + 1e-12) * take_up(
-            demand.buy_probability[segment],
-            discount,
-            behaviour.popularity[pool],
-            cadence,
-            behaviour.discount_exponent,
-        )
+    ladder = np.geomspace(1e-5, 1, 60) if menu.discounts is None else menu.discounts
+    for discount in ladder[ladder <= room.max(initial=0) + 1e-12]:
+        share = (discount <= room + 1e-12) * behaviour.take_up(demand, segment, discount, cadence)
+        extra_margin, given_away = full_take_up_terms(market, volume, segment, discount, cadence)
         left = sigma_of(
             variance - share * demand.own_variance[segment],
             mean - share * demand.segment_mean[segment],
             demand.swing[pool],
         )
-        saving = market.gamma[pool] * (sigma - left)
-        added = np.where(share > 0, share * (extra_margin - bill * discount) + saving, 0)
+        saving = gamma * (sigma**power - left**power)
+        added = np.where(share > 0, share * (extra_margin - given_away) + saving, 0)
         np.maximum.at(best, segment, added)
     return best

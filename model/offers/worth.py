@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Flags, Floats, Integers, ratio
+from ..demand.pools import Demand
 from ..stock.market import Market
 
 PAPER_EXPONENT = 1 / 3
@@ -19,6 +20,14 @@ class Behaviour:
     popularity: Floats  # λ, per pool
     discount_exponent: float = PAPER_EXPONENT
     extra_volume_share: float = 1.0  # e
+    reach: Floats | None = None  # per segment: the share of its customers who may be asked
+
+    def take_up(
+        self, demand: Demand, segment: Integers, discount: ArrayLike, cadence: ArrayLike
+    ) -> Floats:
+        habit, popularity = demand.buy_probability[segment], self.popularity[demand.pool[segment]]
+        share = take_up(habit, discount, popularity, cadence, self.discount_exponent)
+        return share if self.reach is None else share * self.reach[segment]
 
 
 @dataclass(frozen=True)
@@ -100,18 +109,27 @@ def cadence_fits(
 
 
 def full_take_up_terms(
-    market: Market, extra_volume_share: float, segment: Integers, cadence: Integers
+    market: Market,
+    extra_volume_share: float,
+    segment: Integers,
+    discount: Floats | float,
+    cadence: Integers,
 ) -> tuple[Floats, Floats]:
-    """If all of a segment subscribed: the margin on extra units, and their bill at full price.
+    """If all of a segment subscribed: the margin on extra units, and the cost of the discount.
 
-    A subscriber takes `π + e(1/k - π)` deliveries a week.
+    A subscriber takes `π + e(1/k - π)` deliveries a week, and never pays more than the shelf price.
+    So in a promotion their usual units cost less than the discount, and their extra units more.
     """
     demand = market.demand
     pool, habit = demand.pool[segment], demand.buy_probability[segment]
     extra = extra_volume_share * (1 / cadence - habit)
-    units = demand.customers[segment] * demand.units[segment]
-    margin = market.price[pool] - market.cost[pool]
-    return units * extra * margin, units * (habit + extra) * market.price[pool]
+    units, price = demand.customers[segment] * demand.units[segment], market.price[pool]
+    given = (habit + extra) * discount
+    if market.promoted_share is not None and market.promotion_cut is not None:
+        cut = market.promotion_cut[pool]
+        beyond = extra * np.maximum(cut - discount, 0) - habit * np.minimum(discount, cut)
+        given = np.maximum(given + market.promoted_share[pool] * beyond, 0)
+    return units * extra * (price - market.cost[pool]), units * price * given
 
 
 def evaluate(
@@ -122,22 +140,17 @@ def evaluate(
     Segments that share a stock split its saving by the variance that each removes.
     """
     demand, pool = market.demand, market.demand.pool
+    segment = np.arange(len(pool))
     if share is None:
-        share = take_up(
-            demand.buy_probability,
-            offers.discount,
-            behaviour.popularity[pool],
-            offers.cadence,
-            behaviour.discount_exponent,
-        )
-    extra_margin, bill = full_take_up_terms(
-        market, behaviour.extra_volume_share, np.arange(len(pool)), offers.cadence
+        share = behaviour.take_up(demand, segment, offers.discount, offers.cadence)
+    extra_margin, given_away = full_take_up_terms(
+        market, behaviour.extra_volume_share, segment, offers.discount, offers.cadence
     )
-    # σ - σ' = (σ² - σ'²) / (σ + σ')
-    saving_per_variance = ratio(market.gamma, demand.sigma + demand.sigma_given(share))
+    removed = demand.variance_removed(share)
+    in_all = demand.total(removed)
     return Outcome(
         take_up=share,
         volume_gain=share * extra_margin,
-        discount_cost=share * bill * offers.discount,
-        uncertainty_saving=demand.variance_removed(share) * saving_per_variance[pool],
+        discount_cost=share * given_away,
+        uncertainty_saving=removed * ratio(market.saving(in_all), in_all)[pool],
     )

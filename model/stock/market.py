@@ -3,27 +3,65 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..arrays import Floats
+import numpy as np
+
+from ..arrays import Floats, ratio
 from ..demand.distribution import safety_factor, shortfall
 from ..demand.pools import Demand
 from .newsvendor import cost_per_sigma
 
 
 @dataclass(frozen=True)
+class Losses:
+    """Units a week on a shelf. Each falls with `σ` to the power of its elasticity."""
+
+    waste: Floats
+    lost: Floats
+    waste_elasticity: Floats
+    lost_elasticity: Floats
+
+
+@dataclass(frozen=True)
 class Market:
-    """Every array, given or derived, has one value per pool of `demand`. Money is per week."""
+    """Every array, given or derived, has one value per pool of `demand`. Money is per week.
+
+    The uncertainty cost is `γσᵏ`. Without a `shelf`, it is the weekly newsvendor's, and `k` is 1.
+    """
 
     demand: Demand
     price: Floats  # p
     cost: Floats  # c
     salvage: Floats  # s
     service_level: Floats  # α
+    shelf: Losses | None = None
+    discount_limit: Floats | float = 1.0
+    promoted_share: Floats | None = None  # of weeks, in which the shelf price is lower
+    promotion_cut: Floats | None = None  # by this share
+
+    @cached_property
+    def losses(self) -> Losses:
+        if self.shelf:
+            return self.shelf
+        short, linear = shortfall(self.z, self.demand.skew), np.ones_like(self.z)
+        sigma = self.demand.sigma
+        return Losses((self.z + short) * sigma, short * sigma, linear, linear)
 
     @cached_property
     def gamma(self) -> Floats:
+        if self.shelf:
+            return ratio(sum(self._shelf_costs), self.demand.sigma**self.elasticity)
         return cost_per_sigma(
             self.price, self.cost, self.service_level, self.salvage, self.demand.skew
         )
+
+    @cached_property
+    def elasticity(self) -> Floats:
+        """`k`."""
+        if not self.shelf:
+            return np.ones_like(self.price, dtype=float)
+        of_waste, of_lost = self._shelf_costs
+        weighted = of_waste * self.shelf.waste_elasticity + of_lost * self.shelf.lost_elasticity
+        return ratio(weighted, of_waste + of_lost, otherwise=1.0)
 
     @cached_property
     def z(self) -> Floats:
@@ -33,20 +71,31 @@ class Market:
     def stock(self) -> Floats:
         return self.demand.mean + self.z * self.demand.sigma
 
-    @cached_property
-    def leftovers_per_sigma(self) -> Floats:
-        return self.z + shortfall(self.z, self.demand.skew)
-
     @property
     def profit_without_uncertainty(self) -> Floats:
         return (self.price - self.cost) * self.demand.mean
 
     @property
     def uncertainty_cost(self) -> Floats:
-        return self.gamma * self.demand.sigma
+        return self.gamma * self.demand.sigma**self.elasticity
+
+    def saving(self, variance_removed: Floats) -> Floats:
+        """The fall in the uncertainty cost. This form loses no digits when little is removed."""
+        removed = np.minimum(ratio(variance_removed, self.demand.sigma**2), 1)
+        with np.errstate(divide="ignore"):
+            return -self.uncertainty_cost * np.expm1(self.elasticity / 2 * np.log1p(-removed))
+
+    def waste_given(self, known_share: Floats | float) -> Floats:
+        left = ratio(self.demand.sigma_given(known_share), self.demand.sigma)
+        return self.losses.waste * left**self.losses.waste_elasticity
 
     def adi_value(self, response_share: Floats | float) -> Floats:
         """What it is worth when a share `β` of last week's buyers say if they will buy again."""
         demand = self.demand
-        informed = demand.sigma_given(demand.buy_probability * response_share)
-        return self.gamma * (demand.sigma - informed)
+        removed = demand.variance_removed(demand.buy_probability * response_share)
+        return self.saving(demand.total(removed))
+
+    @cached_property
+    def _shelf_costs(self) -> tuple[Floats, Floats]:
+        margin = np.maximum(self.price - self.cost, 0)
+        return self.losses.waste * (self.cost - self.salvage), self.losses.lost * margin

@@ -8,7 +8,7 @@ with drawn as (
         planned_offers.cadence_weeks,
         planned_offers.rank,
         planned_offers.discount as planned_discount,
-        1 - skus.unit_cost / skus.price + 1e-12 as room,
+        skus.room + 1e-12 as room,
         ('0x' || md5($salt || planned_offers.customer_id)[:8])::bigint / 2 ^ 32 as draw,
         if(
             draw < $control_share,

@@ -14,8 +14,16 @@ breaches as (
 
     union all
     select 'a subscriber price is below cost' as rule
-    from subscription_offers
-    where subscriber_price < unit_cost - 1e-9 * price
+    from subscription_offers as offers
+    inner join sku_plan on offers.sku = sku_plan.sku
+    where
+        offers.subscriber_price / (1 + sku_plan.tax_rate) < offers.unit_cost - 1e-9 * offers.price
+
+    union all
+    select 'a discount is above its SKU''s limit' as rule
+    from subscription_offers as offers
+    inner join sku_plan on offers.sku = sku_plan.sku
+    where offers.discount > sku_plan.max_discount + 1e-9
 
     union all
     select 'a gain is not the sum of its parts' as rule
@@ -55,7 +63,9 @@ breaches as (
     select 'a customer is shown a price below cost' as rule
     from customer_offers
     inner join sku_plan on customer_offers.sku = sku_plan.sku
-    where sku_plan.price * (1 - customer_offers.discount + 1e-9) < sku_plan.unit_cost
+    where
+        sku_plan.price * (1 - customer_offers.discount + 1e-9)
+        < sku_plan.unit_cost * (1 + sku_plan.tax_rate)
 
     union all
     select 'discounts exceed the budget' as rule

@@ -9,9 +9,7 @@ with sold as (
         -- The median of five weeks follows a price rise and ignores a short promotion.
         round(list_median(arg_min(price, if(price is null, null, age), 5)), 9) as price,
         round(list_median(arg_min(unit_cost, if(unit_cost is null, null, age), 5)), 9) as unit_cost,
-        arg_min(delivery_price, age) as delivery_price,
-        exact_sum(own_squared_units) * sum(own_lines) / nullif(exact_sum(own_units) ^ 2, 0)
-        - 1 as size_spread
+        arg_min(delivery_price, age) as delivery_price
     from weekly_sales
     group by sku
 ),
@@ -64,7 +62,13 @@ described as (
             when categories.shelf_life_days is not null then 'category'
             else 'default'
         end as shelf_life_source,
-        greatest(coalesce(sold.size_spread, 0), 0) as size_spread,
+        products.price is null as price_is_paid,
+        coalesce(products.tax_rate, categories.tax_rate, $tax_rate) as tax_rate,
+        coalesce(categories.min_margin, $min_margin) as min_margin,
+        if($own_rhythm, coalesce(products.order_every_days, categories.order_every_days), null)
+            as own_order_every,
+        if($own_rhythm, coalesce(products.lead_time_days, categories.lead_time_days), null)
+            as own_lead_time,
         sold.purchases / greatest(on_sale.up_to_here, 1) as recent_buyers,
         sold.purchases / getvariable('weeks') as weekly_buyers,
         -- A SKU with offers keeps its place while it hovers around the threshold.
@@ -91,14 +95,24 @@ select
     described.salvage_value,
     described.popularity,
     described.sold_by_weight,
-    described.size_spread,
+    described.price_is_paid,
+    described.tax_rate::double as tax_rate,
+    described.min_margin::double as min_margin,
     described.weekly_buyers,
     row_number() over (order by described.sku)::integer as sku_id,
     weeks_between(described.first_age, 0) as present,
-    coalesce(described.known_cost, described.price * (1 - described.assumed_margin)) as unit_cost,
+    coalesce(described.own_order_every, $order_every_days)::bigint as order_every_days,
+    coalesce(described.own_lead_time, $lead_time_days)::bigint as lead_time_days,
+    described.own_order_every is null and $order_every_assumed as order_every_assumed,
+    described.own_lead_time is null and $lead_time_assumed as lead_time_assumed,
+    coalesce(
+        described.known_cost,
+        described.price / (1 + described.tax_rate) * (1 - described.assumed_margin)
+    ) as unit_cost,
     described.known_cost is null as cost_assumed,
     coalesce(subscribed.subscribers, 0) as subscribers,
     coalesce(subscribed.units * subscribed.share_delivered, 0) as subscribed_units,
+    subscribed_units as due_units,
     coalesce(
         described.price * (1 - subscribed.discount), described.delivery_price, described.price
     ) as subscribed_price,
@@ -121,6 +135,8 @@ select
             $follows_launches_and_delistings and described.silent_weeks >= $delisted_after_weeks
             and described.silent_weeks * described.recent_buyers >= 10
             then 'no longer sold'
+        when $own_rhythm and described.shelf_life_days < order_every_days
+            then 'spoils between orders'
         else 'planned'
     end as status
 from described

@@ -7,6 +7,8 @@ select
     line.quantity,
     line.revenue,
     line.cost,
+    greatest(line.delivery_date, line.day) as leaves_on,
+    leaves_on - line.day as notice_days,
     age_of(line.day) as age,
     line.is_subscription or period.sku is not null as is_delivery
 from order_lines as line

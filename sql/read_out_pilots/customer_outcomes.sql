@@ -5,6 +5,7 @@ with lines as (
         line.quantity,
         pair.sku is not null as was_offered,
         coalesce(line.revenue, line.quantity * skus.price * (1 - coalesce(period.discount, 0)))
+        / (1 + coalesce(skus.tax_rate, 0))
         - coalesce(nullif(line.cost, 0), line.quantity * skus.unit_cost) as margin
     from order_lines as line
     left join skus on line.sku = skus.sku

@@ -11,6 +11,8 @@ with seen as (
             histories.bought, histories.shopping_at,
             origins.recent, origins.past, 1 << origins.origin
         ) as without_habit,
+        histories.bought & origins.past != 0
+        and histories.bought & origins.past & ~histories.promoted = 0 as only_on_promotion,
         recency_weight(
             histories.bought & histories.possible,
             origins.recent, origins.quarter, origins.half_year, origins.past
@@ -28,11 +30,12 @@ with seen as (
 )
 
 select
-    * exclude (without_habit, share, stretch),  -- noqa: AM04
+    * exclude (without_habit, only_on_promotion, share, stretch),  -- noqa: AM04
     if(subscribes, 0, share) as habit,
     case
         when subscribes then 'subscribed'::segment_name
         when without_habit is not null then without_habit
+        when only_on_promotion then 'promotion-only'::segment_name
         when held_in is null or origin != 0 then band_of(share)
         when held_in between band_of(share * stretch) and band_of(share / stretch) then held_in
         else band_of(share)

@@ -18,6 +18,7 @@ select
     skus.sku_id,
     purchases.units,
     purchases.bought,
+    skus.promoted,
     customers.shopping_at,
     held_members.segment::segment_name as held_in,
     coalesce(subscribers.active, false) as subscribes,

@@ -5,6 +5,8 @@ select
     quantity,
     revenue,
     cost,
+    leaves_on,
+    notice_days,
     age,
     is_delivery
 from sales

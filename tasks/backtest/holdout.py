@@ -18,7 +18,9 @@ def backtest_models(settings: Settings, weeks: int | None) -> tuple[Model, Model
     history = settings.history_weeks + (weeks or _DEFAULT_WEEKS)
     changes = {"model": "calibrated", "change_threshold": 0, "delisted_after_weeks": history}
     then = settings.model_copy(update=changes)
-    return Model(then), Model(then.model_copy(update={"history_weeks": history}))
+    return Model(then), Model(
+        then.model_copy(update={"history_weeks": history, "min_weekly_buyers": 1e-9})
+    )
 
 
 def origin_of(present: Store, weeks: int | None) -> date:

@@ -1,15 +1,15 @@
 """Tables as the engine's arrays. It reads a run's tables and a published result's alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
-from ...model.arrays import Floats, Integers, sum_by
+from ...model.arrays import Floats, Integers, ratio, sum_by
 from ...model.demand.pools import Demand
 from ...model.offers.worth import Behaviour, Offers
-from ...model.stock.market import Market
+from ...model.stock.market import Losses, Market
 from . import made
 from .frames import numbers
 
@@ -50,9 +50,9 @@ class Assortment:
         return sum_by(self.sku_of_segment, values, self.skus.height)
 
     @cached_property
-    def market(self) -> Market:
+    def weekly_demand(self) -> Demand:
         segments = self.segments
-        demand = Demand(
+        return Demand(
             pool=np.arange(segments.height) if self.stock_per_segment else self.sku_of_segment,
             customers=numbers(segments, "customers"),
             buy_probability=numbers(segments, "buy_probability"),
@@ -63,14 +63,69 @@ class Assortment:
             swing=self.per_pool("swing"),
             skew=self.per_pool("skew"),
         )
-        terms = ("price", "unit_cost", "leftover_value", "service_level")
-        return Market(demand, *map(self.per_pool, terms))
+
+    @cached_property
+    def horizon(self) -> Floats:
+        """Per SKU: the share of a week, at most all of it, that one order must cover."""
+        days = self._given("order_every_days", 7) + self._given("lead_time_days", 0)
+        return np.minimum(days / 7, 1)
+
+    @cached_property
+    def demand(self) -> Demand:
+        return self.weekly_demand.within(self.horizon[self.sku_of_pool])
+
+    @cached_property
+    def terms(self) -> dict[str, Floats]:
+        """Per SKU, net of tax. Salvage is never above cost, or waste would look like a profit."""
+        price = numbers(self.skus, "price") / (1 + self._given("tax_rate", 0))
+        cost, salvage = numbers(self.skus, "unit_cost"), self._given("salvage_value", 0)
+        if "leftover_value" in self.skus.columns and not self.is_shelved:  # A published result.
+            salvage = numbers(self.skus, "leftover_value")
+        return {"price": price, "cost": cost, "salvage": np.minimum.reduce([salvage, cost, price])}
+
+    @property
+    def is_shelved(self) -> bool:
+        """Not under the paper's model, nor in a result of format 1."""
+        return "lost_units" in self.skus.columns and not self.skus["lost_units"].has_nulls()
+
+    @cached_property
+    def newsvendor(self) -> Market:
+        """The shop if it ordered once a week, and nothing kept."""
+        price, cost, salvage = (values[self.sku_of_pool] for values in self.terms.values())
+        return Market(self.weekly_demand, price, cost, salvage, self.per_pool("service_level"))
+
+    @cached_property
+    def market(self) -> Market:
+        losses = "expected_waste_units", "lost_units", "waste_elasticity", "lost_elasticity"
+        return replace(
+            self.newsvendor,
+            demand=self.demand,
+            shelf=Losses(*map(self.per_pool, losses)) if self.is_shelved else None,
+            discount_limit=self._given("max_discount", 1)[self.sku_of_pool],
+            promoted_share=self._given("promoted_week_share", 0)[self.sku_of_pool],
+            promotion_cut=self._given("promotion_cut", 0)[self.sku_of_pool],
+        )
+
+    @property
+    def margin_on_demand(self) -> Floats:
+        """Per SKU, in an average week, at the prices of its promotions and its subscribers.
+
+        An assumed margin is taken to hold in promotions too, as when suppliers fund them.
+        """
+        skus, price, cost = self.skus, self.terms["price"], self.terms["cost"]
+        cut = numbers(skus, "promoted_unit_share") * numbers(skus, "promotion_cut")
+        cut = cut * (1 - numbers(skus, "cost_assumed"))
+        subscribers_pay = price * ratio(numbers(skus, "subscribed_price"), numbers(skus, "price"))
+        known = numbers(skus, "subscribed_units") * (subscribers_pay - cost)
+        return self.sum_pools(self.demand.mean) * (price * (1 - cut) - cost) + known
 
     def behaviour(self, popularity: str = "popularity") -> Behaviour:
         return Behaviour(
             popularity=self.per_pool(popularity),
             discount_exponent=self.reactions["discount_exponent"],
             extra_volume_share=self.reactions["extra_volume_share"],
+            reach=1
+            - ratio(self.segments["declined"].fill_null(0).to_numpy(), self.demand.customers),
         )
 
     def offers(self, table: pl.DataFrame) -> Offers:
@@ -95,7 +150,6 @@ class Assortment:
             self.table(offers).with_columns(plan=pl.lit(plan)) for plan, offers in plans.items()
         )
 
-    def waste(self, sigma: Floats) -> Floats:
-        """Units a week that each SKU throws away, given its pools' standard deviations."""
-        leftovers = self.market.leftovers_per_sigma * sigma
-        return self.sum_pools(leftovers * self.per_pool("spoiled_share"))
+    def _given(self, column: str, otherwise: float) -> Floats:
+        """A result of format 1 has no value in the columns that were added since."""
+        return self.skus[column].cast(pl.Float64).fill_null(otherwise).to_numpy()

@@ -1,44 +1,52 @@
-"""The calibrated model's forecast, split among a SKU's segments and its other buyers."""
+"""The calibrated model's forecasts: the coming week for stock, and an average week for money."""
 
 import numpy as np
 import polars as pl
 
-from ...model.demand.forecast import Sales, fit_weights, forecast
-from ...model.demand.pools import Demand, reconcile
-from ...model.stock.shelf_life import spoiled_share
+from ...model.arrays import ratio
+from ...model.demand.days import lump_sizes, weekday_shares
+from ...model.demand.forecast import average_week, fit_weights, forecast
+from ...model.demand.history import History
+from ...model.demand.pools import Demand, purchase_sizes, reconcile
 from .frames import numbers
+
+_LARGEST_SEGMENT_SIZE = 2  # times the SKU's, where a bulk order has swollen a segment's purchases
 
 
 def forecast_from_sales(
-    skus: pl.DataFrame, segments: pl.DataFrame, sales: Sales, service_level: float
+    skus: pl.DataFrame, segments: pl.DataFrame, history: History, service_level: float
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    coming = forecast(sales, fit_weights(sales, service_level)).at(-1)
+    sales, planned_by_shop = history.foreseen(), history.as_the_shop_knew()
+    weights = fit_weights(sales, service_level)
+    coming = forecast(sales, weights).at(-1)
+    if history.cuts.any():
+        weights = fit_weights(planned_by_shop, service_level)
+    average, planned_spread = average_week(planned_by_shop, weights)
+
+    pool = np.searchsorted(skus["sku_id"].to_numpy(), segments["sku_id"].to_numpy())
+    size, size_spread = purchase_sizes(sales.units, sales.buyers)
+    most = np.where(history.bulk.any(axis=1), _LARGEST_SEGMENT_SIZE * size, np.inf)[pool]
+    units = numbers(segments, "units_per_purchase")
     demand = reconcile(
-        pool=np.searchsorted(skus["sku_id"].to_numpy(), segments["sku_id"].to_numpy()),
+        pool=pool,
         customers=numbers(segments, "customers"),
         buy_probability=numbers(segments, "buy_probability"),
-        units=numbers(segments, "units_per_purchase"),
-        mean=coming.mean,
-        sigma=coming.sigma,
-        skew=coming.skew,
-        pool_units=sales.units_per_purchase[:, -1],
-        size_spread=numbers(skus, "size_spread"),
-    )
-    # Subscribers' deliveries clear old stock too.
-    known = numbers(skus, "subscribed_units")
-    spoiled = spoiled_share(
-        numbers(skus, "shelf_life_days"),
-        coming.stock(numbers(skus, "service_level")) + known,
-        coming.mean + known,
-        coming.sigma,
-        coming.skew,
+        units=np.where(units > most, size[pool], units),
+        mean=average.mean,
+        sigma=average.sigma,
+        skew=average.skew,
+        pool_units=size,
+        size_spread=size_spread,
     )
     skus = skus.with_columns(
+        coming_units=coming.mean,
+        coming_sd=coming.sigma,
+        coming_stock=coming.stock(numbers(skus, "service_level")),
         other_units=demand.other_mean,
         other_variance=demand.other_variance,
         swing=demand.swing,
         skew=demand.skew,
-        spoiled_share=spoiled,
+        promotion_spread=planned_spread,
     )
     return skus, with_demand(segments, demand)
 
@@ -49,3 +57,19 @@ def with_demand(segments: pl.DataFrame, demand: Demand) -> pl.DataFrame:
         units_per_purchase=demand.units,
         variance=demand.own_variance,
     )
+
+
+def with_days(
+    skus: pl.DataFrame, patterns: pl.DataFrame, history: History
+) -> tuple[pl.DataFrame, tuple[float, ...]]:
+    """Adds each SKU's `lump`, and returns the shop's shares of the weekdays."""
+    cells = patterns.join(skus.select("sku").with_row_index("row"), on="sku")
+    units, squares = np.zeros((2, skus.height, 7))
+    index = cells["row"].to_numpy(), cells["weekday"].to_numpy()
+    units[index], squares[index] = numbers(cells, "units"), numbers(cells, "squared_units")
+    weekdays, weekly = weekday_shares(units), np.where(history.bulk > 0, 0, history.units)
+    # The days still have what today's subscribers bought before, and the weeks do not.
+    weekly *= ratio(units.sum(axis=1), weekly.sum(axis=1))[:, None]
+    size, _ = purchase_sizes(history.units - history.bulk, history.buyers)
+    lump = lump_sizes(squares.sum(axis=1), weekly, weekdays, size)
+    return skus.with_columns(lump=lump), tuple(weekdays.tolist())

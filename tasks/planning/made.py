@@ -60,6 +60,22 @@ class Weeks(Made):
 class Skus(Made):
     described: Table
     own_sales: Table
+    calendar_weeks: Table
+
+
+@dataclass(frozen=True)
+class Promotions(Skus):
+    """The SKUs again, at their regular prices."""
+
+    promotion_weeks: Table
+    bulk_weeks: Table
+
+
+@dataclass(frozen=True)
+class Days(Made):
+    daily_demand: Table
+    patterns: Table
+    preorders: Table
 
 
 @dataclass(frozen=True)
@@ -92,12 +108,13 @@ class Assumptions(Made):
 
 @dataclass(frozen=True)
 class Demand(Made):
-    """In batches of SKUs. `reactions` has the shop-wide values of the table `assumptions`."""
+    """`reactions` has the shop-wide values of the table `assumptions`."""
 
     skus: Table
     segments: Table
     reactions: dict[str, float]
     stock_per_segment: bool
+    weekdays: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -109,6 +126,11 @@ class Scores(Made):
 @dataclass(frozen=True)
 class Cost(Made):
     sku_stock: Table
+
+
+@dataclass(frozen=True)
+class ServiceLevels(Made):
+    table: Table
 
 
 @dataclass(frozen=True)

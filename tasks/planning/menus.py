@@ -23,6 +23,8 @@ def chosen_plan(model: Model) -> str:
 def menus_for(assortment: Assortment, skus: Skus, last: LastRun, model: Model) -> dict[str, Menu]:
     """Both plans are made every night, so that each shows what the other costs."""
     free = model.menu(assortment.market.demand.buy_probability)
+    may_get_one = (assortment.segments["segment"] != "promotion-only").to_numpy()
+    free = replace(free, fits=free.fits & may_get_one[:, None])
     ladder = np.array(model.settings.discounts)
     single = replace(free, discounts=ladder, same_discount=assortment.sku_of_segment)
     # Only offers on tonight's SKUs can stand, so another shop's result holds nothing back.

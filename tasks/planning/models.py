@@ -9,13 +9,18 @@ import polars as pl
 from ...model.arrays import Flags, Floats
 from ...model.demand.calendar import open_weeks
 from ...model.demand.calibration import Record, calibrate
-from ...model.demand.forecast import Sales, whole_units
+from ...model.demand.forecast import whole_units
+from ...model.demand.history import Calendar, History
 from ...model.demand.pools import Demand
 from ...model.offers.optimiser import Menu
 from ...model.offers.worth import cadence_fits
 from ..settings import Settings
+from .assortment import Assortment
 from .forecasts import forecast_from_sales, with_demand
 from .frames import numbers
+from .shelves import LOSSES, easier_shelf, on_the_shelf, shelves_of, units_lost
+
+_COMING = ("coming_units", "coming_sd", "coming_stock")
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,8 @@ class Model:
     stock_per_segment: ClassVar[bool] = False
     follows_launches_and_delistings: ClassVar[bool] = True
     learns_from_what_followed: ClassVar[bool] = True
+    assumed_margin_at_stake: ClassVar[float] = 0.5  # the most of it that a discount may take
+    own_rhythm: ClassVar[bool] = True  # whether categories and products can have theirs
     leftovers: ClassVar[str | None] = None  # what is assumed of them in place of a shelf life
 
     @property
@@ -47,10 +54,33 @@ class Model:
     def buy_probability(self, habit: Floats, earlier: Record, later: Record) -> Floats:
         return calibrate(habit, earlier, later)
 
+    def explained(self, history: History) -> History:
+        return history
+
     def forecast(
-        self, skus: pl.DataFrame, segments: pl.DataFrame, sales: Sales
+        self, skus: pl.DataFrame, segments: pl.DataFrame, history: History
     ) -> tuple[pl.DataFrame, pl.DataFrame]:
-        return forecast_from_sales(skus, segments, sales, self.settings.service_level)
+        return forecast_from_sales(skus, segments, history, self.settings.service_level)
+
+    def shelve(self, assortment: Assortment, weekdays: tuple[float, ...]) -> pl.DataFrame:
+        """The SKUs with their LOSSES, also for the case that what is assumed is too harsh."""
+        easier = replace(assortment, skus=easier_shelf(assortment.skus))
+        at_best = on_the_shelf(easier, weekdays).select(pl.all().name.prefix("easier_"))
+        return assortment.skus.hstack(on_the_shelf(assortment, weekdays)).hstack(at_best)
+
+    def losses_at(
+        self, service_level: float, assortment: Assortment, weekdays: tuple[float, ...]
+    ) -> tuple[Floats, Floats]:
+        """Each SKU's units wasted and lost a week."""
+        shelves = shelves_of(assortment, weekdays)
+        shelves = replace(shelves, service_level=np.full_like(shelves.mean, service_level))
+        waste, lost = units_lost(assortment, shelves, (0.0,))[:, 0]
+        return waste, lost
+
+    def coming_week(self, assortment: Assortment) -> tuple[Floats, Floats, Floats]:
+        """The mean, standard deviation and stock of each SKU's unknown demand."""
+        mean, sigma, stock = (numbers(assortment.skus, name) for name in _COMING)
+        return mean, sigma, stock
 
     def rounded(self, stock: Floats, sold_by_weight: Flags) -> Floats:
         return whole_units(stock, sold_by_weight)
@@ -69,13 +99,14 @@ class PaperModel(Model):
     histories = "segment_customers/paper_histories"
     habits = "segment_customers/paper_habits"
     stock_per_segment = True
-    follows_launches_and_delistings = learns_from_what_followed = False
+    follows_launches_and_delistings = learns_from_what_followed = own_rhythm = False
+    assumed_margin_at_stake = 1.0
     leftovers = "Leftovers: assumed worthless, unless a product has a salvage_value."
 
     @property
     def settings(self) -> Settings:
         fixed = {"extra_volume_share": 1.0, "monthly_churn": 0.0, "change_threshold": 0.0}
-        return self.given.model_copy(update=fixed)
+        return self.given.model_copy(update=fixed | {"order_every_days": 7, "lead_time_days": 0})
 
     def open_weeks(self, purchases: Floats) -> Flags:
         return np.ones(len(purchases), dtype=bool)
@@ -83,16 +114,35 @@ class PaperModel(Model):
     def buy_probability(self, habit: Floats, earlier: Record, later: Record) -> Floats:
         return habit
 
+    def explained(self, history: History) -> History:
+        """Nothing is: every purchase is one unit, and prices do not matter."""
+        none = Calendar(*map(np.zeros_like, vars(history.calendar).values()))
+        return replace(history, units=history.buyers, paid=0 * history.paid, calendar=none)
+
     def forecast(
-        self, skus: pl.DataFrame, segments: pl.DataFrame, sales: Sales
+        self, skus: pl.DataFrame, segments: pl.DataFrame, history: History
     ) -> tuple[pl.DataFrame, pl.DataFrame]:
         demand = Demand.independent(
             numbers(segments, "customers"), numbers(segments, "buy_probability")
         )
-        skus = skus.with_columns(
-            other_units=0.0, other_variance=0.0, swing=0.0, skew=0.0, spoiled_share=1.0
-        )
-        return skus, with_demand(segments, demand)
+        nothing = "other_units", "other_variance", "swing", "skew", "promotion_spread", *_COMING
+        return skus.with_columns(**dict.fromkeys(nothing, 0.0)), with_demand(segments, demand)
+
+    def shelve(self, assortment: Assortment, weekdays: tuple[float, ...]) -> pl.DataFrame:
+        names = (*LOSSES, *(f"easier_{name}" for name in LOSSES))
+        return assortment.skus.with_columns(**dict.fromkeys(names, pl.lit(None, pl.Float64)))
+
+    def losses_at(
+        self, service_level: float, assortment: Assortment, weekdays: tuple[float, ...]
+    ) -> tuple[Floats, Floats]:
+        market = assortment.market
+        losses = replace(market, service_level=np.full_like(market.price, service_level)).losses
+        return assortment.sum_pools(losses.waste), assortment.sum_pools(losses.lost)
+
+    def coming_week(self, assortment: Assortment) -> tuple[Floats, Floats, Floats]:
+        market, per_sku = assortment.market, assortment.sum_pools
+        sigma = np.sqrt(per_sku(market.demand.sigma**2))
+        return per_sku(market.demand.mean), sigma, per_sku(market.stock)
 
     def rounded(self, stock: Floats, sold_by_weight: Flags) -> Floats:
         return stock

@@ -46,16 +46,21 @@ def demo_folder() -> Path:
 
 
 def demo_settings(scratch: Path) -> dict[str, Any]:
-    """Settings for the demo, whose product file is written to the folder `scratch`."""
-    data, products = demo_folder(), scratch / "complete_journey_products.parquet"
-    sources = {name: exact_path(data / f"{name}.parquet") for name in ("products", "transactions")}
+    """Settings for the demo, whose products and promotions are written to the folder `scratch`."""
+    data = demo_folder()
+    files = {
+        name: scratch / f"complete_journey_{name}.parquet" for name in ("products", "promotions")
+    }
     with connect() as connection:
-        connection.sql(sql.statement("reading/demo_products"), params=sources).pl().write_parquet(
-            products
-        )
+        for name, file in files.items():
+            sources = {
+                each: exact_path(data / f"{each}.parquet") for each in (name, "transactions")
+            }
+            rows = connection.sql(sql.statement(f"reading/demo_{name}"), params=sources)
+            rows.pl().write_parquet(file)
     return {
         "orders": [str(data / "transactions.parquet")],
-        "products": str(products),
+        **{name: str(file) for name, file in files.items()},
         "currency": "USD",
         "columns": {
             "customer_id": "household_id",

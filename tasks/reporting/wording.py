@@ -6,6 +6,10 @@ import polars as pl
 
 # Why a segment got no offer.
 DECISIONS = {
+    "buy only on promotion": "They have only ever bought it on promotion.",
+    "smallest discount would leave too little margin": "Even the smallest discount would break "
+    "`min_margin`, or take over half of an assumed margin.",
+    "all have declined": "All of them have lately declined it.",
     "already subscribed": "They subscribe already, so their demand is known.",
     "price is at or below cost": "The price is at or below cost, so no discount is possible.",
     "smallest discount would sell below cost": "Even the smallest of the allowed `discounts` "
@@ -27,6 +31,7 @@ STATUSES = {
     "excluded": "Left out by `exclude_skus` or `exclude_categories`.",
     "too few buyers": "Too few buyers a week to plan on. `min_weekly_buyers` sets the limit.",
     "no price": "No price is known. Add one to the orders or to the product file.",
+    "spoils between orders": "Its shelf life is shorter than `order_every_days`.",
     "too new": "On sale for too few weeks to forecast.",
     "no longer sold": "No sales in the last weeks.",
 }

@@ -5,7 +5,7 @@ import pytest
 from shops import AS_OF, mixed_shop, plan
 from support import query, same_tables
 
-from subplan.tasks import forecast_demand as demand
+from subplan.tasks import run_shelves
 
 
 @pytest.mark.parametrize("shards", [3, 40], ids=["few", "more than SKUs"])
@@ -26,7 +26,7 @@ def test_shards_and_batches_give_the_same_tables(tmp_path, monkeypatch, shards):
         return plan(folder, lines, **settings)
 
     whole = two_nights(tmp_path / "whole")
-    monkeypatch.setattr(demand, "_SKUS_PER_BATCH", 5)
+    monkeypatch.setattr(run_shelves, "_SKUS_PER_BATCH", 5)
     # The direct runner never connects: the address only turns sharding on.
     dask = {"scheduler": "tcp://127.0.0.1:1", "shards": shards}
     in_parts = two_nights(tmp_path / "parts", dask=dask)

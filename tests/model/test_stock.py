@@ -9,9 +9,7 @@ from subplan.model.demand.pools import reconcile
 from subplan.model.offers.rules import worthwhile_offers
 from subplan.model.offers.worth import evaluate
 from subplan.model.simulation.calibrated import simulated_gain
-from subplan.model.simulation.fifo import simulated_spoiled_share
 from subplan.model.stock.newsvendor import cost_per_sigma
-from subplan.model.stock.shelf_life import spoiled_share
 
 
 @pytest.mark.parametrize("skew", [0, 0.01, 0.7, 2])
@@ -23,19 +21,6 @@ def test_cost_of_uncertainty_against_integration(skew, service_level):
     profit = 2.49 * sold + 0.4 * (stock - sold) - 1.9 * stock
     gamma = cost_per_sigma(2.49, 1.9, service_level, 0.4, skew)
     assert (2.49 - 1.9) * 100 - gamma * 20 == pytest.approx(profit, rel=1e-6)
-
-
-@pytest.mark.parametrize("days", [3, 7, 8, 10, 14, 21, 42])
-@pytest.mark.parametrize("sigma", [10, 50, 100])
-def test_shelf_life_against_a_first_in_first_out_shelf(days, sigma):
-    demand = Forecast(np.array([100.0]), np.array([float(sigma)]))
-    stock = demand.stock(0.97)
-    share = spoiled_share(np.array([days]), stock, demand.mean, demand.sigma, demand.skew)[0]
-    if days <= 7:
-        assert share == 1
-    else:
-        simulated = simulated_spoiled_share(days, stock[0], 100, sigma, weeks=60, shelves=200)
-        assert share == pytest.approx(simulated, abs=0.07)
 
 
 def test_sampled_shop_earns_the_calculated_gain():
@@ -74,7 +59,7 @@ def weekly(kind, skus=300, weeks=52):
 @pytest.mark.parametrize("kind", ["steady", "swinging", "drifting", "growing", "loyal"])
 def test_stock_meets_the_service_level_on_unseen_weeks(kind, service_level):
     sales = weekly(kind)
-    weights = fit_weights(sales.during(slice(39)), service_level)
+    weights = fit_weights(sales.until(39), service_level)
     stock = forecast(sales, weights).at(slice(39, 52)).stock(service_level)
     covered = np.mean(sales.units[:, 39:] <= stock)
     assert covered == pytest.approx(service_level, abs=0.015 if service_level > 0.95 else 0.03)
@@ -85,7 +70,7 @@ def test_a_forecast_ignores_its_own_week_and_later_ones():
     weights = fit_weights(sales, 0.97)
     whole, early = (
         forecast(sales, weights).at(30),
-        forecast(sales.during(slice(30)), weights).at(-1),
+        forecast(sales.until(30), weights).at(-1),
     )
     assert whole.mean == pytest.approx(early.mean) and whole.sigma == pytest.approx(early.sigma)
 

@@ -6,6 +6,13 @@ import pytest
 SETTINGS = {
     "follows_launches_and_delistings": True,
     "keep_offers": True,
+    "own_rhythm": True,
+    "order_every_days": 1,
+    "lead_time_days": 1,
+    "order_every_assumed": True,
+    "lead_time_assumed": True,
+    "min_margin": 0.0,
+    "tax_rate": 0.0,
     "service_level": 0.97,
     "default_margin": 0.25,
     "default_shelf_life_days": 7.0,
@@ -14,8 +21,17 @@ SETTINGS = {
     "exclude_skus": ["banned"],
     "exclude_categories": ["tobacco"],
 }
+RULES = "order_every_days", "lead_time_days", "tax_rate"
 PRODUCT = dict.fromkeys(["sku", "name", "category", "variant_id"], pl.String) | dict.fromkeys(
-    ["price", "unit_cost", "shelf_life_days", "salvage_value", "service_level", "popularity"],
+    [
+        "price",
+        "unit_cost",
+        "shelf_life_days",
+        "salvage_value",
+        "service_level",
+        "popularity",
+        *RULES,
+    ],
     pl.Float64,
 )
 SUBSCRIBER = {"sku": "milk", "active": True, "discount": 0.1, "cadence_weeks": 2, "quantity": 4.0}
@@ -23,9 +39,7 @@ SUBSCRIBER |= {"deliveries_due": 4.0, "deliveries_taken": 3}
 
 
 def sold(sku, ages=range(10), buyers=10, prices=(2.0,) * 10):
-    """Half of the lines have one unit, and half three."""
-    sizes = {"own_lines": buyers, "own_units": 2.0 * buyers, "own_squared_units": 5.0 * buyers}
-    same = {"sku": sku, "buyers": buyers, "sold_by_weight": False} | sizes
+    same = {"sku": sku, "buyers": buyers, "sold_by_weight": False}
     return [same | {"age": age, "price": prices[age]} for age in ages]
 
 
@@ -44,7 +58,13 @@ def describe(run_sql):
             subscribers=[SUBSCRIBER],
             products=pl.DataFrame(list(products), schema=PRODUCT),
             order_names={"sku": ["milk"], "name": ["Milk"]},
-            categories={"category": ["dairy"], "margin": [0.5], "shelf_life_days": [10.0]},
+            categories={"category": ["dairy"], "margin": [0.5], "shelf_life_days": [10.0]}
+            | {
+                "order_every_days": [3.0],
+                "lead_time_days": [2.0],
+                "tax_rate": [0.0],
+                "min_margin": [0.1],
+            },
             previous_offers={"sku": ["offered"]},
         )
         return {row["sku"]: row for row in rows}
@@ -60,7 +80,6 @@ def test_a_sku_has_its_recent_price_and_its_subscribers_units(describe):
         "unit_cost": 3,
         "cost_assumed": True,
         "shelf_life_source": "default",
-        "size_spread": 5 / 2**2 - 1,
         "weekly_buyers": 10,
         "present": 0b1111111111,
         "subscribers": 1,
@@ -103,10 +122,10 @@ def test_status(describe, weekly, calibrated, paper):
 
 
 def test_own_sales_are_corrected_and_never_negative(run_sql):
-    same = {"sku": "a", "own_units": 4.0, "own_buyers": 2}
+    same = {"sku": "a", "own_units": 4.0, "own_buyers": 2, "price": 1.0}
     rows = run_sql(
         "describe_skus/own_sales",
-        skus={"sku": ["a"], "sku_id": [1]},
+        skus={"sku": ["a"], "sku_id": [1], "status": ["planned"]},
         weekly_sales=[same | {"age": age} for age in range(3)],
         subscriber_corrections=[
             {"sku": "a", "age": 1, "units": 1.0, "buyers": 0.5},
@@ -118,3 +137,38 @@ def test_own_sales_are_corrected_and_never_negative(run_sql):
         (1, 5, 2.5),
         (2, 0, 1),
     ]
+
+
+def test_the_rhythm_and_the_tax_come_from_the_product_then_the_category_then_the_shop(describe):
+    products = [
+        {"sku": "a", "category": "Dairy", "lead_time_days": 0.0, "tax_rate": 0.25},
+        {"sku": "b", "category": "Dairy", "shelf_life_days": 2.0},
+    ]
+    rows = describe(sold("a") + sold("b") + sold("c"), products)
+    names = "order_every_days", "lead_time_days", "lead_time_assumed", "unit_cost", "status"
+    assert [tuple(rows[sku][name] for name in names) for sku in "abc"] == [
+        (3, 0, False, 2 / 1.25 * 0.5, "planned"),
+        (3, 2, False, 1, "spoils between orders"),
+        (1, 1, True, 1.5, "planned"),
+    ]
+
+
+def test_promotions_that_overlap_count_each_day_once(run_sql):
+    def promotion(first, last, kind, discount=None):
+        days = {"starts_on": date(2025, *first), "ends_on": date(2025, *last)}
+        return days | {"sku": "a", "kind": kind, "discount": discount, "price": 0.0}
+
+    promotions = [
+        promotion((6, 26), (7, 1), "Flyer", 0.2),
+        promotion((6, 25), (6, 27), "display", 0.1),
+        promotion((7, 7), (7, 13), "flyer"),
+        promotion((1, 1), (1, 7), "flyer"),
+    ]
+    rows = run_sql("describe_skus/calendar_weeks", promotions=promotions)
+    assert {(r["age"], r["kind"]): (round(7 * r["share"]), r["discount"]) for r in rows} == {
+        (0, "flyer"): (4, 0.2),
+        (0, "display"): (3, 0.1),
+        (0, None): (5, 0.2),
+        (-1, "flyer"): (2, 0.2),
+        (-1, None): (2, 0.2),
+    }

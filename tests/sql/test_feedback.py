@@ -55,7 +55,12 @@ def test_outcomes_are_per_week_and_count_those_who_bought_nothing(run_sql):
         "read_out_pilots/customer_outcomes",
         JUNE,
         order_lines=[line(1, 9.0), line(2, 4.0), line(9, 2.0, sku="b")],
-        skus={"sku": ["a", "b"], "price": [2.0, 2.0], "unit_cost": [1.5, 1.0]},
+        skus={
+            "sku": ["a", "b"],
+            "price": [2.0, 2.0],
+            "unit_cost": [1.5, 0.6],
+            "tax_rate": [0.0, 0.25],
+        },
         enrolled_pairs={"sku": ["a", "a"], "customer_id": ["x", "y"]},
         subscription_periods=[period(90, 80, discount=0.1)],
     )

@@ -30,7 +30,9 @@ def test_sales_are_the_windows_lines_with_their_age(run_sql):
     rows = run_sql(
         "load/sales",
         weeks=2,
-        order_lines=[line | {"day": day, "is_subscription": False} for day in days],
+        order_lines=[
+            line | {"day": day, "is_subscription": False, "delivery_date": day} for day in days
+        ],
         subscription_periods=[spell(date(2025, 6, 22), date(2025, 6, 29))],
     )
     assert sorted((row["age"], row["is_delivery"]) for row in rows) == [

@@ -31,7 +31,7 @@ def test_a_history_has_the_weeks_in_which_a_purchase_was_possible(run_sql, key):
     rows = run_sql(
         "segment_customers/histories",
         purchases=pl.DataFrame(purchases).cast({"sku_key": key, "customer_key": key}),
-        skus=SKUS | {"present": [0b11111, 0b1]},
+        skus=SKUS | {"present": [0b11111, 0b1], "promoted": [0, 0]},
         shoppers={"customer_id": ["1", "2"], "ordered_in": [0b101, 0b100], "present": [7, 255]},
         subscribers=SUBSCRIBERS,
         held_members={"sku": ["7", "7"], "customer_id": ["1", "02"], "segment": ["loyal"] * 2},
@@ -70,11 +70,20 @@ def test_customers_share_a_history_only_within_a_sku(run_sql):
 
 @pytest.fixture
 def habits(run_sql):
-    def run(bought, possible=255, shopping_at=0b11, subscribes=False, held_in="null", slack=0.0):
+    def run(
+        bought,
+        possible=255,
+        shopping_at=0b11,
+        subscribes=False,
+        held_in="null",
+        slack=0.0,
+        promoted=0,
+    ):
         rows = run_sql(
             "segment_customers/habits",
             histories=f"select {bought} as bought, {possible} as possible, {shopping_at} as "
-            f"shopping_at, {subscribes} as subscribes, {held_in}::segment_name as held_in",
+            f"shopping_at, {subscribes} as subscribes, {held_in}::segment_name as held_in, "
+            f"{promoted} as promoted",
             origins=ORIGINS,
             held_members={"slack": [slack]},
         )
@@ -97,6 +106,7 @@ def test_a_habit_weighs_recent_weeks_more_and_is_followed_by_its_outcome(habits)
     [
         ({"bought": 0b100101}, ["frequent", "frequent"]),
         ({"bought": 0b1}, ["new"]),
+        ({"bought": 0b100101, "promoted": 0b100110}, ["frequent", "promotion-only"]),
         ({"bought": 0b100}, ["one-time", "new"]),
         ({"bought": 0b100100, "shopping_at": 0b10}, ["lapsed", "frequent"]),
         ({"bought": 0b100101, "subscribes": True}, ["subscribed"]),

@@ -53,8 +53,6 @@ def test_a_week_counts_a_customer_once_and_each_line_of_a_guest(run_sql):
         "age": 1,
         "units": 6.5,
         "own_units": 4.5,
-        "own_lines": 4,
-        "own_squared_units": 4 + 0.25 + 1 + 1,
         "sold_by_weight": True,
         "price": 10 / 4,  # The free line does not count.
         "unit_cost": 7 / 4,

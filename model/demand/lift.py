@@ -1,0 +1,97 @@
+"""What promotions do to the number of buyers.
+
+A week's log lift is `signals · effects`. Effects are fitted for the shop, then for each category,
+shrunk towards the shop's. A Kalman filter then moves each SKU's own away from its category's, week
+by week, so that a week's lift rests on that SKU's earlier weeks only.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Integers, ratio
+
+# Standard deviations, in logs.
+_WEEKLY_SWING = 0.2
+_LEVEL_DRIFT = 0.06
+_BETWEEN_SKUS = 0.35
+_IN_ALL_EFFECTS_AT_ONCE = 0.4  # as a share of the effects
+_BETWEEN_CATEGORIES = 0.1
+_IN_THE_SHOP = 2.0
+_LEAST_SHARE_FROM_BUYERS = 0.4
+_LARGEST = np.log(30)
+
+
+@dataclass(frozen=True)
+class Lift:
+    """Logs, by SKU and week. `ahead` and `doubt` have a column more, for the coming week."""
+
+    ahead: Floats
+    doubt: Floats  # the variance of `ahead`
+    afterwards: Floats  # with that week's own sales known
+    effects: Floats  # SKU × signal, after the last week
+    covariance: Floats
+
+    def on(self, signals: Floats) -> tuple[Floats, Floats]:
+        """The lift and its doubt if these weeks' promotions were to come again."""
+        lift = (signals @ self.effects[..., None])[..., 0]
+        return np.clip(lift, -_LARGEST, _LARGEST), (signals @ self.covariance * signals).sum(axis=2)
+
+
+def pooled_effects(buyers: Floats, signals: Floats, on_sale: Flags, category: Integers) -> Floats:
+    """SKU × signal: its category's effects. Logs keep one wild week from mattering."""
+    gram, moment = _moments(buyers, signals, on_sale)
+    unit = np.eye(signals.shape[2])
+    shop = np.linalg.solve(gram.sum(axis=0) + unit / _IN_THE_SHOP**2, moment.sum(axis=0))
+    categories = category.max(initial=0) + 1
+    grams, rests = np.zeros((categories, *unit.shape)), np.zeros((categories, len(unit), 1))
+    np.add.at(grams, category, gram)
+    np.add.at(rests[..., 0], category, moment - gram @ shop)
+    return (shop + np.linalg.solve(grams + unit / _BETWEEN_CATEGORIES**2, rests)[..., 0])[category]
+
+
+def draws_buyers(buyers: Floats, units: Floats, signal: Floats, on_sale: Flags) -> bool:
+    """Whether weeks with the signal clearly have more buyers, rather than just larger orders."""
+    gram, more_buyers = (each.sum() for each in _moments(buyers, signal[..., None], on_sale))
+    more_units = _moments(buyers, signal[..., None], on_sale, outcome=units)[1].sum()
+    return bool(more_buyers > max(2 * np.sqrt(gram), _LEAST_SHARE_FROM_BUYERS * more_units))
+
+
+def follow(buyers: Floats, signals: Floats, on_sale: Flags, prior: Floats) -> Lift:
+    (skus, weeks), count = buyers.shape, signals.shape[2]
+    ahead, doubt, afterwards = np.zeros((3, skus, weeks + 1))
+    # The state is the log level, and then the effects.
+    state, spread = np.column_stack([np.zeros(skus), prior]), np.zeros((skus, count + 1, count + 1))
+    spread[:, 0, 0] = 100
+    spread[:, 1:, 1:] = _BETWEEN_SKUS**2 * np.eye(count)
+    spread[:, 1:, 1:] += _IN_ALL_EFFECTS_AT_ONCE**2 * prior[:, :, None] * prior[:, None, :]
+    for week in range(weeks + 1 if count else 0):
+        own = signals[:, week]
+        pull = np.einsum("skl,sl->sk", spread[:, :, 1:], own)
+        ahead[:, week] = np.einsum("sk,sk->s", state[:, 1:], own)
+        doubt[:, week] = np.einsum("sk,sk->s", pull[:, 1:], own)
+        if week == weeks:
+            break
+        spread[:, 0, 0] += _LEVEL_DRIFT**2
+        pull += spread[:, :, 0]
+        expected, seen = state[:, 0] + ahead[:, week], np.log(buyers[:, week] + 0.5)
+        noise = np.exp(-(expected + seen) / 2) + _WEEKLY_SWING**2
+        variance = pull[:, 0] + np.einsum("sk,sk->s", pull[:, 1:], own) + noise
+        gain = pull * (on_sale[:, week] / variance)[:, None]
+        state += gain * (seen - expected)[:, None]
+        spread -= gain[:, :, None] * pull[:, None, :]
+        afterwards[:, week] = np.einsum("sk,sk->s", state[:, 1:], own)
+    ahead, afterwards = (np.clip(each, -_LARGEST, _LARGEST) for each in (ahead, afterwards))
+    return Lift(ahead, doubt, afterwards[:, :-1], state[:, 1:], spread[:, 1:, 1:])
+
+
+def _moments(
+    buyers: Floats, signals: Floats, on_sale: Flags, outcome: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """Each SKU's normal equations, with its own level taken out."""
+    weight = on_sale / (1 / (buyers.mean(axis=1, keepdims=True) + 0.5) + _WEEKLY_SWING**2)
+    past = signals[:, : buyers.shape[1]]
+    centred = past - ratio(weight[:, None] @ past, weight.sum(axis=1)[:, None, None])
+    weighted = (centred * weight[..., None]).swapaxes(1, 2)
+    logs = np.log((buyers if outcome is None else outcome) + 0.5)
+    return weighted @ centred, (weighted @ logs[..., None])[..., 0]

@@ -1,0 +1,38 @@
+"""Regular prices and price cuts, from each week's average price paid."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..arrays import Flags, Floats, ratio
+
+_WINDOW = 9  # A price that has held for eight of nine weeks is the new regular one.
+_LONGEST_ON_CALENDAR = 26
+_LEAST_CUT = 0.07
+DEEPEST_CUT = 0.8
+
+
+def regular_prices(paid: Floats, on_calendar: Flags, look_ahead: bool = True) -> Floats:
+    """SKU × week, or 0 where it cannot be told. `paid` is 0 in a week without sales.
+
+    It is the second highest price of the weeks around, so that one wild price sets nothing. A
+    promotion ends, so with `look_ahead` a price that stays down is regular from its first week.
+    """
+    weeks = np.arange(paid.shape[1])
+    size = min(_WINDOW, len(weeks))
+    padded = np.pad(paid, ((0, 0), (size - 1, 0)))
+    before = np.sort(sliding_window_view(padded, size, axis=1), axis=-1)[..., max(size - 2, 0)]
+    regular = before
+    if look_ahead:
+        after = before[:, np.minimum(weeks + size - 1, weeks[-1])]
+        regular = np.minimum(before[:, np.maximum(weeks, size - 1)], after)
+    # The calendar tells a long promotion from a new price.
+    last_off = np.maximum.accumulate(np.where((paid > 0) & ~on_calendar, weeks, -1), axis=1)
+    held = on_calendar & (last_off >= 0) & (weeks - last_off <= _LONGEST_ON_CALENDAR)
+    until_then = np.take_along_axis(np.minimum(paid, before), np.maximum(last_off, 0), axis=1)
+    return np.where(held, np.maximum(regular, until_then), regular)
+
+
+def price_cuts(paid: Floats, regular: Floats) -> Floats:
+    """As shares of the regular price. Small differences are the mix of stores and coupons."""
+    cut = np.where(paid > 0, 1 - ratio(paid, regular, otherwise=1.0), 0)
+    return np.where(cut >= _LEAST_CUT, np.minimum(cut, DEEPEST_CUT), 0)

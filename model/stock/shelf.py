@@ -1,0 +1,151 @@
+"""A first-in-first-out shelf, run day by day on generated demand.
+
+Every `order_every` days the shop orders up to the service level's quantile of the unknown demand
+until the next order arrives, plus the known demand, less the stock that should still be good.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from ..arrays import Floats
+
+KNOWN_STEP = 0.2  # the share of unknown demand that becomes known in the second run
+
+_DAYS, _SHOPS = 364, 32
+_SIZE_SPREAD = 0.3  # the squared coefficient of variation of a purchase's units
+_SWING_LIMIT = 1e-6
+Series = NDArray[np.float32]
+
+
+class Traffic(NamedTuple):
+    """Unknown demand, in units of its daily mean."""
+
+    spread: float  # the coefficient of variation of a week's
+    swing_share: float  # the part of that variance which moves all of a week's buyers together
+    planned_spread: float  # the coefficient of variation of the lift from promotions
+    known_share: float  # of all demand
+    weekdays: tuple[float, ...]  # each day's share of a week
+
+
+def shelf_losses(
+    traffic: list[Traffic],
+    service_level: Floats,
+    life: int,
+    order_every: int,
+    lead: int,
+    known_steps: tuple[float, ...],
+) -> Floats:
+    """Waste and lost sales × `known_steps` × `traffic`, as shares of the unknown demand's mean."""
+    days = [_generate(each) for each in traffic]
+    # Day × traffic × shop, so that a day is one stretch of memory.
+    expected, rest, step, known = (np.stack(each, axis=1) for each in zip(*days, strict=True))
+    lump, swing = np.array([_parts(each) for each in traffic], np.float32).T[:, :, None]
+    horizon = lead + order_every
+    ordering = np.arange(-lead % order_every, _DAYS - horizon + 1, order_every)
+    mean, squares = _moments_ahead(expected, ordering, horizon)
+    z = special.ndtri(service_level).astype(np.float32)[:, None]
+    losses = []
+    for share in known_steps:
+        ahead, left = (known + step, 1 - share) if share else (known, 1)
+        unknown = _quantile(left * mean, left**2 * squares, lump, swing, z)
+        target = unknown + _moments_ahead(ahead, ordering, horizon, squared=False)[0]
+        orders = dict(zip(ordering.tolist(), target, strict=True))
+        forecast = left * expected + ahead
+        losses.append(_run(rest + step + known, forecast, orders, life, order_every, lead))
+    return np.stack(losses, axis=1)
+
+
+def _parts(traffic: Traffic) -> tuple[float, float]:
+    """The variance of a day's independent buyers per unit of mean, and of the weekly factor."""
+    variance = traffic.spread**2
+    swing = traffic.swing_share * variance / (1 + traffic.planned_spread**2)
+    return 7 * (1 - traffic.swing_share) * variance, max(swing, _SWING_LIMIT)
+
+
+@lru_cache(maxsize=512)
+def _generate(traffic: Traffic) -> tuple[Series, Series, Series, Series]:
+    """Day × shop: the forecast, unknown demand in two parts, and known demand.
+
+    Each point has the same seed, so that its result does not depend on which others are run.
+    """
+    random, (lump, swing) = np.random.default_rng(0), _parts(traffic)
+    weeks = _DAYS // 7
+
+    def weekly(quantile_of: Floats) -> Floats:
+        """Every quantile once, in random order: far less noise than independent draws."""
+        return np.repeat(random.permutation(quantile_of).reshape(weeks, _SHOPS), 7, axis=0)
+
+    ranks = (np.arange(weeks * _SHOPS) + 0.5) / (weeks * _SHOPS)
+    lift = np.exp(np.sqrt(np.log1p(traffic.planned_spread**2)) * special.ndtri(ranks))
+    expected = weekly(lift / lift.mean()) * 7 * np.resize(traffic.weekdays, _DAYS)[:, None]
+    coarse = np.append(ranks[:: len(ranks) // 128], ranks[-4:])
+    factors = np.interp(ranks, coarse, special.gammaincinv(1 / swing, coarse))
+    actual = expected * weekly(factors / factors.mean())
+
+    def bought(mean: Floats) -> Floats:
+        size = lump / (1 + _SIZE_SPREAD)
+        return random.gamma(random.poisson(mean / size) / _SIZE_SPREAD, size * _SIZE_SPREAD)
+
+    rest, step = bought((1 - KNOWN_STEP) * actual), bought(KNOWN_STEP * actual)
+    odds = traffic.known_share / (1 - traffic.known_share)
+    known = bought(odds * expected) if odds else np.zeros_like(rest)
+    expected, rest, step, known = (x.astype(np.float32) for x in (expected, rest, step, known))
+    return expected, rest, step, known
+
+
+def _moments_ahead(
+    daily: Series, days: NDArray[np.int64], horizon: int, squared: bool = True
+) -> tuple[Series, Series]:
+    """The sum over the horizon from each of `days`, and the sum of its squared weekly pieces."""
+    total = np.concatenate([np.zeros_like(daily[:1]), daily.cumsum(axis=0)])
+    whole, squares = total[days + horizon] - total[days], np.zeros_like(total[days])
+    for week in range((horizon + 12) // 7 if squared else 0):
+        start, end = (np.clip((days // 7 + week + k) * 7, days, days + horizon) for k in (0, 1))
+        squares += (total[end] - total[start]) ** 2
+    return np.maximum(whole, 0), squares
+
+
+def _quantile(mean: Series, squares: Series, lump: Series, swing: Series, z: Series) -> Series:
+    """Of a gamma distribution with demand's first three moments, by Wilson and Hilferty."""
+    mean = np.maximum(mean, 1e-6)
+    common = swing * squares
+    variance = lump * mean + common
+    third = (1 + 2 * _SIZE_SPREAD) / (1 + _SIZE_SPREAD) * lump**2 * mean
+    third += 3 * lump * common + 2 * common**2 / mean
+    sigma = np.sqrt(variance)
+    sixth = np.clip(third / (6 * variance * sigma), 1e-3, 0.6)  # of the skew
+    base = np.maximum(1 + sixth * (z - sixth), 0)
+    return np.maximum(mean + sigma * (base * base * base - 1) / (3 * sixth), 0)
+
+
+def _run(
+    demand: Series,
+    forecast: Series,
+    targets: dict[int, Series],
+    life: int,
+    order_every: int,
+    lead: int,
+) -> Floats:
+    """The oldest units go first, so two running totals are the whole state: arrived, and gone."""
+    arrived = np.zeros((life + _DAYS + lead, *demand.shape[1:]), np.float32)  # day + life
+    gone, ordered, waste, lost = np.zeros((4, *demand.shape[1:]), np.float32)
+    settled, last = min(lead + 3 * life + 7, _DAYS // 3), _DAYS - lead - order_every
+    for day in range(last):
+        if day in targets:
+            sold_by_then, expiring = gone.copy(), np.zeros_like(gone)
+            for later in range(day, day + lead + order_every - 1):
+                sold_by_then += forecast[later]
+                np.maximum(expiring, arrived[later + 1] - sold_by_then, out=expiring)
+            ordered = np.maximum(ordered, gone + expiring + targets[day])
+        arrived[life + day + lead] = ordered
+        wanted = gone + demand[day]
+        after_sales = np.minimum(wanted, arrived[life + day])
+        gone = np.maximum(after_sales, arrived[day + 1])
+        if day >= settled:
+            waste += gone - after_sales
+            lost += wanted - after_sales
+    return np.stack([waste, lost]).mean(axis=-1, dtype=float) / (last - settled)

@@ -1,0 +1,52 @@
+"""Weekly sales and the promotion calendar as arrays for the forecast."""
+
+import numpy as np
+import polars as pl
+
+from ...model.arrays import Flags, Floats, Integers
+from ...model.demand.history import Calendar, History
+from .made import Skus, Weeks
+
+
+def history_of(skus: Skus, wanted: pl.DataFrame) -> History:
+    """A row for each of `wanted`, and a column for each week of the window, closed ones too."""
+    weeks, rows = skus.store.weeks, wanted.select("sku", "sku_id").with_row_index("row")
+
+    def grid(cells: pl.DataFrame, name: str, columns: int) -> Floats:
+        values = np.zeros((wanted.height, columns))
+        values[cells["row"].to_numpy(), weeks - 1 - cells["age"].to_numpy()] = cells[name]
+        return values
+
+    sold = skus.own_sales.read().join(rows.drop("sku"), on="sku_id")
+    units, buyers, paid = (grid(sold, name, weeks) for name in ("units", "buyers", "price"))
+    promoted = skus.calendar_weeks.read().join(rows, on="sku")
+    whole = promoted.filter(pl.col("kind").is_null())
+    kinds = np.zeros((wanted.height, weeks + 1, promoted["kind"].drop_nulls().n_unique()))
+    for layer, kind in enumerate(promoted["kind"].drop_nulls().unique().sort()):
+        kinds[..., layer] = grid(promoted.filter(kind=kind), "share", weeks + 1)
+    share, discount, price = (grid(whole, n, weeks + 1) for n in ("share", "discount", "price"))
+    category = wanted["category"].str.to_lowercase().rank("dense").fill_null(0)
+    # Corrections for subscribers are averages, and can leave units without a buyer.
+    return History(
+        np.where(buyers > 1e-6, units, 0),
+        np.where(buyers > 1e-6, buyers, 0),
+        paid,
+        category.cast(pl.Int64).to_numpy(),
+        Calendar(share, kinds, discount, price),
+    )
+
+
+def open_history(skus: Skus, weeks: Weeks) -> tuple[pl.DataFrame, History]:
+    """The planned SKUs, over the open weeks."""
+    planned = skus.described.read().filter(status="planned").sort("sku_id")
+    return planned, history_of(skus, planned).during(np.flatnonzero(is_open(weeks)))
+
+
+def is_open(weeks: Weeks) -> Flags:
+    """Oldest week first."""
+    return weeks.calendar.read().sort("week_start")["is_open"].to_numpy()
+
+
+def open_ages(weeks: Weeks) -> Integers:
+    """Of the columns of `open_history`."""
+    return weeks.store.weeks - 1 - np.flatnonzero(is_open(weeks))
