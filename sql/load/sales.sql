@@ -10,7 +10,7 @@ select
     greatest(line.delivery_date, line.day) as leaves_on,
     leaves_on - line.day as notice_days,
     age_of(line.day) as age,
-    line.is_subscription or period.sku is not null as is_delivery
+    coalesce(line.is_subscription, false) or period.sku is not null as is_delivery
 from order_lines as line
 left join subscription_periods as period
     on
