@@ -84,7 +84,8 @@ def lines_query(
             {signed if _sign_is_in_amount(cells) else "quantity"} as quantity,
             {amount("unit_price", "line_total", column.get("line_discount"))} as revenue,
             abs({amount("unit_cost", "line_cost")}) as cost,
-            {column.get("is_subscription", "false")} is true as is_subscription,
+            {"is_subscription is true" if "is_subscription" in column else "null::boolean"}
+                as is_subscription,
             {text("currency")} as currency,
             if({ordinary}, null, {reasons.first_reason(checks)}) as reason,
             -- The same as `reason is null`, and quicker to filter on.

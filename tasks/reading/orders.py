@@ -25,8 +25,9 @@ from .raw_table import scan, stored
 
 # One file among many fails the run by itself only with this many unreadable rows, or only such.
 _TELLING_COUNT = 20
-_COLUMNS = "sku, customer_id, day, quantity, revenue, cost, is_subscription"
-_PLANNING_COLUMNS = "delivery_date, sku_key, customer_key"
+_FIGURES = "sku, customer_id, day, quantity, revenue, cost"
+_COLUMNS = f"{_FIGURES}, is_subscription is true as is_subscription"
+_PLANNING_COLUMNS = f"{_FIGURES}, is_subscription, delivery_date, sku_key, customer_key"
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,11 @@ class Orders:
         _create_views(connection, _views(self._lines, self.files, self.as_of))
 
     def views(self) -> dict[str, str]:
-        """The queries for `order_lines`, with its identifiers also as keys, and `rejected_rows`."""
-        return _views(self._lines, self.files, self.as_of, f"{_COLUMNS}, {_PLANNING_COLUMNS}")
+        """The queries for `order_lines`, with its identifiers also as keys, and `rejected_rows`.
+
+        Here `is_subscription` is null where the line's file does not say.
+        """
+        return _views(self._lines, self.files, self.as_of, _PLANNING_COLUMNS)
 
     @property
     def marks_deliveries(self) -> bool:

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from subplan.tasks.errors import InputError
+from subplan.tasks.store.database import connect
 
 HEADER = "order_id,customer_id,sku,ordered_at,quantity,unit_price,status\n"
 
@@ -159,3 +160,13 @@ def test_too_many_unreadable_rows_fail_with_examples(read, read_column, write, c
         read_column("quantity", [1] * 18 + ["x", ""])
     with pytest.raises(InputError, match=r"1 of 1 rows in .*last\.csv"):
         read(write(clean), write(HEADER + "1,c,a,yesterday,1,1,\n", "last.csv"))
+
+
+def test_the_job_can_tell_no_delivery_from_no_word_on_it(read, write):
+    flagged = "customer_id,sku,ordered_at,is_subscription\n"
+    flagged += "c,a,2025-01-02,yes\nc,b,2025-01-02,no\nc,c,2025-01-02,\n"
+    result = read(write(flagged), write("customer_id,sku,ordered_at\nc,d,2025-01-03\n", "b.csv"))
+    with connect() as connection:
+        lines = connection.sql(result.orders.views()["order_lines"]).pl().sort("sku")
+    assert lines["is_subscription"].to_list() == [True, False, False, None]
+    assert result["is_subscription"] == [True, False, False, False]
