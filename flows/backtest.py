@@ -1,17 +1,21 @@
-"""The backtest: the nightly job's estimates, made as of an earlier day and then scored."""
+"""The backtest: the nightly job's plan, made as of an earlier day, against what followed."""
 
 from datetime import date
 
+from ..tasks.apply_shop_rules import apply_shop_rules
 from ..tasks.backtest.description import Backtest, describe_backtest
 from ..tasks.backtest.holdout import backtest_models, origin_of
 from ..tasks.change_pilots import change_pilots
 from ..tasks.load import load
+from ..tasks.optimal_discount import optimal_discount
 from ..tasks.publish import publish_scores
 from ..tasks.recall_last_run import recall_last_run
+from ..tasks.replay_offers import replay_offers
 from ..tasks.score_forecasts import score_forecasts
 from ..tasks.settings import Settings
 from ..tasks.store.reservation import reserved
 from ..tasks.store.steps import Runner
+from ..tasks.value_offers import value_offers
 from .stages import describe_sales, estimate
 
 
@@ -22,12 +26,17 @@ def backtest_forecasts(
     with reserved(settings) as folder:
         shop = run(load, now, as_of, folder / "present")
         origin = origin_of(shop.store, weeks)
-        happened = describe_sales(run, shop, run(recall_last_run, shop, now), now)
+        sales, calendar, skus = describe_sales(run, shop, run(recall_last_run, shop, now), now)
 
-        # Loaded afresh, so that nothing from the origin on can reach the estimates.
+        # Loaded afresh, so that nothing from the origin on can reach the plan.
         past = run(load, then, origin, folder / "past")
-        pilots = run(change_pilots, past, settings, None)
-        known = estimate(run, past, run(recall_last_run, past, then), pilots, then)
+        last = run(recall_last_run, past, then)
+        known = estimate(run, past, last, run(change_pilots, past, settings, None), then)
+        demand, members = known.demand, known.members
+        wanted = run.each(optimal_discount, demand, known.skus, last, then)
+        allowed = run(apply_shop_rules, demand, wanted, known.skus, last, then)
+        valued = run.each(value_offers, demand, wanted, allowed, known.skus, last, then)
 
-        scores = run(score_forecasts, known.demand, known.members, shop, *happened, settings)
-        return describe_backtest(run(publish_scores, settings, scores))
+        scores = run(score_forecasts, demand, members, shop, sales, calendar, skus, settings)
+        cash = run(replay_offers, demand, members, valued, shop, calendar, skus)
+        return describe_backtest(run(publish_scores, settings, scores, cash))

@@ -44,4 +44,7 @@ def show_backtest(backtest: "Backtest") -> None:
     show_lines(["", backtest.heading])
     show_table(backtest.stock, numbers_from=1)
     show_table(backtest.segments, numbers_from=1)
-    show_lines([f"Stored in {backtest.out}, as backtest_stock and backtest_segments"], style="bold")
+    show_lines(backtest.about_cash)
+    show_table(backtest.cash, numbers_from=1)
+    tables = "backtest_stock, backtest_segments and backtest_cash"
+    show_lines([f"Stored in {backtest.out}, as {tables}"], style="bold")

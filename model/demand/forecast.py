@@ -46,8 +46,8 @@ class Sales:
         return Sales(self.units[:, :week], self.buyers[:, :week], signals, self.category)
 
     def of(self, skus: Integers) -> "Sales":
-        arrays = self.units, self.buyers, self.signals, self.category
-        return Sales(*(None if each is None else each[skus] for each in arrays))  # type: ignore
+        category = None if self.category is None else self.category[skus]
+        return Sales(self.units[skus], self.buyers[skus], self.layers[skus], category)
 
     @cached_property
     def weeks_on_sale(self) -> Floats:
@@ -137,6 +137,15 @@ def forecast(sales: Sales, weights: Weights) -> Forecast:
     regular = _regular(sales, weights)
     mean, guides = regular.guides(weights, regular.lift.ahead, regular.lift.doubt, slice(None))
     return Forecast(mean, np.sqrt(guides @ weights.variance))
+
+
+def two_weeks_ahead(sales: Sales, weights: Weights) -> list[Forecast]:
+    """As known before each week of `sales`: that week's demand, and the next one's."""
+    regular = _regular(sales, weights)
+    lift = regular.lift
+    weeks = (lift.ahead[:, :-1], lift.doubt[:, :-1]), (lift.sooner, lift.doubt[:, 1:])
+    both = (regular.guides(weights, *each, slice(-1)) for each in weeks)
+    return [Forecast(mean, np.sqrt(guides @ weights.variance)) for mean, guides in both]
 
 
 def average_week(sales: Sales, weights: Weights) -> tuple[Forecast, Floats]:

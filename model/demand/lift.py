@@ -28,6 +28,7 @@ class Lift:
 
     ahead: Floats
     doubt: Floats  # the variance of `ahead`
+    sooner: Floats  # the next week's, as known before this one
     afterwards: Floats  # with that week's own sales known
     effects: Floats  # SKU × signal, after the last week
     covariance: Floats
@@ -59,7 +60,7 @@ def draws_buyers(buyers: Floats, units: Floats, signal: Floats, on_sale: Flags) 
 
 def follow(buyers: Floats, signals: Floats, on_sale: Flags, prior: Floats) -> Lift:
     (skus, weeks), count = buyers.shape, signals.shape[2]
-    ahead, doubt, afterwards = np.zeros((3, skus, weeks + 1))
+    ahead, doubt, sooner, afterwards = np.zeros((4, skus, weeks + 1))
     # The state is the log level, and then the effects.
     state, spread = np.column_stack([np.zeros(skus), prior]), np.zeros((skus, count + 1, count + 1))
     spread[:, 0, 0] = 100
@@ -72,6 +73,7 @@ def follow(buyers: Floats, signals: Floats, on_sale: Flags, prior: Floats) -> Li
         doubt[:, week] = np.einsum("sk,sk->s", pull[:, 1:], own)
         if week == weeks:
             break
+        sooner[:, week] = np.einsum("sk,sk->s", state[:, 1:], signals[:, week + 1])
         spread[:, 0, 0] += _LEVEL_DRIFT**2
         pull += spread[:, :, 0]
         expected, seen = state[:, 0] + ahead[:, week], np.log(buyers[:, week] + 0.5)
@@ -81,8 +83,8 @@ def follow(buyers: Floats, signals: Floats, on_sale: Flags, prior: Floats) -> Li
         state += gain * (seen - expected)[:, None]
         spread -= gain[:, :, None] * pull[:, None, :]
         afterwards[:, week] = np.einsum("sk,sk->s", state[:, 1:], own)
-    ahead, afterwards = (np.clip(each, -_LARGEST, _LARGEST) for each in (ahead, afterwards))
-    return Lift(ahead, doubt, afterwards[:, :-1], state[:, 1:], spread[:, 1:, 1:])
+    ahead, sooner, afterwards = np.clip([ahead, sooner, afterwards], -_LARGEST, _LARGEST)
+    return Lift(ahead, doubt, sooner[:, :-1], afterwards[:, :-1], state[:, 1:], spread[:, 1:, 1:])
 
 
 def _moments(

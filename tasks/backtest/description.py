@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from ..planning.made import Published
 from ..store.previous import open_result
+from .policies import LIMITS, totals_by_policy
 from .scores import ALL_BUYERS
 
 
@@ -16,6 +18,8 @@ class Backtest:
     heading: str
     stock: list[dict[str, str]]
     segments: list[dict[str, str]]
+    cash: list[dict[str, str]]
+    about_cash: list[str]
 
 
 def describe_backtest(published: Published) -> Backtest:
@@ -24,6 +28,7 @@ def describe_backtest(published: Published) -> Backtest:
             result.table(name).pl().filter(kind="full")
             for name in ("backtest_stock", "backtest_segments")
         )
+        cash = totals_by_policy(result.table("backtest_cash").pl())
     first = stock.row(0, named=True)
     normal_loss = stock.filter(rule="normal")["pinball_loss"].item()
     both = segments.filter(rule="calibrated").join(
@@ -35,6 +40,8 @@ def describe_backtest(published: Published) -> Backtest:
         heading=f"Backtest of {first['sku_weeks'] // first['weeks']:,} SKUs over the "
         f"{first['weeks']} open weeks before {first['as_of']}, at a service level of "
         f"{first['service_level']:.1%}.",
+        cash=[_cash_row(row) for row in cash.filter(pl.col("skus") > 0).to_dicts()],
+        about_cash=_about_cash(cash),
         stock=[
             {
                 "Stock rule": row["rule"],
@@ -57,3 +64,25 @@ def describe_backtest(published: Published) -> Backtest:
             for row in both.sort(pl.col("segment") == ALL_BUYERS, -rate).iter_rows(named=True)
         ],
     )
+
+
+def _cash_row(row: dict[str, Any]) -> dict[str, str]:
+    return {
+        "Policy": row["policy"],
+        "Saving promised": f"{row['promised_saving']:z,.2f}",
+        "Saving replayed": f"{row['replayed_saving']:z,.2f} ± {row['saving_error']:,.2f}",
+        "Discounts": f"{row['discount_cost']:,.2f}",
+        "Gain promised": f"{row['promised_gain']:z,.2f}",
+        "Gain replayed": f"{row['replayed_gain']:z,.2f} ± {row['gain_error']:,.2f}",
+    }
+
+
+def _about_cash(cash: pl.DataFrame) -> list[str]:
+    if not cash["skus"].sum():
+        return ["There is no cash to replay: the plan had no offers then."]
+    first = cash.row(0, named=True)
+    return [
+        f"The plan of {first['planned_on']} for {first['skus']:,} SKUs, replayed on the real orders "
+        f"of the {first['weeks']} weeks that followed. Money is per week, ± one standard error.",
+        LIMITS,
+    ]

@@ -1,0 +1,137 @@
+"""Real orders through a stockroom, with and without subscribers. It values nothing by formula.
+
+Subscribers buy exactly what they really bought, but the shop knows it ahead. Before each week the
+shop forecasts everyone else, from the earlier weeks and from the promotions that it has planned.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Integers, ratio
+from ..demand.forecast import Sales, Weights, fit_weights, two_weeks_ahead
+from .stockroom import Outlook, run_stockroom
+
+_SETTLING_WEEKS = 4
+
+
+@dataclass(frozen=True)
+class Purchases:
+    """One entry per SKU, customer and day."""
+
+    sku: Integers
+    day: Integers
+    units: Floats
+    buyers: Floats  # 1 for a customer's first purchase of the week
+
+    def where(self, chosen: Flags) -> "Purchases":
+        return Purchases(*(each[chosen] for each in vars(self).values()))
+
+
+@dataclass(frozen=True)
+class Replay:
+    """Arrays have a row per SKU. The weeks from `origin` on are replayed."""
+
+    unknown: Purchases
+    known: Purchases  # today's subscribers, and orders placed far enough ahead
+    promotions: Sales  # over the open weeks; its own units and buyers are not used
+    bulk: Floats
+    is_open: Flags
+    origin: int
+    life: Integers
+    order_every: Integers
+    lead: Integers
+    service_level: Floats
+
+    def run(self, subscribed: Purchases) -> tuple[Floats, Floats]:
+        """SKU × replayed week: the units wasted and lost, with these purchases known ahead."""
+        ahead = self._daily(subscribed, subscribed.units)
+        unknown = np.maximum(self._units - ahead, 0)
+        buyers = self._buyers - _weekly(self._daily(subscribed, subscribed.buyers))
+        first = 7 * max(self.origin - _SETTLING_WEEKS, 0)
+        this_week, next_week, lump = self._forecast(unknown, buyers)
+        waste, lost = np.zeros((2, *unknown[:, first:].shape))
+        rhythms = np.column_stack([self.life, self.order_every, self.lead])
+        for rhythm in np.unique(rhythms, axis=0):
+            own = (rhythms == rhythm).all(axis=1)
+            life, order_every, lead = rhythm.tolist()
+            weeks = this_week[:, own], next_week[:, own]
+            outlook = self._outlook(*weeks, lump[own], first, lead + order_every)
+            demand = unknown[own, first:], (self._known + ahead)[own, first:]
+            waste[own], lost[own] = run_stockroom(
+                *demand, outlook, self.service_level[own], life, order_every, lead
+            )
+        replayed = slice(7 * self.origin - first, None)
+        return _weekly(waste[:, replayed]), _weekly(lost[:, replayed])
+
+    @property
+    def demand(self) -> Floats:
+        """SKU × replayed week."""
+        return _weekly(self._units + self._known)[:, self.origin :]
+
+    @cached_property
+    def _units(self) -> Floats:
+        return self._daily(self.unknown, self.unknown.units)
+
+    @cached_property
+    def _known(self) -> Floats:
+        return self._daily(self.known, self.known.units)
+
+    @cached_property
+    def _buyers(self) -> Floats:
+        return _weekly(self._daily(self.unknown, self.unknown.buyers))
+
+    @cached_property
+    def _weekdays(self) -> Floats:
+        days = self._units[:, : 7 * self.origin].sum(axis=0).reshape(-1, 7)
+        return ratio(days.sum(axis=0), days.sum(), otherwise=1 / 7)
+
+    @cached_property
+    def _weights(self) -> Weights:
+        before = self._sales(self._units, self._buyers).until(self.is_open[: self.origin].sum())
+        return fit_weights(before, float(np.median(self.service_level)))
+
+    def _daily(self, purchases: Purchases, values: Floats) -> Floats:
+        skus, days = len(self.life), 7 * len(self.is_open)
+        cells = np.bincount(purchases.sku * days + purchases.day, values, skus * days)
+        return cells.reshape(skus, days).astype(float)
+
+    def _sales(self, daily: Floats, buyers: Floats) -> Sales:
+        units = np.maximum(_weekly(daily)[:, self.is_open] - self.bulk, 0)
+        buyers = np.where(units > 0, np.maximum(buyers[:, self.is_open], 1), 0)
+        return replace(self.promotions, units=units, buyers=buyers)
+
+    def _forecast(self, daily: Floats, buyers: Floats) -> tuple[Floats, Floats, Floats]:
+        """Mean and variance × SKU × week, for that week and the next, and a day's dispersion."""
+        both = np.zeros((2, 2, len(daily), len(self.is_open)))
+        for slot, each in zip(
+            both, two_weeks_ahead(self._sales(daily, buyers), self._weights), strict=True
+        ):
+            slot[..., self.is_open] = each.mean, each.sigma**2
+        past = daily[:, : 7 * self.origin].reshape(len(daily), -1, 7)[
+            :, self.is_open[: self.origin]
+        ]
+        past = past * (self.bulk[:, : past.shape[1], None] == 0)
+        scatter = ((past - past.sum(axis=2, keepdims=True) * self._weekdays) ** 2).sum(axis=(1, 2))
+        lump = ratio(scatter, past.sum(axis=(1, 2)) * (1 - self._weekdays @ self._weekdays), 1.0)
+        return both[0], both[1], lump
+
+    def _outlook(
+        self, this_week: Floats, next_week: Floats, lump: Floats, first: int, horizon: int
+    ) -> Outlook:
+        day = np.arange(first, 7 * len(self.is_open))
+        later = day[:, None] + np.arange(horizon)
+        share, is_later = self._weekdays[later % 7], later // 7 > day[:, None] // 7
+        mean, variance = np.zeros((len(lump), *share.shape)), np.zeros((len(lump), len(day)))
+        for (units, spread), part in (this_week, share * ~is_later), (next_week, share * is_later):
+            units, spread, weeks = units[:, day // 7], spread[:, day // 7], part.sum(axis=1)
+            mean += units[..., None] * part
+            # Right for a single day and for a whole week. The rest of a week's variance is shared.
+            by_day = lump[:, None] * units
+            variance += by_day * weeks + (spread - by_day) * weeks * np.minimum(weeks, 1)
+        return Outlook(mean, variance)
+
+
+def _weekly(daily: Floats) -> Floats:
+    return daily.reshape(len(daily), -1, 7).sum(axis=2)
