@@ -29,9 +29,7 @@ def replayed(folder: Path, origin: int, order_every: int, calendar: bool) -> pl.
 
 
 def main(origins: list[int]) -> None:
-    print(
-        "| Planned on | Orders every | Calendar | Saving promised | Replayed | Plan earns | Best flat |"
-    )
+    print("| Origin | Every | Calendar | Saving promised | Replayed | Plan earns | Best flat |")
     for origin, order_every, calendar in product(origins, (1, 3), (True, False)):
         with TemporaryDirectory() as folder:
             cash = replayed(Path(folder), origin, order_every, calendar)
@@ -43,7 +41,8 @@ def main(origins: list[int]) -> None:
             f"| {plan['promised_saving']:.1f} "
             f"| {plan['replayed_saving']:.1f} ± {plan['saving_error']:.1f} "
             f"| {plan['replayed_gain']:.1f} "
-            f"| {best['replayed_gain']:.1f} ± {best['error_against_plan']:.1f} ({best['policy']}) |",
+            f"| {best['replayed_gain']:.1f} ± {best['error_against_plan']:.1f} "
+            f"({best['policy']}) |",
             flush=True,
         )
 

@@ -82,6 +82,12 @@ class Demand:
         """Each pool's standard deviation once a share of each segment is known in advance."""
         return sigma_of(*self.unknown(known_share), self.swing)
 
+    def narrowed_by(self, known_share: float) -> Floats:
+        """The share of each pool's `σ` that is left once this share of all buyers is known."""
+        rest = 1 - known_share
+        left = sigma_of(rest * self.independent_variance, rest * self.mean, self.swing)
+        return ratio(left, self.sigma, otherwise=1.0)
+
     def unknown(self, known_share: Floats | float) -> tuple[Floats, Floats]:
         """Each pool's independent variance and mean that stay uncertain."""
         rest = 1 - known_share

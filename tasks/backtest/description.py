@@ -82,7 +82,8 @@ def _about_cash(cash: pl.DataFrame) -> list[str]:
         return ["There is no cash to replay: the plan had no offers then."]
     first = cash.row(0, named=True)
     return [
-        f"The plan of {first['planned_on']} for {first['skus']:,} SKUs, replayed on the real orders "
-        f"of the {first['weeks']} weeks that followed. Money is per week, ± one standard error.",
+        f"The plan of {first['planned_on']} for {first['skus']:,} SKUs, replayed on the real "
+        f"orders of the {first['weeks']} weeks that followed. Money is per week, ± one standard "
+        "error.",
         LIMITS,
     ]

@@ -3,7 +3,7 @@
 import polars as pl
 
 NO_OFFERS, PLAN = "no offers", "plan"
-FLAT_DISCOUNTS = (0.01, 0.02, 0.03, 0.05, 0.08)
+FLAT_DISCOUNTS = (0.01, 0.02, 0.03, 0.05, 0.08, 0.12, 0.17)
 LIMITS = (
     "The replay tests the saving in waste and lost sales, and the cost of the discounts. It cannot "
     "test take-up or extra volume: subscribers are drawn at the assumed rate, and buy what they "

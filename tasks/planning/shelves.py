@@ -43,7 +43,7 @@ def units_lost(assortment: Assortment, shelves: Shelves, steps: tuple[float, ...
         numbers(assortment.skus, "preordered_share") == 0
     )
     market = replace(assortment.newsvendor, service_level=shelves.service_level)
-    left = [ratio(market.demand.sigma_given(step), market.demand.sigma) for step in steps]
+    left = [market.demand.narrowed_by(step) for step in steps]
     exact = np.array([market.losses.waste, market.losses.lost])[:, None] * left
     if is_newsvendor.all():
         return exact
@@ -54,7 +54,7 @@ def on_the_shelf(assortment: Assortment, weekdays: tuple[float, ...]) -> pl.Data
     """The columns LOSSES. The elasticities fit a second run, with a part of demand known."""
     losses = units_lost(assortment, shelves_of(assortment, weekdays), (0.0, KNOWN_STEP))
     now, then, demand = losses[:, 0], losses[:, 1], assortment.demand
-    narrowing = np.log(ratio(demand.sigma_given(KNOWN_STEP), demand.sigma, otherwise=1.0))
+    narrowing = np.log(demand.narrowed_by(KNOWN_STEP))
     falling = np.log(np.maximum(ratio(then, now, otherwise=1.0), 1e-9))
     elasticities = np.clip(ratio(falling, narrowing, otherwise=1.0), *_ELASTICITIES)
     return pl.DataFrame(dict(zip(LOSSES, [*now, *elasticities], strict=True)))

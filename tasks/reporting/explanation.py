@@ -8,7 +8,7 @@ import polars as pl
 
 from ..errors import InputError
 from .result import Result, Row, read_result
-from .summary import describe_behaviour, describe_cadence, describe_discount
+from .summary import describe_behaviour, describe_cadence, describe_discount, describe_rhythm
 from .wording import DECISIONS, STATUSES, counted, describe_habit, money
 
 
@@ -33,7 +33,7 @@ def explain_sku(out: Path, sku: str) -> list[Passage]:
         basis = _behaviour(result, product) + _product_data(result, product)
         return [
             _introduction(product, result.run),
-            _uncertainty_cost(product),
+            _uncertainty_cost(product, result.table("promotion_weeks", [sku]), result.run),
             _adi_value(result.table("adi_value", [sku])),
             _offers(product, result.table("segments", [sku]), offers),
             Passage("This rests on", [], basis),
@@ -66,21 +66,37 @@ def _introduction(product: Row, run: Row) -> Passage:
     return Passage(_label(product), lines)
 
 
-def _uncertainty_cost(product: Row) -> Passage:
+def _uncertainty_cost(product: Row, promoted: pl.DataFrame, run: Row) -> Passage:
     caution = "At this service level it loses money. If the shop stocks less, offers save less."
     return Passage(
         "1. What uncertainty costs",
         [
-            f"Demand will be about {product['expected_units']:,.1f} units, give or take "
-            f"{product['demand_sd']:,.1f}. Meeting it in {100 * product['service_level']:g}% of "
-            f"weeks takes a stock of {round(product['stock_units'], 1):,.10g}, and wastes "
-            f"{product['expected_waste_units']:,.1f} units a week.",
+            f"In the coming week, demand will be about {product['expected_units']:,.1f} units, "
+            f"give or take {product['demand_sd']:,.1f}. {round(product['stock_units'], 1):,.10g} "
+            f"units cover it {100 * product['service_level']:g}% of the time.",
+            *_promotions(promoted, run),
+            f"In an average week, the shelf wastes {product['expected_waste_units']:,.1f} units.",
             f"If demand were known, profit would be {money(product['profit_without_uncertainty'])}"
             f" a week. Waste and lost sales cost {money(product['uncertainty_cost'])}, which "
             f"leaves {money(product['expected_profit'])}.",
             *([caution] if product["expected_profit"] < 0 else []),
         ],
     )
+
+
+def _promotions(promoted: pl.DataFrame, run: Row) -> list[str]:
+    past = promoted.filter(pl.col("week_start") < run["as_of"]).sort("week_start")
+    lines = ["It is on promotion in that week."] if past.height < promoted.height else []
+    if past.height:
+        latest = ", ".join(
+            f"{day} ({'calendar' if source == 'calendar' else f'{cut:.0%} off the price'})"
+            for day, source, cut in past.select("week_start", "source", "price_cut").tail(6).rows()
+        )
+        lines.append(
+            f"It had {counted(past.height, 'promotion week')}, which the shop planned, so they do "
+            f"not count as uncertainty. The latest began on {latest}."
+        )
+    return lines
 
 
 def _adi_value(values: pl.DataFrame) -> Passage:
@@ -142,7 +158,7 @@ def _behaviour(result: Result, product: Row) -> list[str]:
 
 
 def _product_data(result: Result, product: Row) -> list[str]:
-    margin = 1 - product["unit_cost"] / product["price"]
+    margin = 1 - product["unit_cost"] * (1 + (product["tax_rate"] or 0)) / product["price"]
     cost = f"assumed, from a margin of {margin:.0%}" if product["cost_assumed"] else "known"
     if not (leftovers := result.model.leftovers):
         source = {"product": "from the product file", "category": "assumed for its category"}
@@ -150,4 +166,5 @@ def _product_data(result: Result, product: Row) -> list[str]:
             f"Shelf life: {product['shelf_life_days']:g} days "
             f"({source.get(product['shelf_life_source'], 'assumed')})."
         )
-    return [f"Cost: {cost}.", leftovers]
+    rhythm = [] if result.model.leftovers else describe_rhythm(pl.DataFrame([product]))
+    return [f"Cost: {cost}.", leftovers, *rhythm]

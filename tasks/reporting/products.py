@@ -43,13 +43,18 @@ def product_tables(result: Result) -> dict[str, pl.DataFrame]:
 
 
 def _weekly_units(result: Result, names: list[str], weeks: pl.DataFrame) -> pl.DataFrame:
-    """A list per SKU, with a 0 for each week without sales."""
+    """A list per SKU, with a 0 for each week without sales, and the places of promotion weeks."""
     return (
         pl.DataFrame({"sku": names}, schema={"sku": pl.String})
         .join(weeks.select("week_start"), how="cross")
         .join(result.table("weekly_demand", names), on=["sku", "week_start"], how="left")
+        .join(result.table("promotion_weeks", names), on=["sku", "week_start"], how="left")
+        .sort("week_start")
         .group_by("sku")
-        .agg(pl.col("units").fill_null(0).round(2).sort_by("week_start"))
+        .agg(
+            pl.col("units").fill_null(0).round(2),
+            promoted=pl.col("source").is_not_null().arg_true(),
+        )
     )
 
 

@@ -47,7 +47,8 @@ def summarise(out: Path, report: Path) -> Summary:
         return Summary(
             out=out,
             report=report,
-            inputs=_inputs(run, set_aside, changes),
+            inputs=_inputs(run, set_aside, changes)
+            + describe_promotions(table("promotion_weeks"), run),
             top_offers=_top_offers(offers),
             gains=gains,
             assumptions=describe_behaviour(table("assumptions")) + describe_product_data(plan, run),
@@ -73,6 +74,44 @@ def describe_behaviour(assumptions: pl.DataFrame) -> list[str]:
         measured = row["source"] == "measured"
         basis = f"measured on {row['observations']:,} observations" if measured else "assumed"
         lines.append(f"{wording[row['name']].format(row['value'])} ({basis}).")
+    return lines
+
+
+def describe_promotions(weeks: pl.DataFrame, run: dict[str, Any]) -> list[str]:
+    """Where past promotions were found, and how many weeks of the planned SKUs had one."""
+    settings = json.loads(run["settings"])
+    if stored_model(run).leftovers or "promotions" not in settings:
+        return []
+    past = weeks.filter(pl.col("week_start") < run["as_of"])
+    listed, found = (past.filter(source=each).height for each in ("calendar", "prices"))
+    if not settings["promotions"]:
+        return [
+            f"Promotions: no calendar was given, and the prices paid show {found:,} promotion "
+            "weeks of planned SKUs. With --promotions, stock can follow the coming week's."
+        ]
+    return [
+        f"Promotions: the calendar has {listed:,} promotion weeks of planned SKUs, and the prices "
+        f"paid show {found:,} more. {weeks.height - past.height:,} SKUs are promoted in the coming "
+        "week."
+    ]
+
+
+def describe_rhythm(planned: pl.DataFrame) -> list[str]:
+    """How the shop is taken to restock these SKUs."""
+    if planned.is_empty():
+        return []
+    if planned["order_every_days"].has_nulls():  # A result of format 1.
+        return ["Restocking: assumed to be once a week."]
+    lines = []
+    for name, flag, wording in (
+        ("order_every_days", "order_every_assumed", "Restocking: an order every {} day(s)"),
+        ("lead_time_days", "lead_time_assumed", "Lead time: {} day(s)"),
+    ):
+        days = " to ".join(dict.fromkeys(str(planned[name].sort()[end]) for end in (0, -1)))
+        count = planned[flag].sum()
+        some = f" for {count:,} of {planned.height:,} planned SKUs" * (count < planned.height)
+        basis = f"assumed{some}; set {name}" if count else "as set"
+        lines.append(f"{wording.format(days)} ({basis}).")
     return lines
 
 
@@ -140,7 +179,7 @@ def _gains(
         share = float(losing) / float(offers["gain"].sum())
         lines.append(
             f"{share:.0%} of the gain is on SKUs that lose money at their service level. Check "
-            "their costs and shelf lives, and whether promotions pass for uncertainty."
+            "their costs and shelf lives, and see the table service_levels."
         )
     if settings["one_discount_per_sku"]:
         cost = (plan["gain_per_segment_discounts"] - plan["gain_single_discount"]).sum()
@@ -162,7 +201,9 @@ def describe_product_data(plan: pl.DataFrame, run: dict[str, Any]) -> list[str]:
     lines = []
     assumed = planned.filter("cost_assumed")
     if assumed.height:
-        margins = (1 - assumed["unit_cost"] / assumed["price"]).sort()
+        margins = (
+            1 - assumed["unit_cost"] * (1 + assumed["tax_rate"].fill_null(0)) / assumed["price"]
+        ).sort()
         span = " to ".join(dict.fromkeys(f"{margins[end]:.0%}" for end in (0, -1)))
         lines.append(
             f"Costs: assumed for {assumed.height:,} of {planned.height:,} planned SKUs, from a "
@@ -175,4 +216,4 @@ def describe_product_data(plan: pl.DataFrame, run: dict[str, Any]) -> list[str]:
         if count := planned.filter(shelf_life_source=source).height:
             skus = f"{count:,} planned SKU{'' if count == 1 else 's'}"
             lines.append(f"Shelf life: assumed {how} for {skus}.")
-    return lines
+    return lines + describe_rhythm(planned)

@@ -65,10 +65,19 @@ function drawDemand(product) {
     ...coloured(colour),
   });
   const sold = product.units.map((units, week) => (data.weeks.is_open[week] ? units : null));
+  const bars = (label, promoted, colour) => ({
+    label,
+    data: sold.map((units, week) => (product.promoted.includes(week) === promoted ? units : null)),
+    grouped: false,
+    categoryPercentage: 1,
+    barPercentage: 0.85,
+    ...coloured(colour),
+  });
   const datasets = [
     level("Stock next week", product.stock_units, AMBER),
     level("Forecast", product.expected_units, GREEN),
-    { label: "Sold", data: sold, categoryPercentage: 1, barPercentage: 0.85, ...coloured(GREY) },
+    bars("Sold", false, GREY),
+    ...(product.promoted.length ? [bars("Sold on promotion", true, CURVE_COLOURS[1])] : []),
   ];
   const x = axis("Week from", { grid: { display: false }, ticks: { maxTicksLimit: 5, maxRotation: 0 } });
   const interaction = { mode: "index", intersect: false };
