@@ -6,6 +6,8 @@ from zoneinfo import ZoneInfo
 
 from .errors import InputError
 from .planning.made import Shop
+from .reading.catalogue import ORDER_FILE
+from .reading.product_guard import Verdict, judge_product_file
 from .settings import Settings
 from .store.previous import previous_table
 from .store.steps import Made, noticed, step
@@ -15,15 +17,33 @@ _USUAL_WEEKS = 8
 
 @step("Check that the orders are fresh")
 def check_freshness(shop: Shop, settings: Settings, refuse: bool | None) -> Made:
-    """Doubts fail the run, or else are its warnings. With None, someone chose the date."""
+    """Doubts fail the run, or else are its warnings. With None, someone chose the date.
+
+    The product file is looked at in every run.
+    """
     checks = () if refuse is None else (_age, _last_week, _whole_export)
     doubts = [doubt for check in checks if (doubt := check(shop, settings))]
-    if doubts and refuse:
+    products = _product_file(shop, settings)
+    if refuse and (reasons := [*doubts, *filter(None, [products.refusal])]):
         raise InputError(
-            f"{' '.join(doubts)} The last run's offers stay. Check the export; if it is right, "
+            f"{' '.join(reasons)} The last run's offers stay. Check the export; if it is right, "
             "start a run by hand."
         )
-    return Made(shop.store, warnings=noticed("freshness", doubts))
+    warnings = noticed("freshness", doubts) + noticed("products", products.warnings)
+    return Made(shop.store, warnings=warnings)
+
+
+def _product_file(shop: Shop, settings: Settings) -> Verdict:
+    if not settings.products:
+        return Verdict([], None)
+    with shop.store.connect() as connection:
+        paid = shop.account.prices_paid(connection)
+    products = shop.products.read()
+    verdict = judge_product_file(products, paid, previous_table(settings, "sku_plan"), settings)
+    mistaken = [notice.message for notice in shop.warnings if ORDER_FILE in notice.message]
+    if mistaken and not products["unit_cost"].count():
+        return verdict._replace(refusal=mistaken[0])
+    return verdict
 
 
 def _age(shop: Shop, settings: Settings) -> str | None:

@@ -6,17 +6,10 @@ from pathlib import Path
 
 import polars as pl
 
-from .errors import InputError
 from .planning.made import Shop
 from .planning.models import Model
-from .reading import (
-    Orders,
-    read_orders,
-    read_products,
-    read_promotions,
-    read_responses,
-    read_subscriptions,
-)
+from .reading.history import whole_weeks
+from .reading.inputs import read_inputs
 from .settings import Settings
 from .settings.whole import Category
 from .store.reservation import cache_folder
@@ -27,26 +20,16 @@ _TEXT, _NUMBER = pl.String(), pl.Float64()
 _PAIR = {"customer_id": _TEXT, "sku": _TEXT}
 _TERMS = {"discount": _NUMBER, "cadence_weeks": pl.Int64()}
 _OPTIONAL_FILES = {
-    "products": (
-        read_products,
-        dict.fromkeys(["sku", "name", "category", "variant_id"], _TEXT)
-        | dict.fromkeys(["price", "unit_cost", "shelf_life_days", "salvage_value"], _NUMBER)
-        | dict.fromkeys(["service_level", "popularity", "tax_rate"], _NUMBER)
-        | dict.fromkeys(["order_every_days", "lead_time_days"], _NUMBER),
-    ),
-    "subscriptions": (
-        read_subscriptions,
-        _PAIR | _TERMS | {"started_at": pl.Date(), "ended_at": pl.Date(), "quantity": _NUMBER},
-    ),
-    "responses": (
-        read_responses,
-        _PAIR | _TERMS | {"offered_at": pl.Date(), "accepted": pl.Boolean()},
-    ),
-    "promotions": (
-        read_promotions,
-        {"sku": _TEXT, "starts_on": pl.Date(), "ends_on": pl.Date(), "kind": _TEXT}
-        | {"price": _NUMBER, "discount": _NUMBER},
-    ),
+    "products": dict.fromkeys(["sku", "name", "category", "variant_id"], _TEXT)
+    | dict.fromkeys(["price", "unit_cost", "shelf_life_days", "salvage_value"], _NUMBER)
+    | dict.fromkeys(["service_level", "popularity", "tax_rate"], _NUMBER)
+    | dict.fromkeys(["order_every_days", "lead_time_days"], _NUMBER),
+    "subscriptions": _PAIR
+    | _TERMS
+    | {"started_at": pl.Date(), "ended_at": pl.Date(), "quantity": _NUMBER},
+    "responses": _PAIR | _TERMS | {"offered_at": pl.Date(), "accepted": pl.Boolean()},
+    "promotions": {"sku": _TEXT, "starts_on": pl.Date(), "ends_on": pl.Date(), "kind": _TEXT}
+    | {"price": _NUMBER, "discount": _NUMBER},
 }
 
 
@@ -54,27 +37,22 @@ _OPTIONAL_FILES = {
 def load(model: Model, as_of: date | None, folder: Path) -> Shop:
     settings, started_at = model.settings, datetime.now(UTC)
     folder.mkdir(exist_ok=True)
-    # The small files come first, so that a mistake in one shows at once.
-    records = {
-        name: read(source, settings, folder)
-        for name, (read, _) in _OPTIONAL_FILES.items()
-        if (source := getattr(settings, name))
-    }
-    orders = read_orders(settings, as_of, folder, cache_folder(settings))
+    inputs = read_inputs(settings, as_of, folder, cache_folder(settings))
+    orders, records = inputs.orders, inputs.records
     digests = orders.digests | {k: v for each in records.values() for k, v in each.digests.items()}
-    store = Store(folder, orders.as_of, _whole_weeks(orders, model), settings.memory_limit)
+    weeks = whole_weeks(orders, settings, model.least_weeks)
+    store = Store(folder, orders.as_of, weeks, settings.memory_limit)
 
     small = {
         name: store.write(
             name, records[name].frame if name in records else pl.DataFrame(schema=schema)
         )
-        for name, (_, schema) in _OPTIONAL_FILES.items()
+        for name, schema in _OPTIONAL_FILES.items()
     }
     with store.connect() as connection:
         names = store.write("order_names", orders.names(connection))
     lines, rejected = (Table(name, query=query) for name, query in orders.views().items())
     periods = store.build("load/subscription_periods", small["subscriptions"])
-    warnings = orders.warnings + [warning for each in records.values() for warning in each.warnings]
     return Shop(
         store,
         order_lines=lines,
@@ -90,28 +68,8 @@ def load(model: Model, as_of: date | None, folder: Path) -> Shop:
         digests=digests,
         run_id=str(uuid.uuid4()),
         started_at=started_at,
-        warnings=noticed("input", warnings),
+        warnings=noticed("input", inputs.warnings),
     )
-
-
-def _whole_weeks(orders: Orders, model: Model) -> int:
-    settings, needed = model.settings, model.least_weeks
-    available = (orders.as_of - orders.first_day).days // 7
-    if settings.history_weeks < needed:
-        raise InputError(f"The {settings.model} model needs history_weeks of {needed} or more.")
-    if available < needed:
-        raise InputError(
-            f"The orders cover {available} whole weeks, from {orders.first_day} to the day before "
-            f"{orders.as_of}. The {settings.model} model needs at least {needed}: export a longer "
-            "history."
-        )
-    weeks = min(available, settings.history_weeks)
-    if (orders.as_of - orders.last_day).days > 7 * weeks:
-        raise InputError(
-            f"There are no orders in the {weeks} weeks before {orders.as_of}; the last is from "
-            f"{orders.last_day}. Give an earlier --as-of, or newer orders."
-        )
-    return weeks
 
 
 def _categories(settings: Settings) -> pl.DataFrame:

@@ -13,6 +13,7 @@ def check(
     assignments: options.Assignments = None,
 ) -> None:
     """Show how the files are read, and what is wrong with them. Writes nothing."""
+    from ...tasks.planning.models import choose_model
     from ...tasks.reading import describe_inputs
     from ...tasks.settings import load_settings
 
@@ -25,5 +26,6 @@ def check(
         responses=responses,
         promotions=promotions,
     )
-    for line in describe_inputs(settings, as_of and as_of.date()):
+    least_weeks = choose_model(settings).least_weeks
+    for line in describe_inputs(settings, as_of and as_of.date(), least_weeks):
         out.print(printable(line), soft_wrap=True)

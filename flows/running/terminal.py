@@ -1,13 +1,19 @@
 """Consoles on which users' text stays text: no markup, emoji codes or control characters."""
 
+import io
 import logging
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
 
 from ...tasks.errors.faults import notices
+
+# Under an ASCII locale, a product's name would otherwise end the command with a traceback.
+if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
+    sys.stdout.reconfigure(errors="backslashreplace")
 
 out = Console(markup=False, emoji=False, highlight=False)
 err = Console(markup=False, emoji=False, highlight=False, stderr=True)

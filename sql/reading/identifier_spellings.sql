@@ -11,7 +11,7 @@ unwrapped as (
         spelling,
         case
             when regexp_full_match(spelled, $blank) or spelled = $guest_id then null
-            when $is_customer and lower(spelled) in ('guest', 'gast', 'anonymous') then null
+            when $is_customer and regexp_full_match(lower(spelled), $guests) then null
             when $is_customer and contains(spelled, '@') then lower(spelled)
             -- Spreadsheets are told to keep leading zeros with ="0870" or '0870.
             when regexp_full_match(spelled, '=".+"') then spelled[3:-2]

@@ -9,7 +9,7 @@ from .cells import INTEGER_TYPES, Cells
 from .mapping import set_option
 
 _LARGEST = 1e12  # Above this it is a barcode in the wrong column.
-_CURRENCIES = (
+CURRENCIES = (
     r"(?:us|ca|au|nz|[acr])?\$|[€£¥₹₩₺₪]|zł|kč|"
     r"eur(?:o)?|usd|gbp|chf|cad|aud|nzd|sek|nok|dkk|pln|czk|huf|jpy|inr|zar|brl|mxn|kr\.?"
 )
@@ -24,10 +24,11 @@ _SHARED_SIGNS = {
 # Only units that leave the number as it is: 500 g next to 1 kg must not be read as 500.
 _UNITS = {
     "quantity": r"(pcs?|pieces?|units?|stk|stück|ea|x)\.?$",
-    "shelf_life_days": "(days?|tage?|d)$",
+    **dict.fromkeys(("shelf_life_days", "order_every_days", "lead_time_days"), "(days?|tage?|d)$"),
     "cadence_weeks": "(weeks?|wochen?)$",
+    "discount_percent": "%$",
 }
-_SHARES = ("discount", "service_level", "popularity")
+_SHARES = ("discount", "service_level", "popularity", "tax_rate")
 
 
 def read_numbers(cells: Cells, *names: str) -> None:
@@ -35,12 +36,12 @@ def read_numbers(cells: Cells, *names: str) -> None:
     for name in cells.present(*names):
         kind = cells.types[name]
         header = cells.table.mapping.header(name).lower()
-        cells.currencies.update(re.findall(rf"[(\[ _]({_CURRENCIES})[)\]]?$", header))
+        cells.currencies.update(re.findall(rf"[(\[ _]({CURRENCIES})[)\]]?$", header))
         if kind.endswith(INTEGER_TYPES) or kind.startswith(("DOUBLE", "DECIMAL")):
             cells.keep_if(name, f"raw_{name}::double", f"abs(raw_{name}::double) < {_LARGEST}")
             continue
         units = "%$" if name in _SHARES else _UNITS.get(name, "^$")
-        parameters = {"currencies": _CURRENCIES, "units": units, "percent": name in _SHARES}
+        parameters = {"currencies": CURRENCIES, "units": units, "percent": name in _SHARES}
         cells.spell_out(name, statement("reading/number_spellings"), parameters)
         spelled.append(name)
     evidence = {name: _separators_seen(cells, name) for name in spelled}

@@ -27,10 +27,12 @@ from .sources import Source, digest
 _ENTRY = TypeAdapter(OrderFile)
 _ENTRY_NAME = re.compile(r"([0-9a-f]{32})\.(entry|parquet)")
 _LOCK_SECONDS = 30
+_NOT_FOR_PARSING = {"product_columns", "promotion_columns"}
+_NOT_FOR_PARSING |= {"max_unreadable_share", "max_product_change_share"}
 
 
 def cache_key(source: Source, content_digest: str, settings: Settings) -> str:
-    parsing = set(ReadingSettings.model_fields) - {"product_columns", "max_unreadable_share"}
+    parsing = set(ReadingSettings.model_fields) - _NOT_FOR_PARSING
     parts = [
         _reader_version(),
         source.label,

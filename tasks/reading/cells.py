@@ -16,9 +16,14 @@ from ..store.database import literal
 from .raw_table import RawTable
 
 BLANK = r"(?i)[\pZ\pC]*(|null|\\N|none|nan|nat|n/?a|#n/a|#nv|<na>|[-–—])[\pZ\pC]*"
-_BLANK_SKU = r"|NULL|\\N|#N/A|#NV"  # NAN may be bread.
-_YES = "true|t|yes|y|1|1.0|x|ja|j|wahr|accepted|angenommen|subscription|recurring|abo"
+BLANK_SKU = r"|NULL|\\N|#N/A|#NV"  # NAN may be bread.
+YES = "true|t|yes|y|1|1.0|x|ja|j|wahr|accepted|angenommen|subscription|recurring|abo"
+YES += "|oui|vrai|s[iíì]|verdadero|vero|waar|tak|sim"
 NO = "false|f|no|n|0|0.0|nein|falsch|declined|rejected|abgelehnt|one.?(time|off)"
+NO += "|non|faux|falso|nee|onwaar|nie|não"
+_GUESTS = r"(guest|walk.?in|anonymous|cash)( ?(customer|user|checkout))?|gast(kunde)?|anonym[eo]?"
+_GUESTS += r"|(lauf|bar)kund(e|schaft)|(client )?(invit[ée]|de passage)|invitado|an[oó]nimo|ospite"
+_GUESTS += r"|anoniem|gość"
 _MOST_INLINE_EXCEPTIONS = 12
 INTEGER_TYPES = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT")
 _BEYOND_BIGINT = ("UBIGINT", "HUGEINT")
@@ -135,8 +140,9 @@ class Cells:
                     "exact identifier. Export one row per line, with the column as text."
                 )
             parameters = {
-                "blank": _BLANK_SKU if name == "sku" else BLANK,
+                "blank": BLANK_SKU if name == "sku" else BLANK,
                 "guest_id": guest_id,
+                "guests": _GUESTS,
                 "is_customer": is_customer,
                 "in_brackets": name == "sku" and layout is not None and layout.name == "Odoo",
             }
@@ -170,7 +176,7 @@ class Cells:
                     when regexp_full_match(spelling, $yes) then true
                     when regexp_full_match(spelling, $no) then false
                 end as value from spellings"""
-            words = {"yes": rf"(?i)\s*({_YES})\.?\s*", "no": rf"(?i)\s*({NO})\.?\s*"}
+            words = {"yes": rf"(?i)\s*({YES})\.?\s*", "no": rf"(?i)\s*({NO})\.?\s*"}
             self.spell_out(name, query, words)
             self.settle(name, "value", lambda cell: f"try_cast({cell} as boolean)")
 

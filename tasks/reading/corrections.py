@@ -13,7 +13,7 @@ from .order_file import OrderFile
 from .raw_table import store
 
 # A later export's word on a line stands even if it is that the line no longer counts.
-_OVERRULING = [reasons.CANCELLED, reasons.ZERO_QUANTITY]
+_OVERRULING = [reasons.CANCELLED, reasons.ZERO_QUANTITY, reasons.TEST_ORDER]
 
 
 def _days(file: OrderFile, as_of: date) -> set[date]:

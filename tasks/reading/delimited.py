@@ -17,9 +17,11 @@ import pyarrow.parquet as pq
 from ..errors import InputError
 from ..store.database import exact_path, literal
 from . import limits
+from .clues import Judge
 from .encoding import Text, chunks
 from .mapping import HEADER_SEARCH_ROWS, Mapper, Mapping
 from .raw_table import RawTable, needed, rows_query, scan, store
+from .sample import sample_text
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _BATCH_ROWS = 100_000
@@ -34,11 +36,14 @@ class _Header:
 
 
 def read_delimited(
-    connection: duckdb.DuckDBPyConnection, label: str, text: Text, mapper: Mapper, folder: Path
+    connection: duckdb.DuckDBPyConnection, label: str, text: Text, mapper: Judge, folder: Path
 ) -> RawTable:
     csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES))
     header = _find_header(label, text.path, mapper)
     mapping = mapper.map(label, header.cells)
+    mapper.judge(
+        label, mapping, sample_text(text.path, header.separator, header.cells, header.line)
+    )
     target = folder / "rows.parquet"
     rows = None
     with suppress(duckdb.InvalidInputException):

@@ -8,72 +8,74 @@ from datetime import date
 from pathlib import Path
 
 from ...sql import statement
+from ..errors import InputError
 from ..settings import Settings
 from ..store.database import connect
+from ..store.previous import previous_table
+from .history import whole_weeks
+from .inputs import read_inputs
 from .order_file import OrderFile
-from .orders import Orders, read_orders
-from .records import (
-    read_products,
-    read_promotions,
-    read_responses,
-    read_subscriptions,
-    unmatched_products,
-    unmatched_promotions,
-)
+from .orders import Orders
+from .product_guard import judge_product_file
+from .records import unmatched_products, unmatched_promotions
+from .vocabulary import simplified
 
 _PINNED = ("date_format", "decimal_separator", "encoding")
 
 
-def describe_inputs(settings: Settings, as_of: date | None) -> list[str]:
+def describe_inputs(settings: Settings, as_of: date | None, least_weeks: int = 0) -> list[str]:
     """Read everything that a run would, leave nothing behind, and return the lines to show."""
     with tempfile.TemporaryDirectory(prefix="subplan-") as scratch:
         folder = Path(scratch)
-        orders = read_orders(settings, as_of, folder)
+        inputs = read_inputs(settings, as_of, folder)
+        orders, warnings = inputs.orders, inputs.warnings
         with connect(settings.memory_limit, folder / "spill") as connection:
             orders.attach(connection)
             skus = connection.view("order_lines").select("sku").distinct().pl()["sku"]
             counts = connection.sql(statement("reading/line_counts"))
             [(customers, guest_lines, unpriced)] = counts.fetchall()
             firsts = connection.sql(statement("reading/first_rejections")).fetchall()
-        lines = [*_files(orders.files), *_counts(orders, settings, dict(firsts))]
+            if products := inputs.records.get("products"):
+                paid, last = orders.prices_paid(connection), previous_table(settings, "sku_plan")
+                warnings += unmatched_products(products, skus)
+                warnings += judge_product_file(products.frame, paid, last, settings).warnings
+        lines = [*_files(orders.files, settings), *_counts(orders, settings, dict(firsts))]
         lines.append(
             f"Used: {len(skus):,} SKUs, {customers:,} customers, {guest_lines:,} lines of guests, "
             f"{unpriced:,} lines without a price; currency {orders.currency or 'not stated'}"
         )
-        warnings = list(orders.warnings)
-        for name, read in (
-            ("products", read_products),
-            ("subscriptions", read_subscriptions),
-            ("responses", read_responses),
-            ("promotions", read_promotions),
-        ):
-            if source := getattr(settings, name):
-                records = read(source, settings, folder)
-                heading = f"{', '.join(records.digests)}: {records.frame.height:,} {name}"
-                lines += ["", heading, *_mapping(records.columns)]
-                warnings += records.warnings
-                warnings += unmatched_products(records, skus) if name == "products" else []
-                warnings += (
-                    unmatched_promotions(records.frame, skus) if name == "promotions" else []
-                )
+    for name, records in inputs.records.items():
+        heading = f"{', '.join(records.digests)}: {records.frame.height:,} {name}"
+        lines += ["", heading, *_mapping(records.columns, records.notes)]
+        warnings += unmatched_promotions(records.frame, skus) if name == "promotions" else []
+    try:
+        whole_weeks(orders, settings, least_weeks)
+    except InputError as error:
+        warnings.append(f"A run would fail. {error}")
     lines += ["", *([f"Warning: {warning}" for warning in warnings] or ["No warnings."])]
     return [*lines, "", "To pin this reading, put in subplan.toml:", "", *_pins(orders, settings)]
 
 
-def _files(files: Sequence[OrderFile]) -> Iterator[str]:
+def _files(files: Sequence[OrderFile], settings: Settings) -> Iterator[str]:
     alike: dict[tuple[str, str], list[OrderFile]] = defaultdict(list)
     for file in files:
         alike[file.form, repr(file.columns)].append(file)
     for first, *others in alike.values():
         yield f"{first.label}{f' and {len(others):,} more' if others else ''}: {first.form}"
-        yield from _mapping(first.columns)
-        if unused := [each for each in first.headers if each not in ("", *first.columns.values())]:
-            yield f"  Not used: {', '.join(unused[:20])}{', ...' if len(unused) > 20 else ''}"
+        notes = dict.fromkeys(note for file in (first, *others) for note in file.notes)
+        yield from _mapping(first.columns, list(notes))
+        unused = [each for each in first.headers if each not in ("", *first.columns.values())]
+        ignored = set(map(simplified, settings.ignore_columns))
+        for title, is_ignored in ("Ignored, as set", True), ("Not used", False):
+            if headers := [each for each in unused if (simplified(each) in ignored) == is_ignored]:
+                yield f"  {title}: {', '.join(headers)}"
         yield ""
 
 
-def _mapping(columns: dict[str, str]) -> list[str]:
-    return [f"  {name:<16} <- {' '.join(header.split())}" for name, header in columns.items()]
+def _mapping(columns: dict[str, str], notes: list[str]) -> list[str]:
+    width = max(16, *map(len, columns))
+    lines = [f"  {name:<{width}} <- {' '.join(header.split())}" for name, header in columns.items()]
+    return lines + [f"  Applied {note}" for note in notes]
 
 
 def _counts(
@@ -102,7 +104,9 @@ def _pins(orders: Orders, settings: Settings) -> Iterator[str]:
         lines = [f"{key} = {json.dumps(value, ensure_ascii=False)}" for value in values]
         return lines if len(lines) == 1 else []
 
-    yield from toml("timezone", {settings.timezone})
+    # Pinning UTC would silence the warning that it is the wrong zone.
+    if not any("Set `timezone`" in warning for warning in orders.warnings):
+        yield from toml("timezone", {settings.timezone})
     for key in _PINNED:
         found = {file.found[key] for file in orders.files if key in file.found}
         yield from toml(key, {given} if (given := getattr(settings, key)) else found)

@@ -14,11 +14,12 @@ from ..errors import InputError, RunError
 from ..settings import Settings
 from ..store.database import exact_path, literal
 from . import limits
+from .clues import Judge
 from .databases import is_duckdb, save_duckdb_table, save_postgres_query
 from .delimited import read_delimited
 from .encoding import Text, as_utf8
-from .mapping import Mapper
 from .raw_table import RawTable, needed, rows_query, scan, store, stored
+from .sample import row_blocks, sample_parquet
 from .sources import Source, digest, first_bytes, reading, unpacked
 from .workbooks import read_workbook
 
@@ -61,7 +62,7 @@ def fetch(source: Source, settings: Settings, folder: Path) -> tuple[Source, str
 def open_table(
     connection: duckdb.DuckDBPyConnection,
     source: Source,
-    mapper: Mapper,
+    mapper: Judge,
     settings: Settings,
     folder: Path,
 ) -> RawTable:
@@ -90,10 +91,11 @@ def open_table(
 
 
 def _read_parquet(
-    connection: duckdb.DuckDBPyConnection, label: str, path: Path, mapper: Mapper, folder: Path
+    connection: duckdb.DuckDBPyConnection, label: str, path: Path, mapper: Judge, folder: Path
 ) -> RawTable:
     headers = connection.sql(f"from {scan(path)}").columns
     mapping = mapper.map(label, headers)
+    mapper.judge(label, mapping, sample_parquet(connection, path))
     if {"file_index", "file_row_number"} & {header.lower() for header in headers}:
         # Columns of these names would hide the reader's own.
         kept = ", ".join(f"#{place + 1} as c{place}" for place in needed(mapping))
@@ -106,7 +108,7 @@ def _read_parquet(
 
 
 def _read_json_lines(
-    connection: duckdb.DuckDBPyConnection, label: str, text: Text, mapper: Mapper, folder: Path
+    connection: duckdb.DuckDBPyConnection, label: str, text: Text, mapper: Judge, folder: Path
 ) -> RawTable:
     lines = folder / "lines"
     # One kind of line end and no byte-order mark, so that each line is one row.
@@ -126,8 +128,13 @@ def _read_json_lines(
         f"group by key order by min(line), key limit {limits.COLUMNS + 1}"
     ).fetchall()
     mapping = mapper.map(label, [key for (key,) in keys])
-    pointers = {i: "/" + keys[i][0].replace("~", "~0").replace("/", "~1") for i in needed(mapping)}
-    cells = ", ".join(f"object ->> {literal(path)} as c{i}" for i, path in pointers.items())
+    pointers = ["/" + key.replace("~", "~0").replace("/", "~1") for (key,) in keys]
+    values = [f"object ->> {literal(path)} as c{i}" for i, path in enumerate(pointers)]
+    [(last,)] = connection.execute("select coalesce(max(line), 0) from objects").fetchall()
+    blocks = " or ".join(f"line - 1 between {b.start} and {b.stop - 1}" for b in row_blocks(last))
+    sample = connection.sql(f"select {', '.join(values)} from objects where {blocks} order by line")
+    mapper.judge(label, mapping, sample.pl())
+    cells = ", ".join(values[place] for place in needed(mapping))
     target = folder / "rows.parquet"
     store(connection, f"select line, object is null as broken, {cells} from objects", target)
     rows = rows_query(mapping, "line", "broken")

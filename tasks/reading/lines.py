@@ -3,13 +3,21 @@
 from collections.abc import Sequence
 
 from ..store.database import literal
-from . import reasons
+from . import adjustments, reasons
 from .cells import BLANK, Cells, matches
+from .identities import account
 from .meaning import non_product_pattern
 from .reasons import Check
 
 MONEY = ("unit_price", "line_total", "line_discount", "unit_cost", "line_cost")
 _UNUSABLE_ORDER_ID = rf"{BLANK}|\d[.,]\d+e\+\d+"  # Blank, or rounded by a spreadsheet.
+_DELIVERY_DATE = "if(delivery_date >= ordered_at, delivery_date, null)"
+# Conditions that some files define on `typed`, and why a line that meets one is set aside.
+_SET_ASIDE = {
+    "is_test_order": reasons.TEST_ORDER,
+    "is_part": reasons.PART,
+    "is_free": reasons.ZERO_PRICE,
+}
 
 
 def line_checks(cells: Cells, charges: Sequence[str]) -> list[Check]:
@@ -26,6 +34,7 @@ def line_checks(cells: Cells, charges: Sequence[str]) -> list[Check]:
         *reasons.value_check(cells, "ordered_at", required=True),
         # A negative line that says "refunded" is the refund itself.
         Check(reasons.CANCELLED, f"{_is_cancelled(cells)} and {is_return} is not true"),
+        *(Check(reason, name) for name, reason in _SET_ASIDE.items() if name in cells.expressions),
         Check(reasons.ZERO_QUANTITY, "quantity = 0"),
         Check(reasons.NOT_A_PRODUCT, " or ".join(is_charge)),
         Check(reasons.NO_SKU, "sku is null"),
@@ -39,6 +48,7 @@ def is_ordinary(cells: Cells, charges: Sequence[str]) -> str:
     """A cheap condition that most lines meet, and none that fails a check or is negative."""
     conditions = ["sku is not null", "ordered_at is not null", "quantity > 0", "not malformed"]
     conditions += [f"not {_is_cancelled(cells)}", f"not {_is_among(charges)}"]
+    conditions += [f"not {name}" for name in _SET_ASIDE if name in cells.expressions]
     conditions += [f"({name} >= 0 or raw_{name} is null)" for name in cells.present(*MONEY)]
     for name in cells.present("is_subscription"):
         conditions.append(f"({name} is not null or raw_{name} is null)")
@@ -68,6 +78,12 @@ def lines_query(
 
     order_id = rf"""regexp_replace({text("order_id")}, '^[\s#="]+|(\.0)?["\s]*$', '', 'g')"""
     signed = f"if({_is_return(cells)}, -abs(quantity), quantity)"
+    quantity = adjustments.units(cells, signed if _sign_is_in_amount(cells) else "quantity")
+    revenue = adjustments.paid(
+        cells,
+        amount("unit_price", "line_total", column.get("line_discount")),
+        amount("unit_price", "line_total"),
+    )
     passes = " and ".join(f"({check.condition}) is not true" for check in checks) or "true"
     return rf"""
         select
@@ -80,17 +96,25 @@ def lines_query(
             {cells.key("sku")} as sku_key,
             regexp_replace({text("name")}, '^\[[^\]]+\] ', '') as name,
             ordered_at as day,
-            {column.get("delivery_date", "null::date")} as delivery_date,
-            {signed if _sign_is_in_amount(cells) else "quantity"} as quantity,
-            {amount("unit_price", "line_total", column.get("line_discount"))} as revenue,
-            abs({amount("unit_cost", "line_cost")}) as cost,
-            {"is_subscription is true" if "is_subscription" in column else "null::boolean"}
-                as is_subscription,
+            {_DELIVERY_DATE if "delivery_date" in column else "null::date"} as delivery_date,
+            {quantity} as quantity,
+            {revenue} as revenue,
+            abs({adjustments.kept(cells, amount("unit_cost", "line_cost"))}) as cost,
+            {_is_subscription(cells)} as is_subscription,
+            {account(text("account_id"))} as account_id,
             {text("currency")} as currency,
             if({ordinary}, null, {reasons.first_reason(checks)}) as reason,
             -- The same as `reason is null`, and quicker to filter on.
             if({ordinary}, true, {passes}) as is_usable
         from {typed}"""
+
+
+def _is_subscription(cells: Cells) -> str:
+    """A flag has a word on every line. A tag says nothing of the lines that lack it."""
+    if "is_subscription" in cells.types:
+        return "is_subscription is true"
+    is_marked = "is_marked_delivery" in cells.expressions
+    return "nullif(is_marked_delivery, false)" if is_marked else "null::boolean"
 
 
 def _is_among(skus: Sequence[str]) -> str:

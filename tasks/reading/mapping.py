@@ -4,7 +4,7 @@ import difflib
 import re
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..errors import InputError
 from ..settings import Settings
@@ -12,6 +12,7 @@ from . import limits
 from .vocabulary import (
     ORDERS,
     PRODUCTS,
+    PROMOTIONS,
     UNIT_OR_LINE,
     WITHOUT_LINES,
     FileKind,
@@ -31,6 +32,13 @@ class Mapping:
     unsettled: dict[str, str]
     """Columns mapped as per unit that may be per line, and the name they would then have."""
     warnings: list[str]
+    notes: list[str] = field(default_factory=list)
+    """What was made of the columns that their values decided."""
+    doubts: dict[str, str] = field(default_factory=dict)
+    """Warnings, each under a key that is the same for the same doubt about another file."""
+    guest_ids: list[str] = field(default_factory=list)
+    tax: dict[str, str] = field(default_factory=dict)
+    """Whether the `prices` include tax, the `header` that shows it, and the `rate`."""
 
     def header(self, name: str) -> str:
         return self.headers[self.positions[name]]
@@ -46,12 +54,20 @@ class Mapper:
 
     def __init__(self, kind: FileKind, settings: Settings) -> None:
         self.kind = kind
-        self._setting = "product_columns" if kind is PRODUCTS else "columns"
-        given = settings.columns | (settings.product_columns if kind is PRODUCTS else {})
-        self.given = {name: header for name, header in given.items() if name in kind.columns}
-        self._known = {simplified(each) for each in (*kind.columns, *self.given.values()) if each}
+        self._setting, given, self._borrowed = "columns", settings.columns, {}
+        if kind is PRODUCTS:
+            self._setting, given = "product_columns", given | settings.product_columns
+        elif kind is PROMOTIONS:
+            # These may be meant for another file, so the calendar's usual headers come first.
+            shared = ("sku", "price", "discount")
+            self._borrowed = {name: given[name] for name in shared if given.get(name)}
+            given = {name: header for name, header in given.items() if name not in shared}
+            self._setting, given = "promotion_columns", given | settings.promotion_columns
+        self.given = {name: given[name] for name in (*kind.columns, *kind.clues) if name in given}
+        named = (*kind.columns, *self.given.values(), *self._borrowed.values())
+        self._known = {simplified(each) for each in named if each}
         for name in kind.columns:
-            self._known.update(*kind.synonyms.get(name, []))
+            self._known.update(*kind.ranks(name))
         for layout in kind.layouts:
             self._known.update(map(simplified, ",".join(layout.headers.values()).split(",")))
 
@@ -90,7 +106,10 @@ class Mapper:
             return bool(places)
 
         for name in [name for name in wanted if name not in found]:
-            own, synonyms = [{simplified(name)}], self.kind.synonyms.get(name, [])
+            own, synonyms = [{simplified(name)}], self.kind.ranks(name)
+            if name in self._borrowed:  # Any header for a SKU is likelier than our loosest ones.
+                place = 0 if name == "sku" else len(synonyms)
+                synonyms.insert(place, {simplified(self._borrowed[name])})
             if name == "name" and self.kind is ORDERS:  # As likely the customer's name.
                 pick(name, synonyms + (own if "name" in headers else []))
             else:
@@ -107,7 +126,7 @@ class Mapper:
             if undecided and not layout and pick(unit, ranks):
                 unsettled[unit] = line
         if missing := [name for name in self.kind.required if name not in found]:
-            raise self._missing(label, missing, headers)
+            raise self.missing(label, missing, headers)
         return Mapping(headers, layout, found, unsettled, warnings)
 
     def check_given(self, names: set[str], label: str, headers: Sequence[str]) -> None:
@@ -115,7 +134,7 @@ class Mapper:
         simple = set(map(simplified, headers))
         for name, header in self.given.items():
             if name in names and header and simplified(header) not in simple:
-                raise self._missing(label, [name], headers)
+                raise self.missing(label, [name], headers)
 
     def _given_positions(self, label: str, headers: list[str], simple: list[str]) -> dict[str, int]:
         found = {}
@@ -140,9 +159,10 @@ class Mapper:
             f"in {set_option(f'{self._setting}.{name}', candidates[0])}."
         )
 
-    def _missing(self, label: str, names: list[str], headers: Sequence[str]) -> InputError:
+    def missing(self, label: str, names: list[str], headers: Sequence[str]) -> InputError:
+        simple = [simplified(header) for header in headers]
         for marks, advice in WITHOUT_LINES.items():
-            if "sku" in names and _marked(marks, [simplified(header) for header in headers]):
+            if "sku" in names and self.kind is ORDERS and _marked(marks, simple):
                 return InputError(f"{label} looks like {advice}.")
         shown = ", ".join(repr(header[:40]) for header in headers[:30] if header) or "none"
         if header := self.given.get(names[0]):
@@ -152,10 +172,16 @@ class Mapper:
                 + (f" Did you mean {close[0]!r}?" if close else "")
                 + f" Its headers are {shown}."
             )
+        is_half = self.kind is ORDERS and ORDERS.headers_for("order_id").intersection(simple)
+        join = (
+            " If the orders and their lines are two tables, join them on the order number first."
+            if is_half and len(names) < len(ORDERS.required)
+            else ""
+        )
         return InputError(
             f"{label} has no column for {' or '.join(names)}, which every {self.kind.noun} file "
             f"needs. Its headers are {shown}. Export the column, or name its header with "
-            f"--set {self._setting}.{names[0]}=HEADER."
+            f"--set {self._setting}.{names[0]}=HEADER.{join}"
         )
 
 

@@ -1,22 +1,18 @@
-"""What an order file's columns mean: cancellations, charges, and amounts per unit or per line."""
+"""What an order file's columns mean: an order's own fields, charges, and amounts per unit."""
 
 import re
 
 import duckdb
 
 from ...sql import statement
-from .cells import BLANK, NO, Cells, matches
+from .cells import Cells, matches
 from .mapping import set_option
 from .raw_table import RawTable
+from .statuses import any_of
 from .vocabulary import simplified
 
 _ORDER_FIELDS = ("order_id", "customer_id", "ordered_at", "status", "cancelled_at", "currency")
-_COUNTED_STATUSES = (
-    "|(partially )?(paid|shipped|fulfilled|refunded)|complete.?|processing|pending.*|on hold|open|"
-    "new|ok|closed|confirmed|delivered|unfulfilled|authorized|payment|sales?( order)?|done|locked|"
-    "success.*|abgeschlossen|bezahlt|versendet|versandt|geliefert|offen|in bearbeitung|"
-    "(verkaufs)?auftrag"
-)
+_ORDER_FIELDS += ("other_status", "is_test", "source", "tags", "account_id", "other_customer_id")
 _PATTERN_ROWS = 5_000
 _AGREEMENT = 0.8  # Of the comparisons between quantities, this share settles unit or line.
 
@@ -65,35 +61,6 @@ def _fields_on_first_rows(
     first, later = (dict(zip(fields, row[2:], strict=True)) for row in rows)
     once = [name for name in fields if later[name] == 0 and first[name] > 0]
     return once if any(first[name] > 0.5 for name in once if name != "order_id") else []
-
-
-def read_cancellations(cells: Cells) -> None:
-    conditions = []
-    if "status" in cells.types:
-        query = r"""
-            select spelling, trim(regexp_replace(
-                lower(nfc_normalize(spelling)), '^\s*wc-|[^\pL\pN]+', ' ', 'g'
-            )) as status from spellings"""
-        cells.spell_out("status", query, {})
-        cancelled = matches("status", _any_of(cells.settings.cancelled_statuses, r"[\W_]+"))
-        unknown = cells.fetch(
-            f"select spelling from spelled_status where not {cancelled} and spelling <> ? "
-            f"and not {matches('status', _COUNTED_STATUSES)} order by spelling limit 8",
-            [cells.table.mapping.header("status")],
-        )
-        if unknown:
-            listed = ", ".join(repr(status[:40]) for (status,) in unknown)
-            cells.warnings.append(
-                f"Orders with the status {listed} count as sold. If they should not, add the "
-                "status to `cancelled_statuses`."
-            )
-        cells.settle("status", cancelled, lambda cell: "false")
-        conditions.append(f"coalesce({cells.expressions.pop('status')}, false)")
-    if "cancelled_at" in cells.types:
-        never = rf"{BLANK}|\s*({NO}|0000-00-00.*)\s*"
-        conditions.append(f"not {matches('raw_cancelled_at', never)}")
-    if conditions:
-        cells.expressions["is_cancelled"] = f"({' or '.join(conditions)})"
 
 
 def settle_unit_or_line(cells: Cells) -> dict[str, str]:
@@ -147,13 +114,4 @@ def find_charges(cells: Cells) -> list[str]:
 
 
 def non_product_pattern(cells: Cells) -> str:
-    return rf"\s*({_any_of(cells.settings.non_products)})\s*"
-
-
-def _any_of(patterns: list[str], gap: str = r"\s+") -> str:
-    """Patterns with `*` as one regular expression, in which each `gap` is a space."""
-    choices = (
-        ".*".join(re.escape(re.sub(gap, " ", part)) for part in pattern.strip().split("*"))
-        for pattern in patterns
-    )
-    return f"(?is){'|'.join(choices)}" if patterns else r"\b\B"
+    return rf"\s*({any_of(cells.settings.non_products)})\s*"

@@ -5,18 +5,22 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
+import duckdb
+
 from ..settings import Settings
 from ..store.database import connect
-from . import reasons
+from . import adjustments, identities, reasons
 from .amounts import read_numbers
 from .cells import Cells
+from .clues import Judge
 from .dates import read_dates
 from .formats import open_table
+from .judging import judge_orders
 from .lines import MONEY, is_ordinary, line_checks, lines_query
-from .mapping import Mapper
-from .meaning import find_charges, read_cancellations, settle_unit_or_line, with_order_fields
-from .raw_table import store, stored
+from .meaning import find_charges, settle_unit_or_line, with_order_fields
+from .raw_table import RawTable, store, stored
 from .sources import Source
+from .statuses import read_cancellations, read_marks
 from .vocabulary import ORDERS
 
 
@@ -48,18 +52,32 @@ class OrderFile:
     tallies: list[Tally]
     currencies: list[str]
     has_text_skus: bool
+    marks_deliveries: bool
     examples: list[str]
     warnings: list[str]
+    notes: list[str]
+    doubts: dict[str, str]
+    guest_ids: list[str]
+    tax: dict[str, str]
+    """These four as in `Mapping`."""
 
 
 def parse_orders(
     source: Source, settings: Settings, folder: Path, hints: dict[str, str]
 ) -> OrderFile:
     with connect(settings.memory_limit, folder / "spill") as connection:
-        table = open_table(connection, source, Mapper(ORDERS, settings), settings, folder)
-        if filled := with_order_fields(connection, table):
-            connection.execute(f"create temp table filled as {filled}")
-            table = replace(table, rows="from filled")
+        opened = open_table(
+            connection, source, Judge(ORDERS, settings, judge_orders), settings, folder
+        )
+        table = _with_rows(connection, opened, "filled", with_order_fields(connection, opened))
+        table = _with_rows(
+            connection,
+            table,
+            "known",
+            identities.with_other_identifiers(connection, table, settings),
+        )
+        named = identities.with_names_as_skus(connection, table)
+        table = _with_rows(connection, table, "named", named)
         cells = Cells(connection, source.label, table, settings, hints)
         _read_cells(cells)
         meanings = {name: name for name in cells.types} | settle_unit_or_line(cells)
@@ -67,10 +85,13 @@ def parse_orders(
         checks = line_checks(cells, charges)
         checked = lines_query(cells, meanings, checks, "typed", is_ordinary(cells, charges))
 
-        if filled or cells.joins:  # Too costly to repeat on every scan.
+        if table is not opened or cells.joins or adjustments.needs_whole_orders(cells):
+            # Too costly to repeat on every scan.
             parquet, lines = folder / "lines.parquet", "select * exclude (row_index) from stored"
             store(connection, f"select * exclude (file_index) from ({checked})", parquet)
             tallies = _tally(cells, stored(parquet))
+            if named:
+                cells.warnings += identities.named_sku_warnings(connection, stored(parquet))
         else:
             tallies = _tally(cells, checked)
             # Later scans skip the checks that no row failed.
@@ -79,6 +100,7 @@ def parse_orders(
             parquet, lines = table.file, lines_query(cells, meanings, checks, f"({typed})")
         faulty = any(reasons.is_unreadable(tally.reason) for tally in tallies)
         examples = reasons.unreadable_examples(cells, checks) if faulty else []
+        cells.warnings += adjustments.unit_warnings(cells) + _passed_over(cells)
         has_text_skus = cells.types["sku"] == "VARCHAR" and bool(
             cells.fetch("from spelled_sku where lower(value) <> upper(value) limit 1")
         )
@@ -89,7 +111,10 @@ def parse_orders(
         label=source.label,
         form=f"{mapping.layout.name} export, {table.form}" if mapping.layout else table.form,
         headers=mapping.headers,
-        columns={meanings[name]: mapping.header(name) for name in cells.present(*ORDERS.columns)},
+        columns={
+            meanings[name]: mapping.header(name)
+            for name in cells.present(*ORDERS.columns, *ORDERS.clues)
+        },
         found=cells.found,
         assumed=cells.assumed,
         parquet=parquet,
@@ -99,19 +124,55 @@ def parse_orders(
         tallies=tallies,
         currencies=sorted(cells.currencies),
         has_text_skus=has_text_skus,
+        marks_deliveries=bool({"is_subscription", "is_marked_delivery"} & cells.expressions.keys()),
         examples=examples,
         warnings=cells.warnings + _missing_columns(cells),
+        notes=mapping.notes,
+        doubts=mapping.doubts,
+        guest_ids=mapping.guest_ids,
+        tax=mapping.tax,
     )
+
+
+def _with_rows(
+    connection: duckdb.DuckDBPyConnection, table: RawTable, name: str, rows: str | None
+) -> RawTable:
+    if rows is None:
+        return table
+    connection.execute(f"create temp table {name} as {rows}")
+    return replace(table, rows=f"from {name}")
 
 
 def _read_cells(cells: Cells) -> None:
     cells.read_identifiers("sku", "customer_id")
     read_dates(cells, "ordered_at", "delivery_date")
-    read_numbers(cells, "quantity", *MONEY)
+    read_numbers(cells, "quantity", *MONEY, *adjustments.NUMBERS)
     cells.read_flags("is_subscription")
-    read_cancellations(cells)
     cells.expressions.setdefault("quantity", "1::double")
+    read_cancellations(cells)
+    read_marks(cells)
+    adjustments.read_parts(cells)
     cells.connection.execute(f"create temp view typed as {cells.typed()}")
+
+
+def _passed_over(cells: Cells) -> list[str]:
+    """Cells that are of no use, in columns without which a line still counts."""
+    warnings = []
+    for name in cells.present("delivery_date", *adjustments.NUMBERS):
+        faults = {"unreadable": cells.unreadable(name)}
+        if name == "delivery_date":
+            faults["before the order's day"] = "delivery_date < ordered_at"
+        for fault, condition in faults.items():
+            [(count, line)] = cells.fetch(
+                "select count(*), min(line) from typed "
+                f"where {condition} and ordered_at is not null"
+            )
+            if count:
+                warnings.append(
+                    f"{cells.where(name)}: {count:,} cells are {fault}, the first on line {line}. "
+                    f"Their lines count, without a {name}."
+                )
+    return warnings
 
 
 def _tally(cells: Cells, lines: str) -> list[Tally]:
@@ -125,7 +186,9 @@ def _missing_columns(cells: Cells) -> list[str]:
     unused = [
         repr(header[:40])
         for place, header in enumerate(mapping.headers)
-        if header and place not in mapping.positions.values()
+        if header
+        and place not in mapping.positions.values()
+        and header not in cells.settings.ignore_columns
     ]
     effects = {
         "quantity": "No quantity column was found, so each line counts as one unit.",

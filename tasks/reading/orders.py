@@ -19,12 +19,14 @@ from . import reasons
 from .amounts import single_currency
 from .corrections import overlap_warnings, write_corrections
 from .formats import guarded
+from .identities import with_latest_addresses, without_guests
 from .order_file import OrderFile, Tally
 from .parsing import parse_all
 from .raw_table import scan, stored
 
 # One file among many fails the run by itself only with this many unreadable rows, or only such.
 _TELLING_COUNT = 20
+_PRICE_WEEKS = 5
 _FIGURES = "sku, customer_id, day, quantity, revenue, cost"
 _COLUMNS = f"{_FIGURES}, is_subscription is true as is_subscription"
 _PLANNING_COLUMNS = f"{_FIGURES}, is_subscription, delivery_date, sku_key, customer_key"
@@ -61,7 +63,7 @@ class Orders:
 
     @property
     def marks_deliveries(self) -> bool:
-        return any("is_subscription" in file.columns for file in self.files)
+        return any(file.marks_deliveries for file in self.files)
 
     @property
     def has_delivery_dates(self) -> bool:
@@ -76,6 +78,22 @@ class Orders:
             f"where is_usable and day < date '{self.as_of}'"
         )
         return connection.sql(statement("reading/names")).pl()
+
+    def prices_paid(
+        self, connection: duckdb.DuckDBPyConnection, but: pl.DataFrame | None = None
+    ) -> pl.DataFrame:
+        """Each SKU's price in the latest weeks. `but` has subscribers, whose lines don't count."""
+        lines = f"from ({self.views()['order_lines']})"
+        if but is not None:
+            connection.register("subscribed", but)
+            lines += (
+                " anti join subscribed using (customer_id, sku) where is_subscription is not true"
+            )
+        connection.execute(f"create or replace temp view paid_lines as {lines}")
+        first_day = self.last_day - timedelta(weeks=_PRICE_WEEKS, days=-1)
+        return connection.sql(
+            statement("reading/prices_paid"), params={"first_day": first_day}
+        ).pl()
 
 
 def read_orders(
@@ -95,8 +113,11 @@ def read_orders(
     marks += [mark for file in files for mark in file.currencies]
     currency = single_currency(marks, _named(files))
 
-    lines = _all_lines(files)
+    guest_ids = {each for file in files for each in file.guest_ids}.union(settings.guest_ids)
+    lines = without_guests(_all_lines(files), sorted(guest_ids))
     with guarded(_named(files)), connect(settings.memory_limit, folder / "spill") as connection:
+        if any("account_id" in file.columns for file in files):
+            lines = with_latest_addresses(connection, lines, as_of, folder / "accounts.parquet")
         connection.execute(f"create temp view all_lines as {lines}")
         if write_corrections(connection, files, as_of, folder / "corrections.parquet"):
             lines = _corrected(lines, folder / "corrections.parquet")

@@ -6,7 +6,12 @@ from pathlib import Path
 
 from ..errors import InputError, RunError
 from ..settings import Settings
-from ..settings.reading import PRODUCT_COLUMNS, RESPONSE_COLUMNS, SUBSCRIPTION_COLUMNS
+from ..settings.reading import (
+    PRODUCT_COLUMNS,
+    PROMOTION_COLUMNS,
+    RESPONSE_COLUMNS,
+    SUBSCRIPTION_COLUMNS,
+)
 from . import reasons
 from .cache import Cache, cache_key
 from .cells import Question
@@ -27,9 +32,9 @@ class ParsedFiles:
 def parse_all(settings: Settings, folder: Path, cache_dir: Path | None) -> ParsedFiles:
     if not settings.orders:
         raise InputError("No order files were given. Name them, or set `orders` in subplan.toml.")
-    other_inputs = filter(None, (settings.products, settings.subscriptions, settings.responses))
+    others = settings.products, settings.subscriptions, settings.responses, settings.promotions
     own_folders = [str(each) for each in (folder.parent, cache_dir) if each]
-    sources, warnings = find_sources(settings.orders, [*other_inputs, *own_folders])
+    sources, warnings = find_sources(settings.orders, [*filter(None, others), *own_folders])
     parser = _Parser(settings, folder, Cache(cache_dir))
     parsed: dict[Source, OrderFile] = {}
     undecided: dict[Source, list[str]] = {}
@@ -57,6 +62,8 @@ def parse_all(settings: Settings, folder: Path, cache_dir: Path | None) -> Parse
             file = _as_copy(file)
         files.append(file)
         warnings += file.warnings
+    # Of many files with the same doubt, the latest speaks for all.
+    warnings += {key: doubt for file in files for key, doubt in file.doubts.items()}.values()
     _check_mappings(files, settings)
     return ParsedFiles(files, dict(sorted(parser.digests.items())), warnings)
 
@@ -122,11 +129,12 @@ def _as_copy(file: OrderFile) -> OrderFile:
 
 def _check_mappings(files: list[OrderFile], settings: Settings) -> None:
     """`columns.*` serves all files, so a header is missing only if no file can have it."""
-    names = set(ORDERS.columns)
+    names = {*ORDERS.columns, *ORDERS.clues}
     for other, columns in (
         (settings.products, PRODUCT_COLUMNS),
         (settings.subscriptions, SUBSCRIPTION_COLUMNS),
         (settings.responses, RESPONSE_COLUMNS),
+        (settings.promotions, PROMOTION_COLUMNS),
     ):
         names -= set(columns if other else ())
     headers = list(dict.fromkeys(header for file in files for header in file.headers))

@@ -1,7 +1,7 @@
-"""The product, subscription and response files."""
+"""The product, subscription and response files, and the promotion calendar."""
 
-import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -12,22 +12,35 @@ from ..settings.planning import MOST_DAYS
 from ..store.database import connect
 from . import reasons
 from .amounts import read_numbers, single_currency
+from .catalogue import completed, judge_products, one_row_per_sku
 from .cells import BLANK, Cells
+from .clues import Clues, Judge
 from .dates import read_dates
 from .formats import fetch, guarded, open_table
-from .mapping import Mapper
 from .orders import reading_folder
 from .reasons import Check
 from .sources import Source, find_sources
+from .subscriptions import in_our_terms, judge_subscriptions
 from .vocabulary import ORDERS, PRODUCTS, PROMOTIONS, RESPONSES, SUBSCRIPTIONS, FileKind
 
 _IDENTIFIERS = ("sku", "customer_id", "variant_id")
-_TEXTS = ("name", "category", "kind")
+_TEXTS = (
+    "name",
+    "category",
+    "kind",
+    *PRODUCTS.clues,
+    "subscription_status",
+    "interval",
+    "interval_unit",
+)
+# A subscription file needs each of these, or else what stands in for it.
+_STAND_INS = {"discount": "subscription_price", "cadence_weeks": "interval"}
 _DATES = ("started_at", "ended_at", "offered_at", "starts_on", "ends_on")
 _FRACTION = "Write a fraction such as 0.05, or a percentage with its sign, such as 5%"
 # Each number's valid range, as a condition and in words.
 _RANGES = {
     "price": ("price >= 0", "must not be negative"),
+    "subscription_price": ("subscription_price >= 0", "must not be negative"),
     "unit_cost": ("unit_cost >= 0", "must not be negative"),
     "salvage_value": ("salvage_value >= 0", "must not be negative"),
     "shelf_life_days": ("shelf_life_days > 0", "must be above 0. Leave it empty if unknown"),
@@ -54,6 +67,14 @@ _RANGES = {
 }
 _TYPES = dict.fromkeys(_RANGES, "double") | dict.fromkeys(_DATES, "date")
 _TYPES |= {"cadence_weeks": "bigint", "accepted": "boolean"}
+_SIGNS = {
+    "price": "price|preis|prix|precio|prezzo|prijs",
+    "unit_cost": "cost|kosten|einkauf|cout|achat|inkoop",
+    "ended_at": r"\bend|cancel",
+    "shelf_life_days": r"shelf|haltbar|\b(dlc|mhd)\b|houdbaar",
+    "service_level": "service ?(level|grad)",
+    "tax_rate": r"\b(tax|vat|mwst|ust|tva|iva|btw)( (rate|percent|satz))?$|steuer",
+}
 _STILL_RUNNING = rf"{BLANK}|.*\b(9999|2999|0000)\b.*|infinity"
 
 
@@ -65,6 +86,9 @@ class Records:
     warnings: list[str]
     columns: dict[str, str] = field(default_factory=dict)
     """Our column name, and the header that it was read from."""
+    notes: list[str] = field(default_factory=list)
+    conflicts: dict[str, str] = field(default_factory=dict)
+    """The SKUs whose rows disagree, and how."""
 
 
 Products = Records
@@ -72,6 +96,14 @@ Products = Records
 
 def read_products(source: str, settings: Settings, work_dir: Path) -> Products:
     """One row per SKU, in the order of SKUs."""
+    products = read_catalogue(source, settings, work_dir)
+    for conflict in products.conflicts.values():
+        raise InputError(f"{conflict} Keep one row per SKU.")
+    return products
+
+
+def read_catalogue(source: str, settings: Settings, work_dir: Path) -> Products:
+    """`read_products`, leaving the `conflicts` to a caller who knows what was ordered."""
     records = _read(PRODUCTS, source, settings, work_dir)
     frame, warnings = records.frame, records.warnings
     for name in "price", "unit_cost":
@@ -79,13 +111,15 @@ def read_products(source: str, settings: Settings, work_dir: Path) -> Products:
         if zeros := frame.filter(pl.col(name) == 0).height:
             warnings.append(f"{zeros:,} products have a {name} of 0, which is taken as unknown.")
             frame = frame.with_columns(pl.col(name).replace(0, None))
-    _refuse_conflicts(frame)
-    merged = frame.drop("file", "line").group_by("sku").agg(pl.all().drop_nulls().first())
-    return Records(merged.sort("sku"), records.digests, warnings, records.columns)
+    frame, conflicts = one_row_per_sku(frame)
+    return replace(records, frame=frame, conflicts=conflicts)
 
 
 def read_subscriptions(source: str, settings: Settings, work_dir: Path) -> Records:
-    return _without_places(_read(SUBSCRIPTIONS, source, settings, work_dir))
+    """Where the file has prices for discounts, `subscription_price` is a further column."""
+    records = _read(SUBSCRIPTIONS, source, settings, work_dir)
+    priced = ["subscription_price"] if records.frame["discount"].has_nulls() else []
+    return replace(records, frame=records.frame.select(*SUBSCRIPTIONS.columns, *priced))
 
 
 def read_responses(source: str, settings: Settings, work_dir: Path) -> Records:
@@ -126,36 +160,41 @@ def unmatched_products(products: Products, sold_skus: pl.Series) -> list[str]:
 
 
 def _without_places(records: Records) -> Records:
-    frame = records.frame.drop("file", "line")
-    return Records(frame, records.digests, records.warnings, records.columns)
+    return replace(records, frame=records.frame.drop("file", "line"))
 
 
 def _read(kind: FileKind, name: str, settings: Settings, work_dir: Path) -> Records:
     sources, warnings = find_sources([name])
-    frames, digests, columns, contents = [], {}, {}, set()
+    files, digests, contents = [], {}, set()
     for source in sources:
         folder = reading_folder(work_dir)
         with guarded(source.label):
             local, digests[source.label] = fetch(source, settings, folder)
             if (digests[source.label], source.part) not in contents:
                 contents.add((digests[source.label], source.part))
-                frame, columns = _read_file(kind, local, settings, folder, warnings)
-                frames.append(frame)
-    return Records(pl.concat(frames), digests, list(dict.fromkeys(warnings)), columns)
+                files.append(_read_file(kind, local, settings, folder))
+    warnings += [warning for file in files for warning in file.warnings]
+    frame = pl.concat(file.frame for file in files)
+    return replace(files[-1], frame=frame, digests=digests, warnings=list(dict.fromkeys(warnings)))
 
 
-def _read_file(
-    kind: FileKind, source: Source, settings: Settings, folder: Path, warnings: list[str]
-) -> tuple[pl.DataFrame, dict[str, str]]:
-    mapper = Mapper(kind, settings)
+def _read_file(kind: FileKind, source: Source, settings: Settings, folder: Path) -> Records:
+    mapper, warnings = Judge(kind, settings, partial(_judge, kind)), []
+    names = (*kind.columns, *kind.clues)
     with connect(settings.memory_limit, folder / "spill") as connection:
         table = open_table(connection, source, mapper, settings, folder)
-        shared = {*ORDERS.columns} - {*settings.product_columns}
-        mapper.check_given({*kind.columns} - shared, source.label, table.mapping.headers)
+        mapping = table.mapping
+        mapper.check_given({*names} - _shared(kind, settings), source.label, mapping.headers)
+        for name, stand_in in _STAND_INS.items() if kind is SUBSCRIPTIONS else ():
+            if not {name, stand_in} & mapping.positions.keys():
+                raise mapper.missing(source.label, [name], mapping.headers)
         cells = Cells(connection, source.label, table, settings)
         cells.read_identifiers(*_IDENTIFIERS)
         read_dates(cells, *_DATES)
         read_numbers(cells, *_RANGES)
+        if "tax_rate" in cells.types and mapping.header("tax_rate") != "tax_rate":
+            rate = cells.expressions["tax_rate"]  # Shop systems write 19 for 19%.
+            cells.expressions["tax_rate"] = f"({rate}) / if({rate} >= 1, 100, 1)"
         cells.read_flags("accepted")
         single_currency(cells.currencies, source.label)
         for name in cells.present(*_TEXTS):
@@ -172,16 +211,30 @@ def _read_file(
             warnings += reasons.judge_unreadable(source.label, unreadable, rows, examples, limit)
         if unnamed := counts.get(_WITHOUT_SKU):
             warnings.append(f"{unnamed:,} rows in {source.label} have no SKU and are not used.")
-        connection.execute(f"delete from typed where {reason} is not null")
+        # A row without a SKU may still describe its variants.
+        connection.execute(f"delete from typed where {reason} <> '{_WITHOUT_SKU}'")
         _check_ranges(cells)
         values = ", ".join(
             f"{name if name in cells.types else 'null'}::{_TYPES.get(name, 'varchar')} as {name}"
-            for name in kind.columns
+            for name in names
         )
         frame = connection.sql(f"select {values}, line from typed order by line").pl()
-    warnings += cells.warnings + _unused_headers(kind, cells)
-    columns = {name: table.mapping.header(name) for name in cells.present(*kind.columns)}
-    return frame.with_columns(file=pl.lit(source.label)), columns
+    warnings += [*cells.warnings, *mapping.doubts.values()]
+    columns = {name: mapping.header(name) for name in cells.present(*names)}
+    frame = frame.with_columns(file=pl.lit(source.label))
+    if kind is PRODUCTS:
+        frame = completed(frame).drop_nulls("sku")
+    elif kind is SUBSCRIPTIONS:
+        frame = in_our_terms(frame, columns, warnings)
+    return Records(frame, {}, warnings, columns, mapping.notes)
+
+
+def _shared(kind: FileKind, settings: Settings) -> set[str]:
+    """The columns for which `columns.*` may be meant for another file."""
+    if kind is PROMOTIONS:
+        return set()
+    shared = {*ORDERS.columns, *(PROMOTIONS.columns if settings.promotions else ())}
+    return shared - {*settings.product_columns}
 
 
 _WITHOUT_SKU = "product without a SKU"
@@ -191,10 +244,15 @@ def _checks(kind: FileKind, cells: Cells) -> list[Check]:
     checks = reasons.layout_checks(cells, "true")
     # Catalogues have rows for pictures and for the parents of variants.
     checks.append(Check(_WITHOUT_SKU if kind is PRODUCTS else reasons.NO_SKU, "sku is null"))
-    for name in kind.columns:
+    required = {*kind.required}
+    for name, stand_in in _STAND_INS.items() if kind is SUBSCRIPTIONS else ():
+        required |= (
+            {*cells.present(name, stand_in)} if len(cells.present(name, stand_in)) == 1 else set()
+        )
+    for name in (*kind.columns, *kind.clues):
         if name not in ("sku", "variant_id", *_TEXTS):
             blank = _STILL_RUNNING if name == "ended_at" else BLANK
-            checks += reasons.value_check(cells, name, name in kind.required, blank)
+            checks += reasons.value_check(cells, name, name in required, blank)
     return checks
 
 
@@ -208,36 +266,24 @@ def _check_ranges(cells: Cells) -> None:
         condition, rule = rules[name]
         for line, cell in cells.fetch(
             f"select line, raw_{name}::varchar from typed where not ({condition}) "
+            "and sku is not null "
             "order by line limit 1"
         ):
             raise InputError(f"{cells.label}, line {line}: {name} is {cell!r}, but {rule}.")
 
 
-def _unused_headers(kind: FileKind, cells: Cells) -> list[str]:
-    """Headers that look like one of our missing columns, which would be missed in silence."""
-    mapping = cells.table.mapping
-    unused = [h for i, h in enumerate(mapping.headers) if i not in mapping.positions.values()]
-    signs = {"price": "price|preis", "unit_cost": "cost|kosten|einkauf", "ended_at": "end|cancel"}
-    signs |= {"shelf_life_days": "shelf|haltbar", "service_level": "service"}
-    return [
-        f"{cells.label}: the column {header!r} is not used. If it holds {name}, name it with "
-        f"columns.{name}."
-        for name, sign in signs.items()
-        if name in kind.columns and name not in cells.types
-        for header in [each for each in unused if re.search(sign, each.lower())][:1]
-    ]
-
-
-def _refuse_conflicts(frame: pl.DataFrame) -> None:
-    """Rows of one SKU may repeat or complete each other, but not disagree."""
-    repeated = frame.filter(pl.col("sku").is_duplicated())
-    for name in [name for name in PRODUCTS.columns if name not in ("sku", "name")]:
-        known = repeated.drop_nulls(name).unique(["sku", name], keep="first", maintain_order=True)
-        clashes = known.filter(pl.col("sku").is_duplicated()).sort("sku", maintain_order=True)
-        if clashes.height:
-            first, second = clashes.head(2).iter_rows(named=True)
-            raise InputError(
-                f"The SKU {first['sku']!r} has two values for {name}: {first[name]!r} in "
-                f"{first['file']}, line {first['line']}, and {second[name]!r} in "
-                f"{second['file']}, line {second['line']}. Keep one row per SKU."
-            )
+def _judge(kind: FileKind, clues: Clues) -> None:
+    if kind is PRODUCTS:
+        judge_products(clues)
+    elif kind is SUBSCRIPTIONS:
+        judge_subscriptions(clues)
+    # A column that looks like one of our missing ones would be missed in silence.
+    for name, sign in _SIGNS.items():
+        if name in kind.columns and name not in clues and not clues.declined(name):
+            for column in clues.unused(sign, "code|class|compare"):
+                if column.values.str.contains(r"\d").any():
+                    clues.mapping.doubts.setdefault(
+                        name,
+                        f"{clues.label}: the column {column.header!r} is not used. If it holds "
+                        f"{name}, name it with columns.{name}.",
+                    )

@@ -5,12 +5,16 @@ import unicodedata
 from dataclasses import dataclass, field
 
 from ..settings.reading import (
+    ORDER_CLUES,
     ORDER_COLUMNS,
+    PRODUCT_CLUES,
     PRODUCT_COLUMNS,
     PROMOTION_COLUMNS,
     RESPONSE_COLUMNS,
+    SUBSCRIPTION_CLUES,
     SUBSCRIPTION_COLUMNS,
 )
+from .translations import TRANSLATED
 
 _UNIT = re.compile(
     r"[(\[ _](in )?(eur|euro|usd|gbp|chf|cad|aud|€|\$|£|utc|gmt)[)\]]?$|\((days|tage|weeks)\)$"
@@ -18,10 +22,15 @@ _UNIT = re.compile(
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
+def unaccented(text: str) -> str:
+    letters = unicodedata.normalize("NFD", text)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
 def simplified(header: str) -> str:
-    """`header` without letter case, spaces, punctuation or a trailing unit."""
+    """`header` without letter case, accents, spaces, punctuation or a trailing unit."""
     text = unicodedata.normalize("NFKC", header).casefold().strip().translate(_UMLAUTS)
-    return re.sub(r"[\W_]", "", _UNIT.sub("", text)) or text
+    return re.sub(r"[\W_]", "", unaccented(_UNIT.sub("", text))) or text
 
 
 def _ranks(**names: str) -> dict[str, list[set[str]]]:
@@ -53,6 +62,22 @@ class FileKind:
     required: tuple[str, ...]
     synonyms: dict[str, list[set[str]]]
     layouts: list[Layout] = field(default_factory=list)
+    clues: tuple[str, ...] = ()
+    """Further columns, which a header alone does not map."""
+
+    def ranks(self, name: str) -> list[set[str]]:
+        """The headers for one of our columns, from the likeliest down."""
+        return self.synonyms.get(name, []) + _TRANSLATED.get(name, [])
+
+    def headers_for(self, name: str) -> set[str]:
+        in_layouts = ",".join(layout.headers.get(name, name) for layout in self.layouts)
+        return {simplified(each) for each in (name, *in_layouts.split(","))}.union(
+            *self.ranks(name)
+        )
+
+
+# Each is a rank of its own, so that a further language never makes a header ambiguous.
+_TRANSLATED = _ranks(**{name: text.replace(",", ">") for name, text in TRANSLATED.items()})
 
 
 _SHARED = _ranks(
@@ -102,8 +127,8 @@ ORDERS = FileKind(
         cancelled_at="canceled at, cancellation date, storniert am, stornodatum, cancelled,"
         "canceled, is cancelled, is canceled, storniert, storno",
         is_subscription="subscription, is recurring, abo, abonnement",
-        delivery_date="delivery day, delivered at, delivered on, date of delivery, lieferdatum,"
-        "liefertag, liefertermin",
+        delivery_date="delivery day > date of delivery > lieferdatum > liefertag > liefertermin"
+        "> delivered at > delivered on",
     ),
     [
         Layout(
@@ -132,7 +157,7 @@ ORDERS = FileKind(
                 "name": "Item Name, Product Name",
                 "quantity": "Quantity (- Refund), Quantity",
                 "unit_price": "Item Cost",
-                "line_total": "Order Line Total (- Refund)",
+                "line_total": "Order Line Total (- Refund), Order Line Total",
             },
             guest_id="0",
         ),
@@ -169,7 +194,20 @@ ORDERS = FileKind(
             },
             order_fields_once=True,
         ),
+        Layout(
+            "Amazon",
+            ("amazonorderid|orderitemid|buyeremail", "purchasedate", "itemprice"),
+            {
+                "order_id": "amazon-order-id",
+                "customer_id": "buyer-email",
+                "ordered_at": "purchase-date",
+                "quantity": "quantity-purchased, quantity-shipped",
+                "line_total": "item-price",
+                "status": "item-status, order-status",
+            },
+        ),
     ],
+    ORDER_CLUES,
 )
 
 # Headers that don't say whether they hold one unit or the whole line; the data must tell.
@@ -178,6 +216,8 @@ UNIT_OR_LINE = {
         any="price, preis, sale price, sales price, selling price, net price, verkaufspreis, vk"
         "> amount, total, total price, total amount, subtotal, value, sales, revenue, betrag,"
         "summe, gesamt, gesamtbetrag, umsatz, wert"
+        "> prix > precio > prezzo > prijs > cena > preço > montant > importe > importo > totale"
+        "> bedrag > totaal"
     )["any"],
     ("unit_cost", "line_cost"): _ranks(any="cost, costs, cogs, cost of goods, kosten")["any"],
 }
@@ -190,6 +230,8 @@ WITHOUT_LINES = {
         "saleschannelid|orderstateid",
     ): "Shopware 6's default order profile, which has no SKU column. "
     "Export one row per line item, with its product number",
+    (r"(lineitem|item|product|productitem|sku|artikel|position)2.*|.*(sku|artikelnummer)2",): "an "
+    "export with each order's lines side by side. Export one row per line",
 }
 
 PRODUCTS = FileKind(
@@ -209,22 +251,24 @@ PRODUCTS = FileKind(
         salvage_value="salvage, restwert",
         service_level="servicegrad",
         variant_id="shopify variant id, varianten id",
-        order_every_days="order interval, order interval days, bestellrhythmus",
-        lead_time_days="lead time, lieferzeit, lieferzeit tage",
-        tax_rate="vat rate, steuersatz, mwst satz",
+        order_every_days="order interval days > order interval > bestellrhythmus",
+        lead_time_days="supplier lead time > lead time > wiederbeschaffungszeit",
+        tax_rate="vat rate > steuersatz > mwst satz",
     ),
+    clues=PRODUCT_CLUES,
 )
 
 SUBSCRIPTIONS = FileKind(
     "subscription",
     SUBSCRIPTION_COLUMNS,
-    ("customer_id", "sku", "started_at", "discount", "cadence_weeks"),
+    ("customer_id", "sku", "started_at"),
     _SHARED
     | _ranks(
         started_at="start date, started, started on, start, beginn, startdatum > created at",
         ended_at="end date, ended, ended on, end, ende, enddatum"
         "> cancelled at, canceled at, gekündigt am",
     ),
+    clues=SUBSCRIPTION_CLUES,
 )
 
 RESPONSES = FileKind(

@@ -8,14 +8,16 @@ import polars as pl
 
 from ..errors import InputError
 from . import limits
-from .mapping import HEADER_SEARCH_ROWS, Mapper, Mapping
+from .clues import Judge
+from .mapping import HEADER_SEARCH_ROWS, Mapping
 from .raw_table import RawTable, needed, rows_query
+from .sample import sample_frame
 from .sources import CHUNK_BYTES, Source
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 
 
-def read_workbook(source: Source, mapper: Mapper, folder: Path) -> RawTable:
+def read_workbook(source: Source, mapper: Judge, folder: Path) -> RawTable:
     import fastexcel
 
     assert source.path
@@ -54,6 +56,7 @@ def read_workbook(source: Source, mapper: Mapper, folder: Path) -> RawTable:
             f"after a #, as in {source.label.partition('#')[0]}#{names[0]}."
         )
     [(name, (cells, above, mapping))] = found.items()
+    mapper.judge(source.label, mapping, sample_frame(cells.slice(above + 1)))
     target = folder / "rows.parquet"
     kept = [pl.nth(place).alias(f"c{place}") for place in needed(mapping)]
     cells.slice(above + 1).select(kept).write_parquet(target)

@@ -5,7 +5,7 @@ import difflib
 import re
 import zoneinfo
 from collections.abc import Iterable
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
@@ -27,6 +27,14 @@ SUBSCRIPTION_COLUMNS = (
 )
 RESPONSE_COLUMNS = ("customer_id", "sku", "offered_at", "discount", "cadence_weeks", "accepted")
 PROMOTION_COLUMNS = ("sku", "starts_on", "ends_on", "kind", "price", "discount")
+# Columns that change what the others mean. They are recognised by their values as well.
+ORDER_CLUES = (
+    *("discount_percent", "discount_amount", "order_discount", "order_subtotal"),
+    *("cancelled_quantity", "refunded_quantity", "other_status", "is_test", "parent_line", "unit"),
+    *("source", "tags", "subscription_id", "account_id", "other_customer_id"),
+)
+PRODUCT_CLUES = ("handle", "parent_sku", "product_status", "other_category")
+SUBSCRIPTION_CLUES = ("subscription_status", "subscription_price", "interval", "interval_unit")
 
 
 class ReadingSettings(Section):
@@ -50,14 +58,59 @@ class ReadingSettings(Section):
     product_columns: dict[str, str] = Field(
         default={}, description="Like `columns`, for the product file alone."
     )
+    promotion_columns: dict[str, str] = Field(
+        default={}, description="Like `columns`, for the promotion calendar alone."
+    )
+    ignore_columns: list[str] = Field(
+        default=[],
+        description="Headers whose columns are not judged by their values, nor warned of.",
+    )
     cancelled_statuses: list[str] = Field(
         default=[
             *("cancel*", "order cancel*", "void*", "refund", "refunded", "fully refunded"),
             *("returned", "failed", "payment failed", "declined", "rejected", "expired"),
             *("*draft", "trash", "deleted", "quotation*", "storn*", "abgebrochen", "erstattet"),
             *("rückerstattet", "fehlgeschlagen", "abgelehnt", "retour*", "entwurf", "angebot*"),
+            *("annul*", "anul*", "commande annul*", "ordine annull*", "pedido cancel*"),
+            *("bestellung storn*", "geannuleerd", "makulerad", "test", "test order", "fraud"),
+            *("remboursé", "remboursée", "échoué*", "refusé*", "brouillon", "devis*"),
+            *("reembolsado", "devuelto", "fallido", "rechazado", "borrador", "presupuesto*"),
+            *("rimborsato", "reso", "fallito", "rifiutato", "bozza", "preventivo*"),
+            *("terugbetaald", "mislukt", "geweigerd", "offerte", "zwrócone", "nieudane"),
         ],
-        description="Statuses of orders that don't count. Any letter case; * stands for any text.",
+        description="Statuses of orders that don't count. Any letter case, with or without "
+        "accents; * stands for any text.",
+    )
+    subscription_marks: list[str] = Field(
+        default=[
+            *("subscription", "subscription contract*", "subscription order", "recharge*"),
+            *("*subscription first order", "*subscription renewal", "recurring", "renewal"),
+            *("recurring order*", "*subscription recurring order", "renewal order", "autoship"),
+            *("subscribe save", "subscribe and save", "abo", "abo bestellung", "abonnement"),
+            *("suscripción", "abbonamento", "subskrypcja"),
+        ],
+        description="Tags and sources that mark a subscription's delivery, written like statuses.",
+    )
+    test_marks: list[str] = Field(
+        default=[
+            *("test", "test order", "testbestellung", "commande test", "pedido de prueba"),
+            *("ordine di prova", "testbestelling", "*bogus gateway", "bogus"),
+        ],
+        description="Tags, sources and payment methods that mark a test order, written likewise.",
+    )
+    guest_ids: list[str] = Field(
+        default=[],
+        description="Customer identifiers that stand for all guests. A placeholder such as 0 is "
+        "one anyway where the orders show it.",
+    )
+    zero_price_lines: Literal["sales", "unpriced", "ignored"] | None = Field(
+        default=None,
+        description="Lines at a price of 0 are 'sales' at that price, 'unpriced' demand, or "
+        "'ignored'. If unset they are sales, with a warning if there are many.",
+    )
+    unit_sizes: dict[str, Annotated[float, Field(gt=0, allow_inf_nan=False)]] = Field(
+        default={},
+        description="What each unit of measure in the orders holds, such as case = 12.",
     )
     non_products: list[str] = Field(
         default=[
@@ -72,6 +125,13 @@ class ReadingSettings(Section):
     )
     max_unreadable_share: float = Field(
         default=0.05, ge=0, le=1, description="The run fails above this share of unreadable rows."
+    )
+    max_product_change_share: float = Field(
+        default=0.2,
+        ge=0,
+        le=1,
+        description="A scheduled run fails if more than this share of the products lost a figure "
+        "in the product file, or got one far from the last run's or from the prices paid.",
     )
 
     @field_validator("timezone")
@@ -106,12 +166,14 @@ class ReadingSettings(Section):
             raise ValueError("there is no such encoding") from None
         return codecs.lookup(name).name
 
-    @field_validator("columns", "product_columns")
+    @field_validator("columns", "product_columns", "promotion_columns")
     @classmethod
     def _our_names(cls, columns: dict[str, str], info: ValidationInfo) -> dict[str, str]:
-        ours = set(PRODUCT_COLUMNS)
+        is_calendar = info.field_name == "promotion_columns"
+        ours = set(PROMOTION_COLUMNS if is_calendar else PRODUCT_COLUMNS + PRODUCT_CLUES)
         if info.field_name == "columns":
             ours.update(ORDER_COLUMNS, SUBSCRIPTION_COLUMNS, RESPONSE_COLUMNS, PROMOTION_COLUMNS)
+            ours.update(ORDER_CLUES, SUBSCRIPTION_CLUES)
         for name in sorted(columns.keys() - ours):
             hint = _suggestion(name, ours) or f"; they are {', '.join(sorted(ours))}"
             raise ValueError(f"{name!r} is not one of our column names{hint}")

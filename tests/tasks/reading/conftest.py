@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from subplan.flows.nightly import plan_offers
+from subplan.flows.running.direct import DirectRunner
 from subplan.tasks.reading import read_orders
 from subplan.tasks.settings import Settings
 from subplan.tasks.store.database import connect
@@ -86,3 +88,22 @@ def clean(inputs):
 def clean_lines(inputs, tmp_path_factory):
     settings = Settings(orders=[str(inputs / "clean.csv")])
     return Reading(read_orders(settings, None, tmp_path_factory.mktemp("clean"))).lines
+
+
+@pytest.fixture(scope="session")
+def exports():
+    """The orders of `clean.csv` in layouts that parse, but mean something else than they seem."""
+    return Path(__file__).with_name("exports")
+
+
+@pytest.fixture
+def run(tmp_path):
+    """The whole job on the few orders of `inputs` or `exports`. Returns its summary."""
+
+    def run(orders, refuse=None, **settings):
+        files = {name: str(each) for name, each in settings.items() if isinstance(each, Path)}
+        given = {"timezone": "America/New_York", "min_weekly_buyers": 1} | settings | files
+        settings = Settings(orders=[str(orders)], out=tmp_path / "subplan.duckdb", **given)
+        return plan_offers(DirectRunner(), settings, date(2025, 1, 27), refuse_stale=refuse)
+
+    return run

@@ -102,11 +102,11 @@ def test_as_of_follows_the_last_order_and_never_today(read_column):
 
 
 def test_statuses(read_column):
-    cells = ["wc-cancelled", "CANCELED", "Storniert", "partially_refunded", "", "annulé"]
+    cells = ["wc-cancelled", "CANCELED", "Storniert", "partially_refunded", "", "zrušeno"]
     result = read_column("status", cells)
     assert list(result.reasons) == [2, 3, 4]
-    assert "status 'annulé' count as sold" in result.warnings
-    assert list(read_column("status", cells, cancelled_statuses=["Annul*"]).reasons) == [7]
+    assert "status 'zrušeno' count as sold" in result.warnings
+    assert list(read_column("status", cells, cancelled_statuses=["Zrus*"]).reasons) == [7]
 
 
 def test_charges_are_not_products(read, write):
@@ -115,7 +115,7 @@ def test_charges_are_not_products(read, write):
     result = read(path)
     assert result["sku"] == ["7", "8"]
     assert "C2 (CARRIAGE)" in result.warnings
-    assert read(path, non_products=[], max_unreadable_share=1)["sku"] == ["7", "8", "C2", "POST"]
+    assert read(path, non_products=[])["sku"] == ["7", "8", "C2", "POST", "Tip"]
 
 
 def test_currencies(read, read_column, write):

@@ -8,13 +8,16 @@ import pytest
 from subplan.tasks.errors import InputError
 from subplan.tasks.reading import (
     read_products,
+    read_promotions,
     read_responses,
     read_subscriptions,
     unmatched_products,
 )
+from subplan.tasks.reading.inputs import read_inputs
 from subplan.tasks.settings import Settings
 
 SUBSCRIPTIONS = "customer_id,sku,started_at,ended_at,discount,cadence_weeks\n"
+PROMOTIONS = "sku,starts_on,ends_on,discount\n"
 RESPONSES = "customer_id,sku,offered_at,discount,cadence_weeks,accepted\n"
 
 
@@ -33,7 +36,7 @@ def test_products_from_a_german_spreadsheet(records):
         ";Bild;;;;;\nSumme;;;1.294;;;\n"
     )
     products = records(read_products, text.encode("cp1252"))
-    assert products.frame.rows() == [
+    assert products.frame[:, :10].rows() == [
         ("0870", "Käse", "Kühlung", 1290.5, 0.9, 14, None, 0.95, None, None),
         ("870", "Milch", None, 3.5, None, 7, None, None, None, None),
     ]
@@ -74,6 +77,91 @@ def test_responses_and_a_file_without_any(records):
     assert records(read_responses, RESPONSES).frame.schema == frame.schema
 
 
+def test_the_shops_rhythm_and_tax_per_product(records):
+    text = "sku;order_every_days;lead_time_days;Steuersatz;Lieferzeit\n"
+    text += "a;7;2 days;19;1-3 Tage\nb;;0;7 %;\nc;1;;0,055;\n"
+    frame = records(read_products, text).frame
+    assert frame.select("order_every_days", "lead_time_days", "tax_rate").rows() == [
+        (7, 2, 0.19),
+        (None, 0, 0.07),
+        (1, None, 0.055),
+    ]
+
+
+def test_an_archived_copy_gives_way(exports, tmp_path):
+    products = read_products(str(exports / "shopify_products_duplicate.csv"), Settings(), tmp_path)
+    assert products.frame.filter(sku="OLD-1")["price"].to_list() == [5]
+    assert products.warnings == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Handle,Title,Product Category,Type,Variant SKU\nh,Cod,,Fish,\nh,,,,a\n"
+        "t,Tea,Uncategorized,Drinks,b\n",
+        "Type,SKU,Name,Categories,Parent\nvariable,p,Cod,Fish,\nvariation,a,,,p\n"
+        "simple,b,Tea,Drinks,\n",
+    ],
+    ids=["Shopify", "WooCommerce"],
+)
+def test_variants_have_their_products_category(records, text):
+    frame = records(read_products, text).frame.select("sku", "name", "category")
+    assert frame.rows()[:2] == [("a", "Cod", "Fish"), ("b", "Tea", "Drinks")]
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "weeks", "quantity"),
+    [
+        ("billing_period,billing_interval", "month,2", 9, 1),
+        ("cadence,unit", "14,days", 2, 1),
+        ("Frequency", "Monthly", 4, 1),
+        ("cadence", "every 3 weeks", 3, 1),
+        ("Intervall (Tage)", "28", 4, 1),
+        ("Fréquence", "1 jour", 1, 7),
+    ],
+)
+def test_intervals(records, headers, cells, weeks, quantity):
+    text = f"customer_id,sku,start,discount,quantity,{headers}\nc,a,2025-01-02,0.1,1,{cells}\n"
+    frame = records(read_subscriptions, text).frame
+    assert frame.select("cadence_weeks", "quantity").rows() == [(weeks, pytest.approx(quantity))]
+
+
+def test_a_status_ends_a_subscription_that_has_no_end_date(records):
+    rows = ["a,,Aktiv", "b,,Gekündigt", "c,2025-02-01,cancelled", "d,,wc-on-hold", "e,,odd"]
+    text = "customer_id,ended_at,Status,sku,started_at,discount,cadence_weeks\n"
+    read = records(read_subscriptions, text + "".join(f"{r},s,2025-01-02,0.1,1\n" for r in rows))
+    assert read.frame["customer_id"].to_list() == ["a", "c", "e"]
+    assert "'odd' count as running" in read.warnings[0] and "2 subscriptions" in read.warnings[1]
+
+
+def test_a_subscriptions_price_becomes_a_discount(inputs, exports, write, tmp_path):
+    files = {"orders": [str(inputs / "clean.csv")]}
+    files["subscriptions"] = str(exports / "recharge_subscriptions.csv")
+    for products, discount in (None, 0.1008), (write("sku,price\n0870,1.45\n"), 0.2):
+        settings = Settings(products=products and str(products), **files)
+        frame = read_inputs(settings, None, tmp_path).records["subscriptions"].frame
+        assert frame.select("discount", "cadence_weeks").rows() == [(discount, 4)] * 3
+
+
+def test_the_calendar_is_not_led_astray_by_other_files_columns(records):
+    columns = {"sku": "Art.-Code", "price": "VK", "discount": "Abo-Rabatt"}
+    expected = [("0870", date(2025, 1, 2), date(2025, 1, 9), "Flyer", 0.99, None)]
+    for sku in "sku", "Art.-Code":
+        text = f"{sku};Gültig ab;Gültig bis;Aktionsart;VK;Aktionspreis\n"
+        text += "0870;02.01.2025;09.01.2025;Flyer;1,29;0,99\n"
+        assert records(read_promotions, text, columns=columns).frame.rows() == expected
+    own = records(read_promotions, text, columns=columns, promotion_columns={"price": "VK"})
+    assert own.frame["price"].to_list() == [1.29]
+
+
+def test_promotions_of_unknown_skus_are_counted(run, inputs, write):
+    calendar = write(
+        PROMOTIONS + "".join(f"{sku},2025-01-02,2025-01-02,\n" for sku in ("870", "x"))
+    )
+    warnings = run(inputs / "clean.csv", promotions=calendar).warnings
+    assert any("1 of 2 SKUs in the promotion calendar" in warning for warning in warnings)
+
+
 @pytest.mark.parametrize(
     ("read", "content", "message"),
     [
@@ -90,6 +178,21 @@ def test_responses_and_a_file_without_any(records):
         (read_subscriptions, SUBSCRIPTIONS + "c,a,2025-01-02,2025-01-01,0.1,1", "before the start"),
         (read_subscriptions, SUBSCRIPTIONS + "c,a,2025-01-02,soon,0.1,1", "unreadable ended_at"),
         (read_subscriptions, SUBSCRIPTIONS + ",a,2025-01-02,,0.1,1", "no customer_id"),
+        (read_products, "sku,lead_time_days\na,-1\n", "line 2: lead_time_days.*from 0 to 60"),
+        (read_products, "sku,Lead time\na,1\nb,400\n", "line 3: lead_time_days.*from 0 to 60"),
+        (read_products, "sku,order_every_days\na,0\n", "from 1 to 60"),
+        (read_products, "sku,tax_rate\na,19\n", "tax_rate is '19'.*5%"),
+        (read_promotions, PROMOTIONS + "a,2025-01-09,2025-01-02,", "csv, line 2: ends_on.*before"),
+        (read_promotions, PROMOTIONS + "a,2025-01-02,2025-01-09,20", "csv, line 2: discount is"),
+        (read_promotions, PROMOTIONS + "a,2025-01-02,2025-01-09,-0.1", "line 2: discount is"),
+        (read_promotions, PROMOTIONS + "a,2025-01-02,,0.1", "line 2: no ends_on"),
+        (read_subscriptions, "customer_id,sku,start,discount\n", "no column for cadence_weeks"),
+        (read_subscriptions, "customer_id,sku,start,cadence\n", "no column for discount"),
+        (
+            read_subscriptions,
+            "customer_id,sku,start,discount,interval\nc,a,2025-01-02,0.1,28",
+            "line 2: interval is '28'.*interval_unit",
+        ),
         (read_responses, RESPONSES + "c,a,03/04/2025,0.1,1,no", "date_format"),
         (read_responses, RESPONSES + "c,a,2025-01-02,0.1,1,", "no accepted"),
     ],

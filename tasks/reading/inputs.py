@@ -1,0 +1,100 @@
+"""All of a shop's files, read and held against each other."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from ..errors import InputError
+from ..settings import Settings
+from ..store.database import connect
+from .catalogue import ORDER_FILE
+from .orders import Orders, read_orders
+from .records import Records, read_catalogue, read_promotions, read_responses, read_subscriptions
+from .subscriptions import with_discounts
+
+_READERS = {
+    "products": read_catalogue,
+    "subscriptions": read_subscriptions,
+    "responses": read_responses,
+    "promotions": read_promotions,
+}
+
+
+@dataclass(frozen=True)
+class Inputs:
+    orders: Orders
+    records: dict[str, Records]
+    """The optional files that were given, by their settings."""
+    warnings: list[str]
+
+
+def read_inputs(
+    settings: Settings, as_of: date | None, folder: Path, cache_dir: Path | None = None
+) -> Inputs:
+    # The small files come first, so that a mistake in one shows at once.
+    records = {
+        name: read(source, settings, folder)
+        for name, read in _READERS.items()
+        if (source := getattr(settings, name))
+    }
+    orders = read_orders(settings, as_of, folder, cache_dir)
+    warnings = orders.warnings + [warning for each in records.values() for warning in each.warnings]
+    products, subscriptions = records.get("products"), records.get("subscriptions")
+    warnings += _tax_warnings(orders, products, settings)
+    with connect(settings.memory_limit, folder / "spill") as connection:
+        if products and products.conflicts:
+            warnings.append(_judge_conflicts(connection, orders, products))
+        if subscriptions and "subscription_price" in subscriptions.frame.columns:
+            regular = _regular_prices(connection, orders, subscriptions, products)
+            frame = with_discounts(subscriptions.frame, regular, warnings)
+            records["subscriptions"] = replace(subscriptions, frame=frame)
+    return Inputs(orders, records, warnings)
+
+
+def _judge_conflicts(
+    connection: duckdb.DuckDBPyConnection, orders: Orders, products: Records
+) -> str:
+    """Rows that disagree stop the run only if their product was ordered."""
+    orders.attach(connection)
+    [(sold,)] = connection.execute(
+        "select min(sku) from order_lines where sku in (select unnest(?::varchar[]))",
+        [list(products.conflicts)],
+    ).fetchall()
+    if sold is not None:
+        causes = [each for each in products.warnings if ORDER_FILE in each]
+        raise InputError(" ".join([*causes, products.conflicts[sold], "Keep one row per SKU."]))
+    return (
+        f"{next(iter(products.conflicts.values()))} Nobody ordered it, but a run fails once "
+        f"someone does. The product file has {len(products.conflicts):,} such SKUs."
+    )
+
+
+def _regular_prices(
+    connection: duckdb.DuckDBPyConnection,
+    orders: Orders,
+    subscriptions: Records,
+    products: Records | None,
+) -> pl.DataFrame:
+    paid = orders.prices_paid(connection, but=subscriptions.frame).select("sku", "price")
+    listed = [products.frame.select("sku", "price")] if products else []
+    return pl.concat([*listed, paid]).drop_nulls().unique("sku", keep="first")
+
+
+def _tax_warnings(orders: Orders, products: Records | None, settings: Settings) -> list[str]:
+    rates = [settings.tax_rate, *(each.tax_rate for each in settings.categories.values())]
+    rates += products.frame["tax_rate"].unique().to_list() if products else []
+    for file in orders.files:
+        where = f"{file.label}, column {file.tax.get('header')!r}: the prices"
+        prices = file.tax.get("prices")
+        if prices == "exclude" and any(rates):
+            return [f"{where} seem to be without tax, yet `tax_rate` takes tax off them. Unset it."]
+        if prices in ("include", "may include") and all(rate is None for rate in rates):
+            rate = f" (the orders show about {file.tax['rate']})" if "rate" in file.tax else ""
+            return [
+                f"{where} {prices} tax, which would count as margin. Set `tax_rate`{rate}, or set "
+                "it to 0 if the prices are without tax."
+            ]
+    return []

@@ -1,0 +1,64 @@
+"""Some rows of a file with all their cells as text, to judge the columns that are not read.
+
+A small file is taken whole. Of a large one, blocks are taken from its start to its end.
+"""
+
+import csv
+import io
+from contextlib import suppress
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from .raw_table import scan
+
+_WHOLE_BYTES = 3_000_000
+_TEXT_BLOCKS, _BLOCK_BYTES = 12, 60_000
+_WHOLE_ROWS = 20_000
+_ROW_BLOCKS, _BLOCK_ROWS = 4, 2_500
+
+
+def row_blocks(rows: int) -> list[range]:
+    if rows <= _WHOLE_ROWS:
+        return [range(rows)]
+    step = (rows - _BLOCK_ROWS) // (_ROW_BLOCKS - 1)
+    return [range(block * step, block * step + _BLOCK_ROWS) for block in range(_ROW_BLOCKS)]
+
+
+def sample_frame(cells: pl.DataFrame) -> pl.DataFrame:
+    return pl.concat(cells.slice(block.start, len(block)) for block in row_blocks(cells.height))
+
+
+def sample_parquet(connection: duckdb.DuckDBPyConnection, path: Path) -> pl.DataFrame:
+    [(rows,)] = connection.execute(f"select count(*) from {scan(path)}").fetchall()
+    blocks = " union all ".join(
+        f"(from {scan(path)} limit {len(block)} offset {block.start})" for block in row_blocks(rows)
+    )
+    return connection.sql(f"select columns(*)::varchar from ({blocks})").pl()
+
+
+def sample_text(path: Path, separator: str, header: list[str], skip: int) -> pl.DataFrame:
+    """The first `skip` lines are not rows."""
+    width, size = len(header), path.stat().st_size
+    named = max(place for place, cell in enumerate(header) if cell.strip()) + 1
+    rows = []
+    with path.open("rb") as file:
+        if size <= _WHOLE_BYTES:
+            blocks = [file.read()]
+        else:
+            blocks = []
+            for block in range(_TEXT_BLOCKS):
+                file.seek(block * (size - _BLOCK_BYTES) // (_TEXT_BLOCKS - 1))
+                blocks.append(file.read(_BLOCK_BYTES).rpartition(b"\n")[0])
+    for number, block in enumerate(blocks):
+        lines = list(io.StringIO(block.decode(errors="replace"), newline=None))
+        # A later block starts in the middle of a line.
+        reader = csv.reader(
+            lines[1 if number else skip :], delimiter=separator, skipinitialspace=True
+        )
+        with suppress(csv.Error):
+            rows += [row for row in reader if len(row) >= named and row != header]
+    padded = (row if len(row) == width else (row + [""] * width)[:width] for row in rows)
+    columns = list(zip(*padded, strict=True)) or [()] * width
+    return pl.DataFrame([pl.Series(f"c{i}", cells, pl.String) for i, cells in enumerate(columns)])
