@@ -2,15 +2,25 @@
 
 from typing import Annotated, Any
 
-from pydantic import ConfigDict, Field, create_model
+from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema, create_model
 
 from ...tasks.settings import Settings
+from ...tasks.settings.discounts import abbreviate_discounts, expand_discounts
 from ...tasks.settings.loading import validate
-from ...tasks.settings.planning import PlanningSettings
+from ...tasks.settings.planning import Discount, PlanningSettings
 from ...tasks.settings.section import Section
 from ...tasks.store.paths import SCENARIO_NAME, scenario_file
 
 ScenarioName = Annotated[str, Field(pattern=f"^{SCENARIO_NAME}$")]
+
+# The form shows the first kind. Runs and automations that were stored with a list are the second.
+_TEXT_OR_LIST = [
+    {"type": "string", "title": "Range or list"},
+    {"type": "array", "title": "One by one", "items": {"type": "number"}},
+]
+_Discounts = Annotated[
+    list[Discount], BeforeValidator(expand_discounts), WithJsonSchema({"anyOf": _TEXT_OR_LIST})
+]
 
 _BUDGET = "weekly_discount_budget"
 # A scenario is planned afresh, or it would cling to whatever was last tried under its name.
@@ -24,8 +34,13 @@ def _fields() -> dict[str, Any]:
         if name not in _ABOUT_KEEPING_OFFERS
     }
     # The form has no good way to show a number that may be absent.
-    about = f"{fields[_BUDGET][1].description} 0 for no limit."
-    fields[_BUDGET] = (float, Field(default=0, ge=0, description=about))
+    fields[_BUDGET] = (float, Field(default=0, ge=0, description=fields[_BUDGET][1].description))
+    usual = PlanningSettings.model_fields["discounts"]
+    text = abbreviate_discounts(usual.default)
+    fields["discounts"] = (
+        _Discounts,
+        Field(text, validate_default=True, description=usual.description),
+    )
     # Lists take a row for each item, so they go last, and the longest at the very end.
     lengths = {name: len(f.default) for name, (_, f) in fields.items() if type(f.default) is list}
     return {name: fields[name] for name in sorted(fields, key=lambda name: lengths.get(name, -1))}
@@ -39,10 +54,17 @@ class Changes(create_model("Fields", __base__=Section, **_fields())):
 
 def form_values(settings: Settings) -> dict[str, Any]:
     values = settings.model_dump(mode="json", include=set(Changes.model_fields))
-    return values | {_BUDGET: values[_BUDGET] or 0}
+    return values | {
+        _BUDGET: values[_BUDGET] or 0,
+        "discounts": abbreviate_discounts(settings.discounts),
+    }
 
 
 def scenario_settings(served: Settings, scenario: str, changes: Changes) -> Settings:
-    values = served.model_dump(exclude_unset=True) | changes.model_dump(exclude_unset=True)
-    values[_BUDGET] = values.get(_BUDGET) or None
+    """The form sends every value. Those that it leaves as served do not count as chosen."""
+    values = served.model_dump(exclude_unset=True)
+    values.pop("exports", None)  # The shop must never be handed a scenario.
+    sent = changes.model_dump(exclude_unset=True)
+    tried = validate(values | sent)
+    values |= {key: sent[key] for key in sent if getattr(tried, key) != getattr(served, key)}
     return validate(values | {"out": scenario_file(served.out, scenario), "change_threshold": 0})

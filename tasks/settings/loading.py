@@ -142,6 +142,8 @@ def _describe(error: Any) -> str:
         close = difflib.get_close_matches(key, known, n=1, cutoff=0.5)
         return f"Unknown setting {key!r}." + (f" Did you mean {close[0]!r}?" if close else "")
     problem = error["msg"].removeprefix("Value error, ").rstrip(".")
+    if error["type"] == "string_pattern_mismatch":  # The description has it in words.
+        problem = "This is not written as the setting expects"
     if not key:
         return f"Settings: {problem}."
     field = _field_at(path)

@@ -1,9 +1,10 @@
 """The settings that a planner changes. None of them names a file."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from .discounts import MOST_DISCOUNTS, expand_discounts
 from .section import Section
 
 MOST_DAYS = 60  # between orders, or until one arrives
@@ -65,8 +66,9 @@ class PlanningSettings(Section):
     discounts: list[Discount] = Field(
         default=[percent / 100 for percent in range(1, 31)],
         min_length=1,
-        max_length=200,
-        description="The discounts that may be offered, as fractions: 0.05 is 5% off.",
+        max_length=MOST_DISCOUNTS,
+        description="The discounts that may be offered: fractions (0.05 is 5% off), or text such "
+        "as `5%, 10%` or `1-30%` or `5-30% by 5`.",
     )
     cadences: list[Cadence] = Field(
         default=[1, 2, 3, 4, 6, 8],
@@ -82,7 +84,9 @@ class PlanningSettings(Section):
         default=0, ge=0, description="An offer must gain more than this a week."
     )
     weekly_discount_budget: float | None = Field(
-        default=None, ge=0, description="Most that new offers may cost in discounts a week."
+        default=None,
+        ge=0,
+        description="Most that new offers may cost in discounts a week. 0 for no limit.",
     )
     exclude_skus: list[str] = Field(default=[], description="SKUs that get no offer.")
     exclude_categories: list[str] = Field(default=[], description="Categories that get no offer.")
@@ -119,6 +123,16 @@ class PlanningSettings(Section):
         "habits drift by at most this share.",
     )
 
+    @field_validator("discounts", mode="before")
+    @classmethod
+    def _written_out(cls, given: Any) -> Any:
+        return expand_discounts(given)
+
+    @field_validator("weekly_discount_budget")
+    @classmethod
+    def _zero_is_no_limit(cls, budget: float | None) -> float | None:
+        return budget or None
+
     @field_validator("discounts", "cadences")
     @classmethod
     def _ascending(cls, values: list[float]) -> list[float]:
@@ -130,10 +144,5 @@ class PlanningSettings(Section):
             raise ValueError(
                 "one_discount_per_sku and one_discount_per_customer contradict each other: a "
                 "customer's products would each bring their own discount. Switch one off"
-            )
-        budget = self.weekly_discount_budget
-        if budget == 0:
-            raise ValueError(
-                "weekly_discount_budget = 0 allows no offer. Raise it, or remove it for no limit"
             )
         return self

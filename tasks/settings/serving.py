@@ -17,7 +17,7 @@ class ServingSettings(Section):
         default="",
         pattern=r"^[\w-]*$",
         description="Put before the deployments' names, such as `north-`, where several shops "
-        "share a Prefect server.",
+        "share a Prefect server. Letters, digits, - and _.",
     )
     max_order_age_days: int = Field(
         default=2,
