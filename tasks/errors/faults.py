@@ -11,7 +11,14 @@ from . import RunError
 # For what a person should hear of at once. Whoever starts the job decides where it is shown.
 notices = logging.getLogger("subplan")
 
-_NO_SPACE = ("No space left", "quota exceeded", "File too large")
+_NO_SPACE = ("No space left", "quota exceeded", "File too large", "not enough space on the disk")
+# DuckDB's words on Linux and macOS, then on Windows, where the last come in the user's language.
+_LOCKED = ("Conflicting lock", "File is already open in", "being used by another process")
+
+
+def is_locked(error: duckdb.Error) -> bool:
+    """Whether DuckDB could not open a file because another program has it open for writing."""
+    return any(sign in str(error) for sign in _LOCKED)
 
 
 def is_passing(error: BaseException) -> bool:

@@ -12,6 +12,7 @@ import duckdb
 
 from ...sql import statement
 from ..errors import InputError, RunError
+from ..errors.faults import is_locked
 from .catalogue import FORMAT_VERSION, Declaration
 from .database import identifier, literal
 from .paths import log_of
@@ -30,8 +31,10 @@ def attached(
     connection: duckdb.DuckDBPyConnection, out: Path, alias: str
 ) -> Iterator[Obstacle | None]:
     """Attach `out` read-only, or a copy of it where there is an obstacle. Refuse if not ours."""
-    _require_duckdb(out)
-    with TemporaryDirectory(prefix="subplan-") as scratch:
+    if not out.is_file():
+        raise InputError(f"{out} is a folder or a device. Give --out the name of a file.")
+    # Windows may refuse to delete a copy that is still attached.
+    with TemporaryDirectory(prefix="subplan-", ignore_cleanup_errors=True) as scratch:
         obstacle = _attach(connection, out, out.resolve(), alias)
         if obstacle:
             copy = _copy(out.resolve(), Path(scratch) / "copy.duckdb")
@@ -67,8 +70,6 @@ def as_declared(table: Declaration, alias: str, stored: list[str]) -> str:
 
 
 def _require_duckdb(out: Path) -> None:
-    if not out.is_file():
-        raise InputError(f"{out} is a folder or a device. Give --out the name of a file.")
     try:
         with out.open("rb") as file:
             magic = file.read(12)[8:]
@@ -86,19 +87,33 @@ def _attach(
     except duckdb.OutOfMemoryException:
         raise
     except duckdb.Error as error:
-        if "Conflicting lock" in str(error):
+        if "Unique file handle conflict" in str(error):
+            # Going ahead would lose its changes: DuckDB knows it by a path that we would replace.
+            raise InputError(
+                f"This Python process has {out} open for writing, as a notebook may. {_LEFT_ALONE} "
+                "Close that connection, or open it with read_only=True."
+            ) from None
+        if is_locked(error):
             return Obstacle.WRITER
         if "replaying WAL" in str(error):
             return Obstacle.STALE_LOG
+        # Only now, since closing a file drops every lock that this process has on it.
+        _require_duckdb(out)
         raise _damaged(out, error) from None
     return None
 
 
 def _copy(file: Path, copy: Path) -> Path:
     before = file.stat()
-    shutil.copyfile(file, copy)
-    if log_of(file).exists():
-        shutil.copyfile(log_of(file), log_of(copy))
+    try:
+        shutil.copyfile(file, copy)
+        if log_of(file).exists():
+            shutil.copyfile(log_of(file), log_of(copy))
+    except PermissionError as error:  # On Windows, a writer's lock forbids reading too.
+        raise RunError(
+            f"Cannot read {error.filename}: {error.strerror}. If another program has {file.name} "
+            "open for writing, close it."
+        ) from None
     if file.stat().st_mtime_ns != before.st_mtime_ns:
         raise RunError(f"Another program is writing to {file}. Try again when it has finished.")
     return copy

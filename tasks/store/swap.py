@@ -5,6 +5,7 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
+from ..errors import RunError
 from .paths import hidden, log_of
 
 
@@ -20,19 +21,27 @@ def discard_draft(out: Path) -> None:
 
 def swap_in(out: Path) -> None:
     draft = draft_of(out)
-    if out.exists():
-        # Whoever could read the old file can read the new one, and nobody else.
-        old = out.stat()
-        for owner in (-1, old.st_uid):
-            with suppress(PermissionError, AttributeError):
-                os.chown(draft, owner, old.st_gid)
-        shutil.copymode(out, draft)
-    _flush(draft)
-    draft.replace(out)
+    # Windows flushes only what is open for writing, which the old file's mode may forbid.
+    with draft.open("r+b") as file:
+        if out.exists():
+            # Whoever could read the old file can read the new one, and nobody else.
+            old = out.stat()
+            for owner in (-1, old.st_uid):
+                with suppress(PermissionError, AttributeError):
+                    os.chown(draft, owner, old.st_gid)
+            shutil.copymode(out, draft)
+        os.fsync(file.fileno())
+    try:
+        draft.replace(out)
+    except PermissionError as error:
+        raise RunError(
+            f"Cannot replace {out}: {error.strerror}. It is as it was. On Windows, close every "
+            "program that has it open."
+        ) from None
     # Only now: until the rename, the log was part of the old result.
     log_of(out).unlink(missing_ok=True)
-    with suppress(OSError):  # Not every file system can flush a folder.
-        _flush(out.parent)
+    with suppress(OSError):  # Not every system can flush a folder.
+        _flush_folder(out.parent)
 
 
 def keep_as(out: Path, kept: Path) -> None:
@@ -53,8 +62,8 @@ def set_stale_log_aside(out: Path) -> str:
     return f"{log.name} belonged to an earlier file of that name, and is now {aside.name}."
 
 
-def _flush(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
+def _flush_folder(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
     try:
         os.fsync(descriptor)
     finally:
