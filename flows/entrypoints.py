@@ -13,6 +13,7 @@ from pydantic import Field
 from ..tasks.settings import Settings
 from .backtest import backtest_forecasts
 from .nightly import plan_offers
+from .running.artifacts import announce_report
 from .running.orchestrated import orchestrate
 from .serving.catch_up import skipped, stands_in_for_missed_runs
 from .serving.form import Changes, ScenarioName, scenario_settings
@@ -44,6 +45,7 @@ def nightly_flow(require_fresh_orders: bool = False) -> Path | State[Any]:
         if not stands_in_for_missed_runs(context.flow_run):
             return skipped()
         require_fresh_orders = True
+    announce_report()
     with served_settings() as settings:
         return orchestrate(partial(plan_offers, refuse_stale=require_fresh_orders), settings).out
 
@@ -56,6 +58,7 @@ def what_if_flow(scenario: ScenarioName = "draft", changes: Changes = _NO_CHANGE
         scenario: Names the file: subplan.scenario-NAME.duckdb. Up to 40 letters, digits, - and _.
         changes: The settings to try.
     """
+    announce_report()
     with served_settings() as settings:
         return orchestrate(plan_offers, scenario_settings(settings, scenario, changes)).out
 

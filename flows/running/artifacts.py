@@ -2,21 +2,33 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from urllib.parse import urlsplit
 
+from prefect import get_run_logger
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
+from prefect.runtime import flow_run
 
 from ...tasks.backtest.description import Backtest
+from ...tasks.errors.withholding import warning_without_cells
 from ...tasks.reporting.summary import Summary
 from ...tasks.settings import Settings
+from .report_copies import address_of_copy, keep_copy
 
 _WORD_JOINER = "\u2060"
+
+
+def announce_report() -> None:
+    """A run's page opens on the start of its log, where the UI makes an address a link."""
+    if url := address_of_copy(str(flow_run.id)):
+        get_run_logger().info(f"Once this run has completed, its report opens at {url}")
 
 
 def record_result(result: object, settings: Settings) -> None:
     """The keys follow the output's name, so that each file has its own history in the UI."""
     name = re.sub(r"[^a-z0-9]+", "-", (settings.deployment_prefix + settings.out.stem).lower())
     if isinstance(result, Summary):
-        create_markdown_artifact(_summary(result), f"{name}-summary", "Summary")
+        summary = f"{_point_to_report(result)}\n\n{_summary(result)}"
+        create_markdown_artifact(summary, f"{name}-summary", "Summary")
         # Not a table artifact: one of Prefect's UIs reads its cells as Markdown and one as text,
         # so no spelling of a product's name is right in both.
         offers = _table(result.top_offers) if result.top_offers else "No offers."
@@ -33,10 +45,19 @@ def as_text(text: str) -> str:
     return re.sub(r"[\\`*_~\[\]<>&|#$]|^[-+=]", r"\\\g<0>", unlinked)
 
 
+def _point_to_report(summary: Summary) -> str:
+    """In the log, and as Markdown."""
+    url = keep_copy(summary.report, str(flow_run.id))
+    where = f"The report is at {url or summary.report.absolute()}"
+    get_run_logger().info(where)
+    # Without the host, the link holds under any name that the server has.
+    return f"[Open the report]({urlsplit(url).path})" if url else as_text(where)
+
+
 def _summary(summary: Summary) -> str:
     blocks = [
         *map(as_text, summary.gains),
-        *_section("Warnings", summary.warnings),
+        *_section("Warnings", map(warning_without_cells, summary.warnings)),
         *_section("This rests on", summary.assumptions),
         *_section("Data", [*summary.inputs, f"Wrote {summary.out.absolute()}"]),
     ]

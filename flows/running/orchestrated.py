@@ -1,5 +1,6 @@
 """Run the steps as Prefect tasks."""
 
+import copy
 import logging
 import os
 import time
@@ -16,11 +17,16 @@ from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas import State, TaskRun
 from prefect.logging.handlers import APILogHandler
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from ...tasks.check_tables import check_tables
 from ...tasks.errors import InputError, RunError
-from ...tasks.errors.faults import explained, is_passing, notices
+from ...tasks.errors.faults import is_passing, notices
+from ...tasks.errors.withholding import (
+    original_of,
+    restoring_cells,
+    warning_without_cells,
+    withholding_cells,
+)
 from ...tasks.settings import Settings
 from ...tasks.store.steps import M, P, R, by_part, describe_made, merged, title_of
 from ...tasks.store.tables import WHOLE
@@ -48,13 +54,13 @@ class PrefectRunner:
     _makers: dict[int, tuple[object, dict[str, State[Any]]]] = field(default_factory=dict)
 
     def __call__(self, function: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> R:
-        with self.progress(title_of(function)):
+        with self.progress(title_of(function)), restoring_cells():
             state = self._here(partial(function, *args, **kwargs), self._upstream(args))
             return self._remember(state.result(), {WHOLE: state})
 
     def each(self, function: Callable[P, M], *args: P.args, **kwargs: P.kwargs) -> M:
         calls = {part: partial(function, *own, **kwargs) for part, own in by_part(args).items()}
-        with self.progress(title_of(function)):
+        with self.progress(title_of(function)), restoring_cells():
             if len(calls) == 1:  # It stays on this thread, where Ctrl-C reaches it.
                 states = {p: self._here(call, self._upstream(args)) for p, call in calls.items()}
                 return self._remember(merged([each.result() for each in states.values()]), states)
@@ -62,14 +68,14 @@ class PrefectRunner:
             # Leaving the block waits for running parts, so none writes into a folder that is gone.
             with task_runner_for(self.settings) as workers:
                 futures = {
-                    part: workers.submit(task, {"call": quote(call)}, self._upstream(args, part))
+                    part: workers.submit(task, {"call": call}, self._upstream(args, part))
                     for part, call in calls.items()
                 }
                 result = merged([future.result() for future in futures.values()])
                 return self._remember(result, {part: f.state for part, f in futures.items()})
 
     def _here(self, call: partial[Any], upstream: list[Any]) -> State[Any]:
-        return self._task(call.func)(quote(call), wait_for=upstream, return_state=True)
+        return self._task(call.func)(call, wait_for=upstream, return_state=True)
 
     def _remember(self, result: R, states: dict[str, State[Any]]) -> R:
         # A name stands in for their data, which would otherwise travel with every later task.
@@ -101,7 +107,9 @@ class PrefectRunner:
 
 
 def _perform(call: partial[R]) -> R:
-    start, result = time.perf_counter(), call()
+    """Prefect does not search a partial's arguments, and Dask would turn `quote` into a tuple."""
+    with withholding_cells():
+        start, result = time.perf_counter(), call()
     made, seconds = ", ".join(describe_made(result)), time.perf_counter() - start
     get_run_logger().info(f"{title_of(call.func)}, {seconds:.1f} s" + (made and f": {made}"))
     return result
@@ -109,10 +117,17 @@ def _perform(call: partial[R]) -> R:
 
 def _worth_another_attempt(task: Task[..., Any], task_run: TaskRun, state: State[Any]) -> bool:
     error = state.data
-    if not (isinstance(error, BaseException) and is_passing(error)):
+    if not (isinstance(error, BaseException) and is_passing(original_of(error))):
         return False
-    notices.warning(f"{task.name} will be tried again: {explained(error) or error}")
+    notices.warning(f"{task.name} will be tried again: {error}")
     return True
+
+
+class _NoticesToPrefect(APILogHandler):
+    def emit(self, record: logging.LogRecord) -> None:
+        record = copy.copy(record)  # The terminal gets the same one.
+        record.msg, record.args = warning_without_cells(record.getMessage()), None
+        super().emit(record)
 
 
 def orchestrate(
@@ -122,7 +137,7 @@ def orchestrate(
     if settings.dask.scheduler:
         with progress("Connect to Dask"):
             check_cluster(settings)
-    with showing_notices(APILogHandler()):
+    with showing_notices(_NoticesToPrefect()), withholding_cells():
         result = job(PrefectRunner(settings, progress), settings, as_of)
     record_result(result, settings)
     return result
@@ -133,7 +148,8 @@ def run_as_flow(job: Job[R], settings: Settings, as_of: date | None, progress: P
     def command() -> R:
         return orchestrate(job, settings, as_of, progress)
 
-    return command()
+    with restoring_cells():  # Whoever typed the command may see them.
+        return command()
 
 
 def _drop_needless_traceback(record: logging.LogRecord) -> bool:

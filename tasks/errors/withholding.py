@@ -1,0 +1,67 @@
+"""Messages without the cells of the shop's files, for records that others can read.
+
+Any cell may be a customer's name or address, since columns slip. So a message puts a cell in
+quotes or on an indented line of its own, and a warning may also end in "such as" and examples.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from . import InputError, RunError
+from .faults import explained
+
+# A closing quote is one that no letter follows, since DuckDB does not escape that of O'Brien.
+_QUOTED = re.compile(r"""(?<!\w)(['"])(?:\\.|[^\\\n])*?(?:\1(?!\w)|\\?$)""", re.MULTILINE)
+_LISTED = re.compile(r"(\n  .*)+")
+_CURRENCIES = re.compile(r"(mixed currencies in .*?): .*(?=\. Convert)", re.DOTALL)
+_EXAMPLES = re.compile(r",? such as .*", re.DOTALL)
+_WHERE_TO_LOOK = "`subplan run --direct` shows the whole message."
+
+
+class UnexpectedError(Exception):
+    """Stands in for a bug's own error, whose message may hold anything."""
+
+
+def warning_without_cells(warning: str) -> str:
+    return _without_cells(_EXAMPLES.sub(".", warning))
+
+
+@contextmanager
+def withholding_cells() -> Iterator[None]:
+    """An error leaves the block as a stand-in that is safe to record, with the same traceback."""
+    try:
+        yield
+    except Exception as error:
+        stand_in = _stand_in(original_of(error))
+        vars(stand_in)["original"] = original_of(error)
+        raise stand_in.with_traceback(error.__traceback__) from None
+
+
+@contextmanager
+def restoring_cells() -> Iterator[None]:
+    """A stand-in leaves the block as the error that it stood for."""
+    try:
+        yield
+    except Exception as error:
+        original = original_of(error)
+        raise original from original.__cause__
+
+
+def original_of(error: BaseException) -> BaseException:
+    return vars(error).get("original", error)
+
+
+def _stand_in(error: BaseException) -> Exception:
+    if not isinstance(error, InputError | RunError):
+        return explained(error) or UnexpectedError(f"{type(error).__name__}. {_WHERE_TO_LOOK}")
+    whole = str(error)
+    # What a fault of the machine quotes is the name of a file.
+    is_fault = error.__cause__ is not None and str(explained(error.__cause__)) == whole
+    message = whole if is_fault else _without_cells(whole)
+    kind = InputError if isinstance(error, InputError) else RunError
+    return kind(whole if message == whole else f"{message} {_WHERE_TO_LOOK}")
+
+
+def _without_cells(message: str) -> str:
+    return _QUOTED.sub("…", _LISTED.sub(" …", _CURRENCIES.sub(r"\1", message)))
