@@ -42,12 +42,12 @@ def serve(
 
     Starts a Prefect server, or joins the one at PREFECT_API_URL.
     """
-    from .launch import quieten_prefect
+    from .launch import prepare_for_prefect
     from .progress import show_step
 
     with ExitStack() as stack:
         with show_step("Start Prefect"):
-            quieten_prefect()
+            prepare_for_prefect()
             from ..serving import deployments
             from ..serving.served import Served
             from ..serving.server import prefect_server

@@ -27,6 +27,8 @@ from .catch_up import close_abandoned_runs
 from .form import form_values
 from .served import Served
 from .server import Server
+from .turns import notice_crash
+from .ui_edits import keeping_edits
 
 
 def deployments(served: Served, work_pool: str | None = None) -> list[RunnerDeployment]:
@@ -71,7 +73,7 @@ def deploy_to_pool(all_three: list[RunnerDeployment], work_pool: str) -> UUID:
             raise InputError(
                 f"There is no work pool {work_pool!r}. `prefect work-pool ls` lists them."
             ) from None
-    identifiers: list[Any] = [each.apply() for each in all_three]
+    identifiers: list[Any] = [keeping_edits(each).apply() for each in all_three]
     return identifiers[0]
 
 
@@ -83,9 +85,10 @@ def deploy_here(
     # One run at a time, since each may take all memory. The schedule stays on while we are away,
     # so that missed runs are on record to be caught up.
     runner = Runner("subplan", limit=1, pause_on_shutdown=False)
-    identifiers: list[Any] = [runner.add_deployment(each) for each in all_three]
+    identifiers: list[Any] = [runner.add_deployment(keeping_edits(each)) for each in all_three]
     if server.is_ours:  # On a shared server, another runner may be at work on them.
         close_abandoned_runs(identifiers)
+    notice_crash(served.settings())
     return runner, identifiers[0]
 
 

@@ -13,6 +13,7 @@ from prefect.runtime import flow_run
 from ...tasks.errors import InputError
 from ...tasks.settings import Settings, load_settings
 from ..running.terminal import out, printable, showing_notices
+from .turns import taking_turn
 
 _VARIABLE = "SUBPLAN_SERVED"
 
@@ -44,7 +45,8 @@ def served_settings() -> Iterator[Settings]:
         raise InputError(f"This run needs the folder {served.folder}, where it was deployed from.")
     with chdir(served.folder), showing_notices():
         try:
-            yield served.settings()
+            with taking_turn(settings := served.settings(), str(flow_run.id)):
+                yield settings
         except Exception as error:
             _report(f"failed: {error}")
             raise

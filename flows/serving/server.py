@@ -16,6 +16,7 @@ from pathlib import Path
 import httpx
 from filelock import FileLock
 from prefect import get_client
+from prefect.context import get_settings_context
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 from prefect.settings import (
@@ -26,6 +27,7 @@ from prefect.settings import (
 )
 
 from ...tasks.errors import InputError, RunError
+from ..running.report_copies import ask_for_copies
 
 LOOPBACK = "127.0.0.1"
 _SECONDS_TO_START = 300
@@ -62,6 +64,24 @@ def prefect_server(
             _flush_records()
 
 
+def describe_destination() -> str:
+    """Where a run's steps, logs and summary go. A profile may have been forgotten long ago."""
+    current = get_current_settings()
+    if not current.api.url:
+        return f"Reporting to Prefect on this machine, in {current.home}."
+    profile = get_settings_context().profile
+    if os.getenv("PREFECT_API_URL"):
+        source = "PREFECT_API_URL"
+    elif profile.settings.get(PREFECT_API_URL) == current.api.url:
+        source = f"the Prefect profile {profile.name!r}"
+    else:
+        source = "a file of Prefect's settings"
+    return (
+        f"Reporting to the Prefect server at {_without_login(current.api.url)}, which {source} "
+        "names. --direct reports to nobody."
+    )
+
+
 @contextmanager
 def _own_server(host: str, port: int, temporary: bool) -> Iterator[str]:
     current = get_current_settings()
@@ -82,13 +102,16 @@ def _own_server(host: str, port: int, temporary: bool) -> Iterator[str]:
     defaults = {
         # Relative, so that the UI also works through a tunnel or under another name.
         "PREFECT_SERVER_UI_API_URL": "/api",
-        # Prefect would otherwise write into its own installation, and take calls from any page.
+        # Prefect would otherwise write into its own installation.
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(current.home / "ui"),
-        "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": url,
     }
     # Without a login, only the name keeps out a page whose domain is pointed at loopback.
     known_as = ["*"] if login else ["localhost", host, name, reachable]
     options = {"host": str(address), "port": port, "temporary": temporary, "known_as": known_as}
+    options["reports"] = str(reports := current.home / "subplan-reports")
+    if not temporary:
+        ui_url = _without_login(current.ui_url or url + current.server.ui.serve_base)
+        ask_for_copies(reports, f"{ui_url.rstrip('/')}/reports")
     os.environ["no_proxy"] = f"{reachable},{os.getenv('no_proxy') or os.getenv('NO_PROXY', '')}"
     with (
         _process(json.dumps(options), defaults | dict(os.environ), url, current.home),
@@ -118,7 +141,9 @@ def _process(options: str, environment: dict[str, str], url: str, home: Path) ->
                 stdin=subprocess.PIPE,
                 stdout=output,
                 stderr=output,
-                start_new_session=True,  # Ctrl-C must leave it time to record the interruption.
+                # Ctrl-C must leave it time to record the interruption. The flag is for Windows.
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
             stack.callback(process.communicate)  # Closes its input, and waits for it to end.
             try:

@@ -7,20 +7,30 @@ import json
 import os
 import sys
 import threading
+from pathlib import Path
 from typing import Any
 
 import uvicorn
 from prefect.server.api.server import create_app
+from prefect.settings import get_current_settings
 from starlette.middleware.trustedhost import TrustedHostMiddleware
 
 from .busy_retry import RetryWhileBusy
+from .own_origin import OwnOriginOnly
+from .reports import WithReports
 
 _SECONDS_TO_STOP = 10
 
 
-def serve(host: str, port: int, temporary: bool, known_as: list[str]) -> None:
-    prefect = RetryWhileBusy(create_app(ephemeral=temporary, final=True))
-    app: Any = TrustedHostMiddleware(prefect, known_as)
+def serve(host: str, port: int, temporary: bool, known_as: list[str], reports: str) -> None:
+    settings = get_current_settings()
+    api = settings.server.api
+    login = api.auth_string.get_secret_value() if api.auth_string else ""
+    app: Any = RetryWhileBusy(create_app(ephemeral=temporary, final=True))
+    if not temporary:
+        app = WithReports(app, Path(reports), login)
+    app = OwnOriginOnly(app, [settings.ui_url or "", *api.cors_allowed_origins.split(",")])
+    app = TrustedHostMiddleware(app, known_as)
     server = uvicorn.Server(
         uvicorn.Config(app, host, port, log_level="warning", timeout_graceful_shutdown=3)
     )

@@ -45,6 +45,20 @@ def reserved(settings: Settings) -> Iterator[Path]:
 
 
 @contextmanager
+def shops_turn(settings: Settings) -> Iterator[None]:
+    """One lock for the nightly file and all its scenarios, since a run may take all memory."""
+    with _writing_to(settings.out.parent, "--out"):
+        file = hidden(settings.out, "turn")
+        file.parent.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(file)
+        _acquire(lock, "Another run of this shop is under way", settings.lock_wait_minutes)
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
 def _locked(settings: Settings) -> Iterator[None]:
     with _writing_to(settings.out.parent, "--out"):
         # Before the lock, so that a wrong --out is refused at once and gains no neighbours.
@@ -52,7 +66,7 @@ def _locked(settings: Settings) -> Iterator[None]:
         out = settings.out.resolve()
         out.parent.mkdir(parents=True, exist_ok=True)
         lock = FileLock(hidden(out, "lock"))
-        _acquire(lock, settings)
+        _acquire(lock, f"Another run is writing {settings.out}", settings.lock_wait_minutes)
     try:
         with _writing_to(out.parent, "--out"):
             discard_draft(out)
@@ -80,9 +94,8 @@ def _obstacle(out: Path) -> Obstacle | None:
         return obstacle
 
 
-def _acquire(lock: FileLock, settings: Settings) -> None:
+def _acquire(lock: FileLock, busy: str, minutes: float) -> None:
     """The system drops the lock when its process dies, so a killed run blocks nobody."""
-    busy, minutes = f"Another run is writing {settings.out}", settings.lock_wait_minutes
     try:
         lock.acquire(blocking=False)
     except Timeout:

@@ -3,10 +3,12 @@
 import os
 import re
 import subprocess
+import threading
 import time
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import httpx
@@ -90,8 +92,44 @@ class Served:
     def of_run(self, run, what):
         return self.api(f"/{what}/filter", flow_runs={"id": {"any_": [run["id"]]}})
 
+    def logs(self, run):
+        return self.api("/logs/filter", logs={"flow_run_id": {"any_": [run["id"]]}})
+
+    def run_in(self, name, state):
+        """A run of the deployment that no process is at work on."""
+        path = f"/deployments/{self.deployment(name)['id']}/create_flow_run"
+        return self.api(path, state={"type": state})
+
+    def has_recorded(self, text):
+        """Anywhere: states, logs, events, artifacts or the server's own log."""
+        files = [*Path(self.environment["PREFECT_HOME"]).glob("*.*"), self.console]
+        return any(text.encode() in file.read_bytes() for file in files if file.is_file())
+
     def joining(self):
         return self.environment | {"PREFECT_API_URL": f"{self.url}/api"}
+
+
+@contextmanager
+def other_site():
+    """An empty page on another port, and the bodies that are posted to it."""
+    received = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200)
+            self.send_header("Content-Type", "text/html")
+            self.end_headers()
+
+        def do_POST(self):
+            received.append(self.rfile.read(int(self.headers["Content-Length"])))
+            self.do_GET()
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}/", received
+        finally:
+            server.shutdown()
 
 
 @contextmanager

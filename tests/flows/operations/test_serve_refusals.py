@@ -3,6 +3,7 @@
 import socket
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,7 @@ from prefect.settings import (
 )
 from typer.testing import CliRunner
 
+from subplan.flows.cli import launch
 from subplan.flows.cli.app import app
 from subplan.flows.serving.form import Changes, form_values, scenario_settings
 from subplan.tasks.errors import InputError, RunError
@@ -49,6 +51,14 @@ def test_bad_options_name_the_fix(arguments, message):
     assert isinstance(error, InputError) and message in str(error)
 
 
+def test_another_prefect_is_refused_as_the_dependency_would_refuse_it(monkeypatch):
+    project = tomllib.loads((Path(__file__).parents[3] / "pyproject.toml").read_text())["project"]
+    assert f"prefect=={launch.PREFECT_SERIES}.*" in project["dependencies"]
+    monkeypatch.setattr(launch, "version", lambda _: "3.90.0")
+    error = refusal("orders.csv")
+    assert isinstance(error, InputError) and "3.90.0 is installed. Run pip install" in str(error)
+
+
 def test_a_port_in_use_is_named():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         error = refusal("orders.csv", "--port", str(taken.getsockname()[1]))
@@ -64,6 +74,27 @@ def test_a_scenario_changes_what_it_is_told_to_and_shares_the_parsed_orders():
     assert cache_folder(scenario) == cache_folder(served)
     unlimited = Changes(**form_values(served) | {"weekly_discount_budget": 0})
     assert scenario_settings(served, "rich", unlimited).weekly_discount_budget is None
+
+
+def test_what_the_form_leaves_as_served_is_not_chosen():
+    served = Settings(popularity=0.6)
+    form = form_values(served)
+    assert form["discounts"] == "1-30%"
+    scenario = scenario_settings(served, "thin", Changes(**form | {"default_margin": 0.05}))
+    assert scenario.model_fields_set == {"popularity", "default_margin", "out", "change_threshold"}
+
+
+@pytest.mark.parametrize("discounts", ["10%, 5%", [0.1, 0.05]])
+def test_the_form_takes_discounts_as_text_or_as_a_list(discounts):
+    assert scenario_settings(Settings(), "a", Changes(discounts=discounts)).discounts == [0.05, 0.1]
+
+
+def test_a_scenario_inherits_no_exports():
+    class Exporting(Settings):
+        exports: list[dict]
+
+    scenario = scenario_settings(Exporting(exports=[{"to": "offers.csv"}]), "a", Changes())
+    assert "exports" not in scenario.model_fields_set
 
 
 @pytest.mark.parametrize("name", ["", "../plan", "a/b", "a.b", "a\n", "x" * 41])
