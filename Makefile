@@ -4,7 +4,7 @@ PINNED := --quiet --constraint constraints.txt
 # Without cached bytecode, every start compiles Prefect again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint wheel-check bench docs lock
+.PHONY: demo test quick lint wheel-check lowest bench docs lock
 
 demo: .venv/demo.installed
 	$(BIN)/subplan demo
@@ -21,14 +21,17 @@ lint: .venv/dev.installed
 wheel-check: .venv/dev.installed
 	.ci/check-install
 
-bench: .venv/dev.installed
+lowest: .venv/dev.installed
+	.ci/check-lowest
+
+bench: .venv/bench.installed
 	$(BIN)/python benchmarks/scale.py
 
 docs: .venv/dev.installed
 	$(BIN)/python docs/generate.py
 
 lock: .venv/dev.installed
-	$(BIN)/uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 \
+	$(BIN)/uv pip compile pyproject.toml --extra bench --universal --python-version 3.11 \
 		--no-header --no-annotate --quiet --output-file constraints.txt
 
 # uv is several times faster than pip, but does not read pip's settings for a mirror.
