@@ -145,7 +145,7 @@ def test_a_planner_runs_a_what_if_from_the_form_and_opens_its_report(served, pag
         [inputs] = [task["task_inputs"] for task in tasks.values() if task["name"] == title]
         return {tasks[edge["id"]]["name"] for edges in inputs.values() for edge in edges}
 
-    assert feeds("ADI value") == {"Forecast demand"}
+    assert feeds("ADI value") == {"Run the shelves"}
     assert feeds("Publish") == {"Check the tables"}
 
 
