@@ -16,16 +16,15 @@ def weekday_shares(units: Floats) -> Floats:
     return rounded / rounded.sum()
 
 
-def lump_sizes(
-    squared_days: Floats, weekly: Floats, weekdays: Floats, units_per_purchase: Floats
-) -> Floats:
+def lump_sizes(units: Floats, times_day: Floats, times_week: Floats, size: Floats) -> Floats:
     """A day's variance per unit of its mean: 1 for single units, more for lumpy purchases.
 
-    If a week's `U` units fall on days with shares `w` in lumps, `Σ day²` averages
-    `U²·Σw² + lump·U·(1 - Σw²)`. So swings and promotions between weeks do not count.
+    The sums are by SKU and weekday. It is measured as the scatter of days around their share of
+    their own week, so swings and promotions between weeks do not count.
     """
-    same_day = weekdays @ weekdays
-    beyond = np.maximum(squared_days - same_day * (weekly**2).sum(axis=1), 0)
-    prior = _PRIOR_PURCHASES * units_per_purchase
-    chances = (1 - same_day) * weekly.sum(axis=1)
-    return ratio(beyond + prior * units_per_purchase, chances + prior, otherwise=1.0)
+    shares = ratio(units, units.sum(axis=1, keepdims=True))
+    same_day = (shares**2).sum(axis=1)
+    scatter = (times_day - 2 * shares * times_week).sum(axis=1) + same_day * times_week.sum(axis=1)
+    prior = _PRIOR_PURCHASES * size
+    chances = (1 - same_day) * units.sum(axis=1)
+    return ratio(np.maximum(scatter, 0) + prior * size, chances + prior, otherwise=1.0)

@@ -24,7 +24,7 @@ def regular_prices(paid: Floats, on_calendar: Flags, look_ahead: bool = True) ->
     regular = before
     if look_ahead:
         after = before[:, np.minimum(weeks + size - 1, weeks[-1])]
-        regular = np.minimum(before[:, np.maximum(weeks, size - 1)], after)
+        regular = np.minimum(before[:, np.maximum(weeks, size // 2)], after)
     # The calendar tells a long promotion from a new price.
     last_off = np.maximum.accumulate(np.where((paid > 0) & ~on_calendar, weeks, -1), axis=1)
     held = on_calendar & (last_off >= 0) & (weeks - last_off <= _LONGEST_ON_CALENDAR)

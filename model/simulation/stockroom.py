@@ -21,7 +21,7 @@ def whole_quantile(mean: Floats, variance: Floats, service_level: Floats) -> Flo
     sigma = np.sqrt(np.maximum(variance, 1e-12))
     skew = np.clip((2 * variance / np.maximum(mean, 1e-9) - 1) / sigma, 0.02, 4)
     skews = np.geomspace(0.02, 4, 80)
-    shapes, z = 4 / skews**2, np.zeros_like(mean)
+    shapes, z = 4 / skews**2, np.zeros(mean.shape)
     for level in np.unique(service_level):
         table = (special.gammaincinv(shapes, level) - shapes) / np.sqrt(shapes)
         z[service_level == level] = np.interp(skew[service_level == level], skews, table)

@@ -1,22 +1,33 @@
--- One row per planned SKU and weekday, Monday being 0: its unsubscribed units and their squares,
--- over the open weeks without a bulk order.
-with days as (
+-- One row per planned SKU and weekday, Monday being 0: sums of its unsubscribed units, alone and
+-- times those of their day and of their week. Closed weeks and bulk orders' weeks are left out.
+with days as not materialized (
     select
         sku_key,
         day,
+        age_of(day) as age,
         units - subscription_units as units
     from daily_demand
-    where
-        day >= getvariable('first_day')
-        and not list_contains($closed_weeks::integer[], age_of(day))
+    where day >= getvariable('first_day')
+),
+
+weeks as (
+    select
+        days.sku_key,
+        days.age,
+        exact_sum(days.units) as units
+    from days
+    anti join bulk_weeks
+        on days.sku_key = as_key(bulk_weeks.sku, days.sku_key) and days.age = bulk_weeks.age
+    where not list_contains($closed_weeks::integer[], days.age)
+    group by days.sku_key, days.age
 )
 
 select
     days.sku_key::varchar as sku,
     (isodow(days.day) - 1)::integer as weekday,
     exact_sum(days.units) as units,
-    exact_sum(days.units * days.units) as squared_units
+    exact_sum(days.units * days.units) as times_day,
+    exact_sum(days.units * weeks.units) as times_week
 from days
-anti join bulk_weeks
-    on days.sku_key = as_key(bulk_weeks.sku, days.sku_key) and age_of(days.day) = bulk_weeks.age
+inner join weeks on days.sku_key = weeks.sku_key and days.age = weeks.age
 group by days.sku_key, weekday

@@ -3,7 +3,6 @@
 import numpy as np
 import polars as pl
 
-from ...model.arrays import ratio
 from ...model.demand.days import lump_sizes, weekday_shares
 from ...model.demand.forecast import average_week, fit_weights, forecast
 from ...model.demand.history import History
@@ -64,12 +63,9 @@ def with_days(
 ) -> tuple[pl.DataFrame, tuple[float, ...]]:
     """Adds each SKU's `lump`, and returns the shop's shares of the weekdays."""
     cells = patterns.join(skus.select("sku").with_row_index("row"), on="sku")
-    units, squares = np.zeros((2, skus.height, 7))
-    index = cells["row"].to_numpy(), cells["weekday"].to_numpy()
-    units[index], squares[index] = numbers(cells, "units"), numbers(cells, "squared_units")
-    weekdays, weekly = weekday_shares(units), np.where(history.bulk > 0, 0, history.units)
-    # The days still have what today's subscribers bought before, and the weeks do not.
-    weekly *= ratio(units.sum(axis=1), weekly.sum(axis=1))[:, None]
+    sums = np.zeros((3, skus.height, 7))
+    for layer, name in zip(sums, ("units", "times_day", "times_week"), strict=True):
+        layer[cells["row"].to_numpy(), cells["weekday"].to_numpy()] = numbers(cells, name)
     size, _ = purchase_sizes(history.units - history.bulk, history.buyers)
-    lump = lump_sizes(squares.sum(axis=1), weekly, weekdays, size)
+    lump, weekdays = lump_sizes(sums[0], sums[1], sums[2], size), weekday_shares(sums[0])
     return skus.with_columns(lump=lump), tuple(weekdays.tolist())

@@ -101,3 +101,30 @@ def test_the_complete_journey_meets_its_targets(tmp_path):
     ours, papers = buyers.iter_rows(named=True)
     assert ours["predicted_purchases"] == pytest.approx(ours["actual_purchases"], rel=0.1)
     assert ours["log_loss"] <= 0.95 * papers["log_loss"]
+
+
+def test_the_replay_pays_about_what_was_promised(tmp_path):
+    lines = mixed_shop(skus=12, customers=80, weeks=45)
+    shop = {"default_shelf_life_days": 3, "default_margin": 0.3, "extra_volume_share": 0}
+    out = backtest_forecasts(DirectRunner(), settings_for(tmp_path, lines, **shop), AS_OF, 13).out
+    cash = {row["policy"]: row for row in query(out, "from backtest_cash").to_dicts()}
+    planned = cash["plan"]
+    assert planned["promised_saving"] == pytest.approx(planned["replayed_saving"], rel=0.25)
+    assert 0 < planned["saving_error"] < 0.2 * planned["replayed_saving"]
+    expected_cost = planned["promised_saving"] - planned["promised_gain"]
+    assert planned["discount_cost"] == pytest.approx(expected_cost, rel=0.15)
+    assert cash["no offers"]["replayed_gain"] == 0
+    assert cash["flat 1%"]["replayed_gain"] < planned["replayed_gain"]
+    assert query(plan(tmp_path, lines), "from backtest_cash").height == len(cash)
+
+
+def test_the_replay_reads_real_orders_and_the_promise_does_not(tmp_path):
+    lines = mixed_shop(skus=3, customers=80)
+    held_out = pl.col("ordered_at") >= AS_OF - timedelta(weeks=4)
+    doubled = lines.with_columns(quantity=pl.when(held_out).then(2.0).otherwise(1.0))
+    one, other = (
+        query(backtest(tmp_path / name, orders, 4), "from backtest_cash where policy = 'plan'")
+        for name, orders in (("a", lines), ("b", doubled))
+    )
+    assert other["promised_gain"].item() == one["promised_gain"].item()
+    assert other["discount_cost"].item() == pytest.approx(2 * one["discount_cost"].item())

@@ -25,7 +25,9 @@ def test_patterns_leave_out_deliveries_and_closed_and_bulk_weeks(run_sql):
         daily_demand=mondays | {"units": [4, 900, 1, 2], "subscription_units": [1, 0, 0, 0]},
         bulk_weeks={"sku": ["7"], "age": [2]},
     )
-    assert rows == [{"sku": "7", "weekday": 0, "units": 3 + 2, "squared_units": 9 + 4}]
+    assert rows == [
+        {"sku": "7", "weekday": 0, "units": 3 + 2, "times_day": 9 + 4, "times_week": 9 + 4}
+    ]
 
 
 def test_an_order_is_known_for_as_many_days_of_the_horizon_as_it_was_placed_ahead(run_sql):

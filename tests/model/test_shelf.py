@@ -1,0 +1,68 @@
+"""The planner's shelf, against a stockroom that shares none of its code and against formulas."""
+
+import numpy as np
+import pytest
+from scipy import stats
+from stockrooms import compared
+
+from subplan.model.demand.days import lump_sizes, weekday_shares
+from subplan.model.simulation.stockroom import Outlook, run_stockroom, whole_quantile
+from subplan.model.stock.shelf_grid import Shelves, expected_losses
+
+EVEN = (1 / 7,) * 7
+
+
+def shelves(mean, life=7, order_every=7, lead=0, known=0.0):
+    mean = np.array(mean, dtype=float)
+    one = np.ones(len(mean), dtype=int)
+    rhythm = life * one, order_every * one, lead * one
+    return Shelves(mean, mean, 0 * mean, 0 * mean, known * one, *rhythm, 0.97 * one, EVEN)
+
+
+@pytest.mark.parametrize(
+    ("purchases", "life", "order_every", "lead"),
+    [(6, 2, 1, 1), (6, 7, 1, 1), (150, 2, 1, 1), (25, 4, 3, 1), (2, 28, 7, 2), (25, 7, 7, 0)],
+)
+def test_waste_and_saving_against_whole_units(purchases, life, order_every, lead):
+    waste, saving = compared(purchases, life, order_every, lead)
+    assert waste[0] == pytest.approx(waste[1], rel=0.12)
+    assert saving[0] == pytest.approx(saving[1], rel=0.2)
+
+
+def test_a_weekly_shelf_with_a_weeks_life_is_the_newsvendor():
+    waste, lost = expected_losses(shelves([400.0]))[:, 0, 0]
+    z = stats.norm.ppf(0.97)
+    short = stats.norm.pdf(z) - 0.03 * z
+    assert waste == pytest.approx(20 * (z + short), rel=0.05)
+    assert lost == pytest.approx(20 * short, rel=0.35)
+
+
+def test_known_deliveries_use_up_older_stock_and_a_sku_does_not_depend_on_the_others():
+    alone, _ = expected_losses(shelves([10.0], 4, 1, 1))[:, 0, 0]
+    assert expected_losses(shelves([10.0], 4, 1, 1, known=30.0))[0, 0, 0] < alone / 2
+    assert expected_losses(shelves([3.0, 10.0, 900.0], 4, 1, 1))[0, 0, 1] == pytest.approx(alone)
+
+
+def test_a_stockroom_worked_by_hand():
+    # It expects one unit a day for certain, and orders one day ahead. Goods keep for two days.
+    demand = np.array([[0.0, 0, 0, 3, 1]])
+    outlook = Outlook(np.ones((1, 5, 2)), np.zeros((1, 5)))
+    waste, lost = run_stockroom(demand, 0 * demand, outlook, np.array([0.5]), 2, 1, 1)
+    # Two arrive on day 1 and expire on day 2. One arrives on day 3, and one on day 4.
+    assert (waste.tolist(), lost.tolist()) == ([[0, 0, 2, 0, 0]], [[0, 0, 0, 2, 0]])
+
+
+@pytest.mark.parametrize(("mean", "dispersion"), [(1.5, 1.8), (8, 2), (60, 6)])
+def test_whole_quantiles_are_the_negative_binomials(mean, dispersion):
+    found = whole_quantile(np.array([[mean]]), np.array([[mean * dispersion]]), np.array([0.97]))
+    assert found.item() == stats.nbinom.ppf(0.97, mean / (dispersion - 1), 1 / dispersion)
+
+
+def test_weekdays_and_lumps_are_recovered_under_weekly_swings():
+    random, shares = np.random.default_rng(0), np.array([0.1, 0.1, 0.1, 0.1, 0.2, 0.4, 0])
+    size = np.array([1, 3])[:, None, None]
+    days = size * random.poisson(40 * random.gamma(2, 0.5, (2, 300, 1)) * shares).astype(float)
+    weekdays, weeks = weekday_shares(days.sum(axis=1)), days.sum(axis=2, keepdims=True)
+    lumps = lump_sizes(*((days * by).sum(axis=1) for by in (1, days, weeks)), np.ones(2))
+    assert weekdays == pytest.approx(shares, abs=0.011)
+    assert lumps == pytest.approx([1, 3], rel=0.12)
