@@ -14,6 +14,7 @@ from subplan.tasks.settings import Settings
 from subplan.tasks.store.steps import title_of
 
 AS_OF = date(2025, 6, 30)
+WEEKLY = {"order_every_days": 7, "lead_time_days": 0}
 
 
 def lines_from(bought, sku="milk", price=2.0, quantity=1.0, first_customer=0):

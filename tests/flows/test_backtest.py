@@ -104,7 +104,11 @@ def test_the_complete_journey_meets_its_targets(tmp_path):
 
 
 def test_the_replay_pays_about_what_was_promised(tmp_path):
-    lines = mixed_shop(skus=12, customers=80, weeks=45)
+    random = np.random.default_rng(0)
+    lines = pl.concat(
+        lines_from(buying(random.beta(0.6, 2.2, customers), 45, seed=number), f"sku{number}", 3)
+        for number, customers in enumerate(np.geomspace(35, 300, 60).astype(int))
+    )
     shop = {"default_shelf_life_days": 3, "default_margin": 0.3, "extra_volume_share": 0}
     out = backtest_forecasts(DirectRunner(), settings_for(tmp_path, lines, **shop), AS_OF, 13).out
     cash = {row["policy"]: row for row in query(out, "from backtest_cash").to_dicts()}
@@ -114,7 +118,9 @@ def test_the_replay_pays_about_what_was_promised(tmp_path):
     expected_cost = planned["promised_saving"] - planned["promised_gain"]
     assert planned["discount_cost"] == pytest.approx(expected_cost, rel=0.15)
     assert cash["no offers"]["replayed_gain"] == 0
-    assert cash["flat 1%"]["replayed_gain"] < planned["replayed_gain"]
+    best = max(cash.values(), key=lambda row: row["replayed_gain"])
+    assert best["replayed_gain"] <= planned["replayed_gain"] + 2 * best["error_against_plan"]
+    assert cash["flat 17%"]["replayed_gain"] < 0 < planned["replayed_gain"]
     assert query(plan(tmp_path, lines), "from backtest_cash").height == len(cash)
 
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 import pytest
-from shops import AS_OF, buying, lines_from, mixed_shop, plan
+from shops import AS_OF, WEEKLY, buying, lines_from, mixed_shop, plan
 from support import query, same_tables
 
 from subplan.tasks.errors import InputError
@@ -74,11 +74,13 @@ def eventful(tmp_path_factory):
     products = {
         "sku": ["pasta", "berries", "yoghurt", "resold"],
         "category": ["Dry", "Dry", None, None],
-        "shelf_life_days": [None, 3, 8, None],
+        "shelf_life_days": [None, 7, 8, None],
         "salvage_value": [None, None, None, 0.5],
     }
     categories = {"dry": {"shelf_life_days": 365}}
-    return plan(tmp_path_factory.mktemp("shop"), pl.concat(lines), products, categories=categories)
+    return plan(
+        tmp_path_factory.mktemp("shop"), pl.concat(lines), products, categories=categories, **WEEKLY
+    )
 
 
 def test_every_unplanned_sku_has_a_reason(eventful):

@@ -5,7 +5,7 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 import pytest
-from shops import AS_OF, lines_from, mixed_shop, plan
+from shops import AS_OF, WEEKLY, lines_from, mixed_shop, plan
 from support import query, same_tables
 
 LINES = mixed_shop()
@@ -36,7 +36,9 @@ def test_offers_fit_the_habit_and_the_ladder(default):
 
 
 def test_offers_on_goods_that_keep_need_the_extra_volume(tmp_path):
-    out = plan(tmp_path, LINES, {"sku": ["sku0"], "shelf_life_days": [365]}, default_margin=0.3)
+    products = {"sku": [f"sku{n}" for n in range(6)], "shelf_life_days": [365, *[7] * 5]}
+    products["unit_cost"] = [0.7 * price for price in range(2, 8)]
+    out = plan(tmp_path, LINES, products, **WEEKLY)
     offers = query(out, OFFERS)
     robust, fragile = offers.filter("pays_in_every_case"), offers.filter(pays_in_every_case=False)
     assert robust.height and (robust["break_even_extra_volume"] == 0).all()
@@ -78,9 +80,10 @@ def test_one_discount_per_sku_and_what_it_costs(tmp_path, default):
     assert expected[1] < expected[0]
 
 
-def test_budget_goes_where_it_earns_most(tmp_path, default):
+def test_budget_goes_where_it_earns_most(tmp_path):
+    default = plan(tmp_path / "free", LINES, default_margin=0.3, **WEEKLY)
     budget = total(default, "discount_cost") / 100
-    out = plan(tmp_path, LINES, default_margin=0.3, weekly_discount_budget=budget)
+    out = plan(tmp_path, LINES, default_margin=0.3, weekly_discount_budget=budget, **WEEKLY)
     assert 0.9 * budget < total(out, "discount_cost") <= budget
     # The plain way to economise: keep the offers with the best return, in part if need be.
     ranked = query(default, "from subscription_offers order by gain / discount_cost desc")
@@ -92,7 +95,7 @@ def test_budget_goes_where_it_earns_most(tmp_path, default):
 def test_minimum_gain_exclusions_and_the_price_floor(tmp_path):
     products = {"sku": ["sku1", "sku2"], "category": ["Wine", None], "unit_cost": [None, 3.9]}
     rules = {"exclude_skus": ["sku0", "sku9"], "exclude_categories": ["wine", "wein"]}
-    out = plan(tmp_path, LINES, products, min_gain=0.4, discounts=[0.05, 0.1], **rules)
+    out = plan(tmp_path, LINES, products, min_gain=0.4, discounts=[0.05, 0.1], **rules, **WEEKLY)
     offers = query(out, OFFERS)
     assert set(offers["sku"]) == {"sku3", "sku4", "sku5"} and offers["gain"].min() > 0.4
     assert query(out, "from sku_plan where status = 'excluded'")["sku"].to_list() == [
@@ -109,7 +112,9 @@ def test_the_papers_assumptions_give_its_discount_in_the_calibrated_model(tmp_pa
     bought = np.random.default_rng(0).random((12, 500, 52)) < 0.5
     lines = pl.concat(lines_from(each, f"sku{n}", price=1) for n, each in enumerate(bought))
     assumptions = {"cadences": [1], "max_volume_multiple": 100, "extra_volume_share": 1}
-    out = plan(tmp_path, lines, discounts=[n / 1000 for n in range(1, 100)], **assumptions)
+    out = plan(
+        tmp_path, lines, discounts=[n / 1000 for n in range(1, 100)], **assumptions, **WEEKLY
+    )
     offers = query(out, "from subscription_offers where segment = 'frequent'")
     assert offers["discount"].mean() == pytest.approx(0.0235, abs=0.001)
     assert total(out, "gain") / 12 == pytest.approx(3.1545, rel=0.05)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pytest
-from shops import AS_OF, lines_from, mixed_shop, plan
+from shops import AS_OF, WEEKLY, lines_from, mixed_shop, plan
 from support import query, subplan
 
 from subplan.model.demand.forecast import fit_weights, forecast
@@ -44,11 +44,10 @@ def calendar(folder, *coming):
 @pytest.fixture(scope="module")
 def outs(tmp_path_factory):
     folder, lines = tmp_path_factory.mktemp("promotions"), promoted_shop(PROMOTED)
-    weekly = {"order_every_days": 7, "lead_time_days": 0}
     listed = calendar(folder, "sku1", "sku7", "unsold")
     return {
-        "calendar": plan(folder / "calendar", lines, promotions=listed, **weekly),
-        "prices": plan(folder / "prices", lines, **weekly),
+        "calendar": plan(folder / "calendar", lines, promotions=listed, **WEEKLY),
+        "prices": plan(folder / "prices", lines, **WEEKLY),
         "paper": plan(folder / "paper", lines, promotions=listed, model="paper"),
     }
 

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 import pytest
 from scipy import stats
-from shops import AS_OF, mixed_shop, plan
+from shops import AS_OF, WEEKLY, mixed_shop, plan
 from support import query
 
 from subplan.tasks.errors import InputError
@@ -15,7 +15,6 @@ from subplan.tasks.settings import load_settings
 LINES = mixed_shop(skus=4, customers=60, weeks=30)
 SKUS = [f"sku{number}" for number in range(4)]
 FRESH = {"sku": SKUS, "shelf_life_days": [3.0] * 4, "unit_cost": [1.4, 2.1, 2.8, 3.5]}
-WEEKLY = {"order_every_days": 7, "lead_time_days": 0}
 
 
 def skus(out):
