@@ -6,12 +6,12 @@ from ..tasks.adi_value import adi_value
 from ..tasks.apply_shop_rules import apply_shop_rules
 from ..tasks.assemble_tables import assemble_tables
 from ..tasks.change_pilots import change_pilots
+from ..tasks.check_date import check_date
 from ..tasks.check_forecasts import check_forecasts
 from ..tasks.check_freshness import check_freshness
 from ..tasks.check_tables import check_tables
 from ..tasks.compare_service_levels import compare_service_levels
 from ..tasks.feedback.state import PilotChange
-from ..tasks.load import load
 from ..tasks.optimal_discount import optimal_discount
 from ..tasks.planning.models import choose_model
 from ..tasks.publish import publish
@@ -23,7 +23,7 @@ from ..tasks.store.steps import Runner
 from ..tasks.uncertainty_cost import uncertainty_cost
 from ..tasks.value_offers import value_offers
 from ..tasks.write_report import write_report
-from .stages import estimate, offer_to_customers
+from .stages import estimate, load_shop, offer_to_customers
 
 
 def plan_offers(
@@ -36,8 +36,9 @@ def plan_offers(
     """Stale orders fail the run, or get a warning, unless `refuse_stale` is None."""
     model = choose_model(settings)
     with reserved(settings) as folder:
-        shop = run(load, model, as_of, folder)
+        shop = load_shop(run, model, as_of, folder)
         doubts = run(check_freshness, shop, settings, refuse_stale)
+        run(check_date, shop, settings, as_of)
         last = run(recall_last_run, shop, model)
         pilots = run(change_pilots, shop, settings, pilot_change)
 
@@ -52,11 +53,10 @@ def plan_offers(
 
         allowed = run(apply_shop_rules, demand, wanted, skus, last, model)
         valued = run.each(value_offers, demand, wanted, allowed, skus, last, model)
-        listed, shown = offer_to_customers(run, shop, pilots, known, valued, settings)
+        listed, history, shown = offer_to_customers(run, shop, pilots, known, valued, settings)
 
         figures = known.sales, skus, demand, cost, allowed, valued, shown
         plan = run(assemble_tables, shop, last, *figures, settings)
-        output = run(
-            check_tables, settings, plan, shop, doubts, *known, scores, levels, adi, valued, listed
-        )
+        results = shop, doubts, *known, scores, levels, adi, valued, listed, history
+        output = run(check_tables, settings, plan, *results)
         return run(write_report, run(publish, output, settings))

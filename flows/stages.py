@@ -1,7 +1,10 @@
 """Runs of steps that the flows take as one."""
 
+from datetime import date
+from pathlib import Path
 from typing import NamedTuple
 
+from ..tasks.anonymise_forgotten import anonymise_forgotten
 from ..tasks.apply_pilot import apply_pilot
 from ..tasks.choose_customer_offers import choose_customer_offers
 from ..tasks.count_days import count_days
@@ -12,10 +15,12 @@ from ..tasks.feedback.state import Pilots
 from ..tasks.find_promotions import find_promotions
 from ..tasks.forecast_demand import forecast_demand
 from ..tasks.lay_out_weeks import lay_out_weeks
+from ..tasks.load import load
 from ..tasks.planning import made
 from ..tasks.planning.models import Model
 from ..tasks.rank_offers import rank_offers
 from ..tasks.read_out_pilots import read_out_pilots
+from ..tasks.record_listings import record_listings
 from ..tasks.run_shelves import run_shelves
 from ..tasks.segment_customers import segment_customers
 from ..tasks.settings import Settings
@@ -30,7 +35,7 @@ from ..tasks.value_shown_offers import value_shown_offers
 class Estimates(NamedTuple):
     sales: made.Sales
     weeks: made.Weeks
-    described: made.Skus
+    described: made.Described
     skus: made.Promotions
     days: made.Days
     members: made.Members
@@ -40,9 +45,13 @@ class Estimates(NamedTuple):
     demand: made.Demand
 
 
+def load_shop(run: Runner, model: Model, as_of: date | None, folder: Path) -> made.Shop:
+    return run(anonymise_forgotten, run(load, model, as_of, folder), model.settings)
+
+
 def describe_sales(
     run: Runner, shop: made.Shop, last: made.LastRun, model: Model
-) -> tuple[made.Sales, made.Weeks, made.Skus]:
+) -> tuple[made.Sales, made.Weeks, made.Described]:
     """One machine needs no shards: DuckDB uses all its cores, and spills to disk."""
     dask, lines = model.settings.dask, shop
     if dask.scheduler:
@@ -58,7 +67,7 @@ def estimate(
     sales, weeks, described = describe_sales(run, shop, last, model)
     skus = run(find_promotions, shop, described, weeks, model)
     days = run(count_days, shop, skus, weeks)
-    members = run.each(segment_customers, sales, weeks, skus, last, model)
+    members = run.each(segment_customers, sales, shop, weeks, skus, last, model)
     probabilities = run(estimate_buying_probabilities, members, model)
     readout = run(read_out_pilots, shop, skus, pilots, model.settings)
     assumptions = run(settle_assumptions, shop, sales, weeks, skus, probabilities, readout, model)
@@ -76,10 +85,11 @@ def offer_to_customers(
     known: Estimates,
     valued: made.Valued,
     settings: Settings,
-) -> tuple[made.Listed, made.Shown]:
+) -> tuple[made.Listed, made.Listings, made.Shown]:
     most = settings.offers_per_customer
     options = run(rank_offers, known.demand, valued, settings)
     shortlists = run.each(shortlist_offers, known.members, options, most)
     planned = run(choose_customer_offers, shortlists, options, most)
     listed = run(apply_pilot, planned, pilots, shop, known.skus, known.demand, valued, settings)
-    return listed, run(value_shown_offers, known.demand, listed)
+    listings = run(record_listings, listed, settings)
+    return listed, listings, run(value_shown_offers, known.demand, listed)

@@ -78,6 +78,7 @@ def _with_expectations(assortment: Assortment, offers: pl.DataFrame) -> pl.DataF
     margin, given_away = full_take_up_terms(
         market, behaviour.extra_volume_share, segment, discount, cadence
     )
+    # Everyone here can be asked, and the terms are for the whole segment, declined or not.
     reach = share / market.demand.customers[segment]
     return offers.with_columns(
         take_up=share, volume_gain=reach * margin, discount_cost=reach * given_away

@@ -8,7 +8,8 @@ from .store.steps import step
 
 @step("Look up pilots")
 def change_pilots(shop: Shop, settings: Settings, change: PilotChange | None) -> Pilots:
-    earlier = published_pilots(settings)
-    changed = change(earlier, settings, shop.store.as_of) if change else None
+    as_of = shop.store.as_of
+    earlier = [pilot for pilot in published_pilots(settings) if pilot.started_on <= as_of]
+    changed = change(earlier, settings, as_of) if change else None
     by_number = {pilot.pilot: pilot for pilot in [*earlier, *filter(None, [changed])]}
     return Pilots(shop.store, tuple(by_number.values()), changed)

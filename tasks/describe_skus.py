@@ -1,22 +1,33 @@
-"""Each SKU's price, cost and shelf life, and whether it is planned."""
+"""Each SKU's price, cost, shelf life and deliveries due, and whether it is planned."""
 
 import difflib
+from datetime import date
 
 import polars as pl
 
-from .planning.made import LastRun, Sales, Shop, Skus, Weeks
+from .planning.made import Described, LastRun, Sales, Shop, Weeks
 from .planning.models import Model
 from .reading import Products, unmatched_products
 from .settings import Settings
 from .store.steps import noticed, step
 
+_WEEKS_SCHEDULED = 8
+_TELLING_DELIVERIES = 50  # due, before the orders are compared with the subscription file
+
 
 @step("Describe the SKUs")
-def describe_skus(shop: Shop, sales: Sales, weeks: Weeks, last: LastRun, model: Model) -> Skus:
+def describe_skus(shop: Shop, sales: Sales, weeks: Weeks, last: LastRun, model: Model) -> Described:
     store, settings = shop.store, model.settings
+    totals = store.build("describe_skus/subscription_totals", sales.subscribers)
+    schedule = store.build(
+        "describe_skus/delivery_schedule",
+        *(sales.subscribers, sales.delivery_rhythms, totals),
+        weeks_ahead=_WEEKS_SCHEDULED,
+        last_day=_end_of_export(shop),
+    )
     skus = store.build(
         "describe_skus/skus",
-        *(sales.weekly, sales.subscribers, weeks.calendar, last.offers),
+        *(sales.weekly, totals, schedule, weeks.calendar, last.offers),
         *(shop.products, shop.order_names, shop.categories),
         follows_launches_and_delistings=model.follows_launches_and_delistings,
         keep_offers=model.keeps_offers,
@@ -36,14 +47,42 @@ def describe_skus(shop: Shop, sales: Sales, weeks: Weeks, last: LastRun, model: 
         exclude_categories=[name.lower() for name in settings.exclude_categories],
     )
     described = skus.read()
-    return Skus(
+    return Described(
         store,
         skus,
         store.build("describe_skus/own_sales", sales.weekly, sales.subscriber_corrections, skus),
         store.build("describe_skus/calendar_weeks", shop.promotions),
+        schedule,
         warnings=noticed("products", _unmatched(settings, described, shop.products.read()))
-        + noticed("shelf", _spoiling(described)),
+        + noticed("shelf", _spoiling(described))
+        + noticed("deliveries", _unlike_the_orders(totals.read(), shop.account.marks_deliveries)),
     )
+
+
+def _end_of_export(shop: Shop) -> date:
+    """Later than `as_of` if the run looks back."""
+    days = (tally.day for file in shop.account.files for tally in file.tallies if tally.day)
+    return min(max(days), shop.started_at.date())
+
+
+def _unlike_the_orders(totals: pl.DataFrame, marks_deliveries: bool) -> list[str]:
+    due, taken = totals.select(pl.col("due", "taken").sum()).row(0)
+    if due < _TELLING_DELIVERIES or 0 < taken <= 1.2 * due:
+        return []
+    if not taken:
+        advice = (
+            "If they are among the lines, they count twice: mark them with is_subscription, or "
+            "check that both files name customers alike."
+        )
+    elif marks_deliveries:
+        advice = "The others are missing from the forecast: check cadence_weeks in the file."
+    else:
+        advice = (
+            "The others are probably purchases between deliveries, which are missing from the "
+            "forecast: give the orders a column is_subscription."
+        )
+    found = f"The subscription file had {due:,.0f} deliveries due, and the orders show {taken:,}."
+    return [f"{found} {advice}"]
 
 
 def _spoiling(skus: pl.DataFrame) -> list[str]:

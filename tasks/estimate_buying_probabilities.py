@@ -39,12 +39,16 @@ def estimate_buying_probabilities(members: Members, model: Model) -> Probabiliti
         return cells.with_columns(pl.Series(name, picked))
 
     usual_size = (pl.col("units").sum() / pl.col("purchases").sum()).over("sku_id").fill_nan(1)
-    segments = at_cells(0, "buy_probability", probability).select(
+    cell = "sku_id", pl.col("segment").cast(pl.String)
+    declined = members.answered.read().group_by(*cell).agg(pl.col("declined").sum())
+    segments = at_cells(0, "buy_probability", probability)
+    segments = segments.join(declined, on=["sku_id", "segment"], how="left", maintain_order="left")
+    segments = segments.select(
         "sku_id",
         "segment",
         "customers",
         "buy_probability",
-        declined=pl.lit(0, pl.Int64),
+        declined=pl.col("declined").fill_null(0).cast(pl.Int64),
         habit="mean_habit",
         units_per_purchase=(pl.col("units") + _SIZE_STRENGTH * usual_size)
         / (pl.col("purchases") + _SIZE_STRENGTH),

@@ -5,20 +5,18 @@ from collections.abc import Collection
 from contextlib import nullcontext
 from pathlib import Path
 
-import duckdb
-
 from .errors.faults import notices
 from .planning.made import Output, Published
 from .settings import Settings
 from .store.additions import carry_additions
 from .store.catalogue import FORMAT_VERSION, TABLES, Declaration
-from .store.database import identifier, literal
-from .store.opening import Obstacle, as_declared, attached, stored_columns
+from .store.database import identifier
+from .store.drafts import attach_draft, create_table, finish_draft
+from .store.opening import Obstacle, as_declared, attached
 from .store.steps import Made, step
-from .store.swap import discard_draft, draft_of, keep_as, set_stale_log_aside, swap_in
+from .store.swap import discard_draft, keep_as, set_stale_log_aside, swap_in
+from .store.upgrade import own_columns
 
-# The oldest format in which DuckDB tells a stale log from the file's own. DuckDB 1.4 reads it.
-_STORAGE_VERSION = "v1.4.0"
 # Rows in any order are written twice as fast.
 _UNORDERED = ("customer_segments",)
 
@@ -35,26 +33,23 @@ def publish(output: Output, settings: Settings, only: Collection[str] | None = N
             output.store.connect(*output.contents.values()) as connection,
             attached(connection, out, "old") if existed else nullcontext() as obstacle,
         ):
-            stored = stored_columns(connection, "old")
-            connection.execute(
-                f"attach {literal(draft_of(out))} as draft "
-                f"(storage_version '{_STORAGE_VERSION}', recovery_mode 'no_wal_writes')"
-            )
-            left_behind = carry_additions(connection, stored) if existed else ""
+            stored = own_columns(connection, "old")
+            attach_draft(connection, out)
+            left_behind, renamed = carry_additions(connection, stored) if existed else ("", [])
             connection.execute("begin")
             for table in TABLES.values():
-                _create(connection, table)
+                create_table(connection, table)
                 connection.execute(f"set preserve_insertion_order = {table.name not in _UNORDERED}")
                 for rows in _rows(output, table, stored.get(table.name, []), only):
                     connection.execute(f"insert into draft.{identifier(table.name)} {rows}")
             for notice in output.warnings if only is None else ():
                 connection.execute("insert into draft.warnings values ($1, $2)", notice)
-            for warning in _rescue(out, obstacle, left_behind):
+            for warning in renamed + _rescue(out, obstacle, left_behind):
                 connection.execute("insert into draft.warnings values ('output', $1)", [warning])
                 if only:  # A whole run's summary shows its warnings.
                     notices.warning(warning)
-            # Detaching alone would write the file too, but not report a failure to do so.
-            connection.execute("commit; checkpoint draft; detach draft")
+            connection.execute("commit")
+            finish_draft(connection)
             swap_in(out)
     finally:
         discard_draft(out)
@@ -66,19 +61,6 @@ def publish_scores(settings: Settings, *results: Made) -> Published:
     """A backtest's tables, beside the last run's offers."""
     contents = {table.name: table for result in results for table in result.tables.values()}
     return publish(Output(results[0].store, contents), settings, only=contents)
-
-
-def _create(connection: duckdb.DuckDBPyConnection, table: Declaration) -> None:
-    name = f"draft.main.{identifier(table.name)}"
-    typed = ", ".join(f"{identifier(column.name)} {column.sql_type}" for column in table.columns)
-    comments = (
-        f"comment on column {name}.{identifier(column.name)} is {literal(column.about)}"
-        for column in table.columns
-    )
-    connection.execute(
-        f"create table {name} ({typed}); comment on table {name} is {literal(table.about)}; "
-        + "; ".join(comments)
-    )
 
 
 def _rows(
@@ -94,6 +76,8 @@ def _rows(
     if table.name in output.contents:
         columns = ", ".join(identifier(column.name) for column in table.columns)
         new = [f"select {columns} from temp.{identifier(table.name)}"]
+    if table.keeps:
+        return [f"from ({old}) where {table.keeps}", *new]
     if not (by := table.accumulates_by):
         return new
     stays = [f"{by} not in (select {by} from ({rows}))" for rows in new]

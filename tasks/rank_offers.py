@@ -3,9 +3,10 @@
 import numpy as np
 import polars as pl
 
+from ..model.arrays import ratio
 from ..model.offers.worth import Offers, evaluate
+from .feedback.responses import askable_customers
 from .planning.assortment import Assortment
-from .planning.frames import numbers
 from .planning.made import Demand, Options, Valued
 from .settings import Settings
 from .store.steps import step
@@ -13,7 +14,7 @@ from .store.steps import step
 
 @step("Rank the offers")
 def rank_offers(demand: Demand, valued: Valued, settings: Settings) -> Options:
-    """Number the offers by gain per customer. A customer is shown offers from one `basket`.
+    """Number the offers by gain per customer asked. Each is shown offers from one `basket`.
 
     There is one basket, or with `one_discount_per_customer` one per discount. An offer joins those
     at or below its own discount, so that price floors and the budget hold.
@@ -26,10 +27,10 @@ def rank_offers(demand: Demand, valued: Valued, settings: Settings) -> Options:
             Offers(np.where(planned.discount >= discount, discount, 0), planned.cadence)
             for discount in settings.discounts
         ]
-    options = []
+    options, askable = [], askable_customers(assortment.segments)
     for basket, offers in enumerate(baskets):
         gain = evaluate(assortment.market, assortment.behaviour(), offers).gain
-        per_customer = gain / numbers(assortment.segments, "customers")
+        per_customer = ratio(gain, askable)
         table = assortment.table(offers).with_columns(basket=basket, gain=per_customer)
         options.append(table.filter(offers.made & (gain > settings.min_gain)))
     ranked = pl.concat(options).sort(-pl.col("gain"), "sku", "segment", "basket")

@@ -10,6 +10,7 @@ from .feedback.extra_volume import measure_extra_volume
 from .feedback.responses import TakeUp, first_responses, measure_take_up
 from .planning.made import Assumptions, Probabilities, Readout, Sales, Shop, Skus, Weeks
 from .planning.models import Model
+from .settings import Settings
 from .store.steps import noticed, step
 
 SCHEMA = {
@@ -21,6 +22,12 @@ SCHEMA = {
     "observations": pl.Int64,
     "source": pl.String,
 }
+_MEASURED = {
+    "popularity": "from the responses",
+    "extra_volume_share": "by the pilot",
+    "monthly_churn": "from the subscription file",
+}
+_Rows = dict[tuple[str, str | None], tuple[object, ...]]
 
 
 @step("Settle assumptions")
@@ -42,9 +49,7 @@ def settle_assumptions(
         "extra_volume_share": (settings.extra_volume_share, None, None),
         "monthly_churn": (settings.monthly_churn, None, None),
     }
-    rows: dict[tuple[str, str | None], tuple[object, ...]] = {
-        (name, None): (*values, 0, "assumed") for name, values in assumed.items()
-    }
+    rows: _Rows = {(name, None): (*values, 0, "assumed") for name, values in assumed.items()}
     take_up, about_churn = TakeUp(), []
     if model.learns_from_what_followed:
         if settings.responses:
@@ -61,5 +66,16 @@ def settle_assumptions(
         store,
         store.write("assumptions", pl.DataFrame(table, schema=SCHEMA, orient="row")),
         take_up.rescaling,
-        warnings=noticed("responses", take_up.warnings) + noticed("churn", about_churn),
+        warnings=noticed("responses", take_up.warnings)
+        + noticed("churn", about_churn)
+        + noticed("assumptions", _overridden(settings, rows)),
     )
+
+
+def _overridden(settings: Settings, rows: _Rows) -> list[str]:
+    return [
+        f"The setting {name} = {getattr(settings, name):g} is overridden: the plan uses "
+        f"{rows[name, None][0]:.3g}, as measured {how}."
+        for name, how in _MEASURED.items()
+        if name in settings.model_fields_set and rows[name, None][-1] == "measured"
+    ]

@@ -6,5 +6,5 @@ from .store.steps import step
 
 @step("Shortlist offers per customer")
 def shortlist_offers(members: Members, options: Options, most: int) -> Shortlists:
-    store, inputs = members.store, (members.customer_segments, options.table)
+    store, inputs = members.store, (members.customer_segments, members.answered, options.table)
     return Shortlists(store, store.build_large("shortlist_offers/shortlists", *inputs, most=most))

@@ -14,7 +14,11 @@ def summarise_sales(shop: Shop) -> Sales:
     weekly = store.build("summarise_sales/weekly_sales", shop.sales, purchases)
     visits = store.build("summarise_sales/visits", purchases)
     subscribers = store.build("summarise_sales/subscribers", periods, weekly, purchases)
+    acceptances = store.build_large("summarise_sales/acceptances", shop.responses, purchases)
     corrections = store.build_large(
-        "summarise_sales/subscriber_corrections", subscribers, purchases
+        "summarise_sales/subscriber_corrections", subscribers, purchases, acceptances
     )
-    return Sales(store, purchases, weekly, visits, subscribers, corrections)
+    rhythms = store.build_large(
+        "summarise_sales/delivery_rhythms", shop.sales, has_deliveries=has_deliveries
+    )
+    return Sales(store, purchases, weekly, visits, subscribers, corrections, rhythms)

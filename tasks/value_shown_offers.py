@@ -5,6 +5,7 @@ import polars as pl
 
 from ..model.arrays import ratio
 from ..model.offers.worth import Offers, evaluate
+from .feedback.responses import askable_customers
 from .planning.assortment import Assortment
 from .planning.made import Demand, Listed, Shown
 from .store.steps import step
@@ -25,7 +26,7 @@ def value_shown_offers(demand: Demand, listed: Listed) -> Shown:
     for rows in shown.with_columns(layer=layer).partition_by("layer"):
         seen = np.zeros(len(customers))
         seen[rows["row"].to_numpy()] = rows["shown"].to_numpy()
-        reach = ratio(seen, market.demand.customers)
+        reach = ratio(seen, askable_customers(assortment.segments))
         outcome = evaluate(market, behaviour, assortment.offers(rows))
         take_up += reach * outcome.take_up
         direct_gain += reach * (outcome.volume_gain - outcome.discount_cost)

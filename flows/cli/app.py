@@ -1,6 +1,8 @@
 """The `subplan` command."""
 
 import sys
+from importlib.metadata import version
+from typing import Annotated
 
 import typer
 
@@ -11,6 +13,7 @@ from .check_command import check
 from .demo_command import demo
 from .explain_command import explain
 from .export_command import export
+from .forget_command import forget
 from .pilot_command import pilot
 from .report_command import report
 from .reproduce_command import reproduce
@@ -23,6 +26,7 @@ app = typer.Typer(
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
     run,
@@ -36,8 +40,25 @@ for command in (
     whatif,
     reproduce,
     pilot,
+    forget,
 ):
     app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"subplan {version('subplan')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """The options that come before a command."""
 
 
 def main() -> None:

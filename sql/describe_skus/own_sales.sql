@@ -1,12 +1,43 @@
--- One row per planned SKU and week with sales: the demand of those who do not subscribe today.
+-- One row per planned SKU and week with sales: the demand that no subscription of today covers.
+-- Guests' lines may be split in any way, so their number comes from their units, at the size of
+-- known customers' purchases. Only where those are too few does each line count as a buyer.
+with sizes as (
+    select
+        sku,
+        median((own_units - guest_units) / nullif(own_buyers, 0)) as size,
+        median(guest_units) as usual_guest_units,
+        avg(own_buyers) as usual_buyers
+    from weekly_sales
+    where
+        sku in (
+            select with_guests.sku from weekly_sales as with_guests
+            where with_guests.guest_lines > 0
+        )
+    group by sku
+    having sum(own_buyers) >= 20
+),
+
+weeks as (
+    select
+        weekly_sales.*,
+        -- Far more units than the week's known buyers suggest are a bulk order, not a crowd.
+        3 + 3 * sizes.usual_guest_units / sizes.size
+        * greatest(weekly_sales.own_buyers / sizes.usual_buyers, 1) as most_guests,
+        coalesce(
+            least(weekly_sales.guest_units / sizes.size, most_guests), weekly_sales.guest_lines
+        ) as guests
+    from weekly_sales
+    left join sizes on weekly_sales.sku = sizes.sku
+)
+
 select
     skus.sku_id,
-    weekly_sales.age,
-    coalesce(weekly_sales.price, 0) as price,
-    greatest(weekly_sales.own_units + coalesce(corrections.units, 0), 0) as units,
-    greatest(weekly_sales.own_buyers + coalesce(corrections.buyers, 0), 0) as buyers
-from weekly_sales
-inner join skus on weekly_sales.sku = skus.sku
+    weeks.age,
+    coalesce(weeks.price, 0) as price,
+    greatest(weeks.own_units + coalesce(corrections.units, 0), 0) as units,
+    greatest(weeks.own_buyers + weeks.guests + coalesce(corrections.buyers, 0), 0) as buyers
+from weeks
+inner join skus on weeks.sku = skus.sku
 left join subscriber_corrections as corrections
-    on weekly_sales.sku = corrections.sku and weekly_sales.age = corrections.age
+    on weeks.sku = corrections.sku and weeks.age = corrections.age
 where skus.status = 'planned'

@@ -22,18 +22,12 @@ open_weeks as (
     from calendar
 ),
 
-subscribed as (
+due as (
     select
         sku,
-        count(*) filter (where active) as subscribers,
-        exact_sum(if(active, quantity / cadence_weeks, 0)) as units,
-        exact_sum(if(active, quantity / cadence_weeks * discount, 0))
-        / nullif(exact_sum(if(active and discount is not null, quantity / cadence_weeks, 0)), 0)
-            as discount,
-        -- Subscribers skip some deliveries. Where the orders show none at all, they cannot say.
-        least(nullif(sum(deliveries_taken), 0) / nullif(exact_sum(deliveries_due), 0), 1)
-            as share_delivered
-    from subscribers
+        exact_sum(expected_units) as units
+    from delivery_schedule
+    where day < getvariable('as_of') + 7
     group by sku
 ),
 
@@ -111,8 +105,8 @@ select
     ) as unit_cost,
     described.known_cost is null as cost_assumed,
     coalesce(subscribed.subscribers, 0) as subscribers,
-    coalesce(subscribed.units * subscribed.share_delivered, 0) as subscribed_units,
-    subscribed_units as due_units,
+    coalesce(subscribed.units, 0) as subscribed_units,
+    coalesce(due.units, 0) as due_units,
     coalesce(
         described.price * (1 - subscribed.discount), described.delivery_price, described.price
     ) as subscribed_price,
@@ -140,5 +134,6 @@ select
         else 'planned'
     end as status
 from described
-left join subscribed on described.sku = subscribed.sku
+left join subscription_totals as subscribed on described.sku = subscribed.sku
+left join due on described.sku = due.sku
 order by described.sku

@@ -1,4 +1,5 @@
--- One row per order line in the window. A line during a subscription to its SKU is a delivery.
+-- One row per order line in the window. Where the export does not mark deliveries, a line during a
+-- subscription to its SKU is one. A guest's cannot be scheduled, so it stays uncertain demand.
 select
     line.sku,
     line.customer_id,
@@ -10,7 +11,8 @@ select
     greatest(line.delivery_date, line.day) as leaves_on,
     leaves_on - line.day as notice_days,
     age_of(line.day) as age,
-    coalesce(line.is_subscription, false) or period.sku is not null as is_delivery
+    coalesce(line.is_subscription, period.sku is not null) and line.customer_key is not null
+        as is_delivery
 from order_lines as line
 left join subscription_periods as period
     on

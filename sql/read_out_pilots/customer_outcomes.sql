@@ -4,7 +4,8 @@ with lines as (
         line.customer_id,
         line.quantity,
         pair.sku is not null as was_offered,
-        coalesce(line.revenue, line.quantity * skus.price * (1 - coalesce(period.discount, 0)))
+        if(coalesce(line.is_subscription, true), coalesce(period.discount, 0), 0) as own_discount,
+        coalesce(line.revenue, line.quantity * skus.price * (1 - own_discount))
         / (1 + coalesce(skus.tax_rate, 0))
         - coalesce(nullif(line.cost, 0), line.quantity * skus.unit_cost) as margin
     from order_lines as line

@@ -8,4 +8,8 @@ inner join offer_options
     on
         customer_segments.sku_key = as_key(offer_options.sku, customer_segments.sku_key)
         and customer_segments.segment = offer_options.segment
+anti join answered
+    on
+        customer_segments.sku_key = answered.sku_key
+        and customer_segments.customer_key = answered.customer_key
 group by customer_segments.customer_key, offer_options.basket

@@ -1,30 +1,36 @@
 -- One row per SKU and customer who subscribes or did. The subscription file decides; without a row
 -- there, a subscription is inferred from the order lines flagged as its deliveries.
-with periods as (
+with stretches as (
+    select
+        *,
+        weeks_between(age_of(started_at), age_of(least(ended_at, getvariable('as_of')) - 1))
+            as subscribed,
+        oldest_of(subscribed & weeks_younger_than(getvariable('weeks'))) as oldest,
+        newest_of(subscribed) as newest,
+        -- Skips are counted over whole cadences after the first, whose order nobody skips.
+        subscribed & weeks_between(
+            greatest(oldest - cadence_weeks, -1),
+            newest + greatest(oldest - newest + 1, 0) % cadence_weeks
+        ) as whole_cycles
+    from subscription_periods
+    where sku in (select weekly_sales.sku from weekly_sales)
+),
+
+listed as (
     select
         sku,
         customer_id,
-        bit_or(
-            weeks_between(age_of(started_at), age_of(least(ended_at, getvariable('as_of')) - 1))
-        ) as subscribed,
+        bit_or(subscribed) as subscribed,
+        bit_or(whole_cycles) as whole_cycles,
+        exact_sum(bit_count(whole_cycles) / cadence_weeks) as deliveries_due,
         bool_or(ended_at > getvariable('as_of')) as active,
+        max(started_at) as started_at,
+        max(ended_at) as ended_at,
         arg_max_null(discount, (started_at, ended_at)) as discount,
         arg_max_null(cadence_weeks, (started_at, ended_at)) as cadence_weeks,
         arg_max_null(quantity, (started_at, ended_at)) as quantity
-    from subscription_periods
-    where sku in (select weekly_sales.sku from weekly_sales)
+    from stretches
     group by sku, customer_id
-),
-
--- Skips are counted over whole cadences after the first, whose order nobody skips.
-listed as (
-    select
-        *,
-        oldest_of(subscribed & weeks_younger_than(getvariable('weeks'))) as oldest,
-        weeks_between(
-            greatest(oldest - cadence_weeks, -1), (oldest + 1) % cadence_weeks
-        ) as whole_cycles
-    from periods
 ),
 
 flagged as (
@@ -46,12 +52,14 @@ flagged as (
 
 select
     listed.discount,
+    listed.started_at,
+    listed.ended_at,
+    listed.deliveries_due,
     coalesce(listed.sku, flagged.sku) as sku,
     coalesce(listed.customer_id, flagged.customer_id) as customer_id,
     coalesce(listed.active, flagged.active) as active,
     coalesce(listed.cadence_weeks, flagged.cadence_weeks) as cadence_weeks,
     coalesce(listed.quantity, flagged.quantity, 1) as quantity,
-    bit_count(listed.subscribed & listed.whole_cycles) / listed.cadence_weeks as deliveries_due,
     bit_count(flagged.delivered & listed.whole_cycles) as deliveries_taken,
     coalesce(
         listed.subscribed, weeks_between(flagged.oldest, if(flagged.active, 0, flagged.newest))

@@ -1,4 +1,5 @@
--- One row per SKU and week with sales. "Own" figures leave out subscription deliveries.
+-- One row per SKU and week with sales. "Own" figures leave out subscription deliveries, and
+-- own_buyers also guests.
 with lines as (
     select
         sku_key,
@@ -6,6 +7,7 @@ with lines as (
         is_delivery,
         count(*) - count(customer_key) as guest_lines,
         exact_sum(quantity) as units,
+        exact_sum(if(customer_key is null, quantity, 0)) as guest_units,
         bool_or(quantity != floor(quantity)) as sold_by_weight,
         exact_sum(if(revenue > 0, revenue, 0)) as revenue,
         exact_sum(if(revenue > 0, quantity, 0)) as priced_units,
@@ -46,7 +48,7 @@ weeks as (
         sum(guest_lines) as guest_lines,
         bool_or(sold_by_weight) as sold_by_weight,
         sum(if(is_delivery, 0, units)) as own_units,
-        sum(if(is_delivery, 0, guest_lines)) as own_guest_lines,
+        sum(guest_units) as guest_units,
         max(if(is_delivery, null, revenue / nullif(priced_units, 0))) as price,
         sum(cost) / nullif(sum(costed_units), 0) as unit_cost,
         max(if(is_delivery, revenue / nullif(priced_units, 0), null)) as delivery_price
@@ -59,12 +61,14 @@ select
     weeks.age::integer as age,
     weeks.units,
     weeks.own_units,
+    weeks.guest_units,
+    weeks.guest_lines::bigint as guest_lines,
     weeks.sold_by_weight,
     weeks.price,
     weeks.unit_cost,
     weeks.delivery_price,
     -- Guests cannot be told apart, so each of their lines is one buyer.
     (coalesce(known_buyers.buyers, 0) + weeks.guest_lines)::bigint as buyers,
-    (coalesce(known_buyers.own_buyers, 0) + weeks.own_guest_lines)::bigint as own_buyers
+    coalesce(known_buyers.own_buyers, 0)::bigint as own_buyers
 from weeks
 left join known_buyers on weeks.sku_key = known_buyers.sku_key and weeks.age = known_buyers.age

@@ -12,7 +12,7 @@ from ..reporting.summary import describe_behaviour, describe_discount
 from ..store.previous import open_result
 from .state import TOO_EARLY, Pilot
 
-_TOPICS = ["pilot-limits", "pilot-results", "responses"]
+_TOPICS = ["pilot-limits", "pilot-results", "responses", "assumptions"]
 _HEADINGS = {
     "take_up": "Subscribed",
     "units": "Extra units",

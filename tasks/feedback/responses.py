@@ -5,6 +5,7 @@ from datetime import date
 
 import polars as pl
 
+from ...model.arrays import Floats
 from ...model.feedback.rates import Estimate
 from ...model.feedback.take_up_fit import MIN_RESPONSES, Responses, fit_take_up
 from ...model.offers.worth import chance_within
@@ -20,6 +21,11 @@ class TakeUp:
     estimates: dict[tuple[str, str | None], Estimate | None] = field(default_factory=dict)
     rescaling: float = 1.0
     warnings: list[str] = field(default_factory=list)
+
+
+def askable_customers(segments: pl.DataFrame) -> Floats:
+    """A segment's take-up and gain come from these alone."""
+    return numbers(segments, "customers") - numbers(segments, "declined")
 
 
 def first_responses(shop: Shop, sales: Sales, weeks: Weeks, skus: Skus) -> pl.DataFrame:

@@ -47,6 +47,7 @@ class Sales(Made):
     visits: Table
     subscribers: Table
     subscriber_corrections: Table
+    delivery_rhythms: Table
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,11 @@ class Skus(Made):
     described: Table
     own_sales: Table
     calendar_weeks: Table
+
+
+@dataclass(frozen=True)
+class Described(Skus):
+    delivery_schedule: Table
 
 
 @dataclass(frozen=True)
@@ -82,6 +88,7 @@ class Days(Made):
 class Members(Made):
     habit_counts: Table
     customer_segments: Table
+    answered: Table
 
 
 @dataclass(frozen=True)
@@ -181,6 +188,11 @@ class Listed(Made):
     pilot_arms: Table | None = None
     pilot_customers: Table | None = None
     pilot_offers: Table | None = None
+
+
+@dataclass(frozen=True)
+class Listings(Made):
+    history: Table
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # Each kind's SQL type, and the lowest and highest value allowed.
 _KINDS: dict[str, tuple[str, float | None, float | None]] = {
@@ -41,6 +41,8 @@ class Declaration:
     columns: tuple[Column, ...]
     # Earlier rows stay, unless new ones have the same value in this column. None replaces all.
     accumulates_by: str | None
+    # Or else: earlier rows stay if they meet this SQL condition.
+    keeps: str | None
 
 
 def _read(folder: str) -> dict[str, Any]:
@@ -68,6 +70,7 @@ def _output() -> dict[str, Declaration]:
             tuple(table["key"]),
             tuple(column(*item) for item in table["columns"].items()),
             table.get("accumulates_by"),
+            table.get("keeps"),
         )
         for name, table in declared.items()
     }

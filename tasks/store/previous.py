@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from pathlib import Path
 
 import duckdb
@@ -11,7 +12,8 @@ from ..errors import InputError
 from ..settings import Settings
 from .catalogue import TABLES
 from .database import connect, identifier
-from .opening import as_declared, attached, stored_columns
+from .opening import as_declared, attached
+from .upgrade import own_columns
 
 
 @contextmanager
@@ -20,7 +22,7 @@ def open_result(out: Path) -> Iterator[duckdb.DuckDBPyConnection]:
     if not out.exists():
         raise InputError(f"There is no result at {out}. Run `subplan run` first, or give --out.")
     with connect() as connection, attached(connection, out, "result"):
-        found = stored_columns(connection, "result")
+        found = own_columns(connection, "result")
         for table in TABLES.values():
             stored = found.get(table.name, [])
             if set(stored) != {column.name for column in table.columns}:
@@ -37,3 +39,9 @@ def previous_table(settings: Settings, name: str) -> pl.DataFrame:
             return connection.sql(f"from {identifier(name)}").pl()
     with connect() as connection:
         return connection.sql(as_declared(TABLES[name], "result", [])).pl()
+
+
+def last_as_of(settings: Settings) -> date | None:
+    """Of the run whose offers the file holds."""
+    runs = previous_table(settings, "runs").sort("finished_at")
+    return runs["as_of"][-1] if runs.height else None

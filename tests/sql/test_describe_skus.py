@@ -55,7 +55,12 @@ def describe(run_sql):
                 unit_cost=unknown, delivery_price=unknown
             ),
             calendar={"week_start": starts, "is_open": [True] * 10},
-            subscribers=[SUBSCRIBER],
+            subscription_totals=run_sql(
+                "describe_skus/subscription_totals", subscribers=[SUBSCRIBER]
+            ),
+            delivery_schedule=[
+                {"sku": "milk", "day": date(2025, 7, day), "expected_units": 3.0} for day in (6, 7)
+            ],
             products=pl.DataFrame(list(products), schema=PRODUCT),
             order_names={"sku": ["milk"], "name": ["Milk"]},
             categories={"category": ["dairy"], "margin": [0.5], "shelf_life_days": [10.0]}
@@ -84,6 +89,7 @@ def test_a_sku_has_its_recent_price_and_its_subscribers_units(describe):
         "present": 0b1111111111,
         "subscribers": 1,
         "subscribed_units": 4 / 2 * 3 / 4,
+        "due_units": 3,
         "subscribed_price": pytest.approx(3.6),
     }
     assert {name: milk[name] for name in expected} == expected
@@ -123,6 +129,7 @@ def test_status(describe, weekly, calibrated, paper):
 
 def test_own_sales_are_corrected_and_never_negative(run_sql):
     same = {"sku": "a", "own_units": 4.0, "own_buyers": 2, "price": 1.0}
+    same |= {"guest_units": 0.0, "guest_lines": 0}
     rows = run_sql(
         "describe_skus/own_sales",
         skus={"sku": ["a"], "sku_id": [1], "status": ["planned"]},
@@ -171,4 +178,60 @@ def test_promotions_that_overlap_count_each_day_once(run_sql):
         (0, None): (5, 0.2),
         (-1, "flyer"): (2, 0.2),
         (-1, None): (2, 0.2),
+    }
+
+
+def test_guests_are_counted_by_their_units_unless_it_is_a_bulk_order(run_sql):
+    def week(sku, age, known, guest_units):
+        guests = {"guest_units": guest_units, "guest_lines": 7, "price": 1.0}
+        own = {"own_buyers": known, "own_units": 2.0 * known + guest_units}
+        return {"sku": sku, "age": age} | own | guests
+
+    rows = run_sql(
+        "describe_skus/own_sales",
+        skus={"sku": ["a", "b"], "sku_id": [1, 2], "status": ["planned"] * 2},
+        weekly_sales=[week("a", age, 10, units) for age, units in enumerate([6.0, 8.0, 900.0])]
+        + [week("b", 0, 1, 8.0)],
+        subscriber_corrections=[{"sku": "c", "age": 0, "units": 1.0, "buyers": 1.0}],
+    )
+    assert sorted((row["sku_id"], row["age"], row["buyers"]) for row in rows) == [
+        (1, 0, 10 + 3),
+        (1, 1, 10 + 4),
+        (1, 2, 10 + 15),
+        (2, 0, 1 + 7),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("subscriber", "last_delivery_on", "expected"),
+    [
+        ({}, None, {2: 1.5, 16: 1.5}),
+        ({}, date(2025, 6, 20), {4: 1.5, 18: 1.5}),
+        ({}, date(2025, 6, 6), {4: 1.5, 18: 1.5}),
+        ({}, date(2025, 5, 9), {2: 1.5, 16: 1.5}),
+        ({}, date(2025, 7, 1), {1: 2, 15: 1.5}),
+        ({"ended_at": date(2025, 7, 16)}, None, {2: 1.5}),
+        ({"ended_at": date(2025, 7, 1)}, None, {2: 1.5, 16: 1.5}),
+        ({"active": False}, None, {}),
+        ({"started_at": None}, date(2025, 6, 27), {4: 0.75, 11: 0.75, 18: 0.75}),
+    ],
+    ids=[
+        *("from the start", "moved", "skipped", "restarted", "ordered ahead"),
+        *("notice given", "ends in hindsight", "ended", "inferred"),
+    ],
+)
+def test_deliveries_fall_on_their_days(run_sql, subscriber, last_delivery_on, expected):
+    pair, day = {"sku": "a", "customer_id": "x"}, pl.Date
+    usual = {"active": True, "quantity": 2.0, "cadence_weeks": 2.0}
+    usual |= {"started_at": date(2025, 6, 4), "ended_at": date(2100, 1, 1)}
+    rhythm = {"last_delivery_on": last_delivery_on, "usual_gap_days": 7}
+    rows = run_sql(
+        "describe_skus/delivery_schedule",
+        {"weeks_ahead": 3, "last_day": date(2025, 7, 3)},
+        subscribers=pl.DataFrame([pair | usual | subscriber]).cast({"started_at": day}),
+        delivery_rhythms=pl.DataFrame([pair | rhythm]).cast({"last_delivery_on": day}),
+        subscription_totals=[{"sku": "a", "share_delivered": 0.75}],
+    )
+    assert {row["day"]: row["expected_units"] for row in rows} == {
+        date(2025, 7, number): units for number, units in expected.items()
     }

@@ -1,3 +1,5 @@
+from datetime import date, timedelta
+
 import polars as pl
 import pytest
 
@@ -154,3 +156,37 @@ def test_a_customers_segment_is_todays(run_sql):
     assert run_sql("segment_customers/customer_segments", habits=habits) == [
         keys | {"segment": "loyal"}
     ]
+
+
+def test_the_last_answer_stands_for_a_while(run_sql):
+    answers = {
+        "declined": [(27, False)],
+        "long ago": [(28, False)],
+        "not yet": [(0, False)],
+        "twice": [(90, False), (5, False)],
+        "cancelled": [(20, False), (20, True)],
+        "not on file": [(3, True)],
+        "subscribes": [(10, False)],
+    }
+    rows = run_sql(
+        "segment_customers/answered",
+        {"weeks": 4},
+        responses=[
+            {"sku": "a", "customer_id": who, "accepted": accepted}
+            | {"offered_at": date(2025, 6, 30) - timedelta(days=days)}
+            for who, said in answers.items()
+            for days, accepted in said
+        ],
+        customer_segments=[
+            {"sku_key": "a", "customer_key": who}
+            | {"segment": "subscribed" if who == "subscribes" else "regular"}
+            for who in answers
+        ],
+        subscribers=[{"sku": "a", "customer_id": "cancelled", "subscribed": 0b110}],
+        skus=[{"sku": "a", "sku_id": 1}],
+    )
+    assert {row["customer_key"]: row["declined"] for row in rows} == {
+        "declined": True,
+        "twice": True,
+        "not on file": False,
+    }

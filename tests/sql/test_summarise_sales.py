@@ -1,7 +1,9 @@
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 import pytest
+
+ACCEPTED = {"sku": "7", "customer_id": "1", "accepted_in": 0b10, "waiting": 0b110}
 
 
 def line(customer, age, quantity=1.0, revenue=2.0, cost=None, is_delivery=False):
@@ -58,7 +60,9 @@ def test_a_week_counts_a_customer_once_and_each_line_of_a_guest(run_sql):
         "unit_cost": 7 / 4,
         "delivery_price": 2,
         "buyers": 4,
-        "own_buyers": 3,
+        "own_buyers": 1,
+        "guest_lines": 2,
+        "guest_units": 2,
     }
     assert (old["age"], old["buyers"], old["unit_cost"]) == (61, 1, None)
     assert not old["sold_by_weight"]
@@ -102,6 +106,7 @@ def test_subscribers_come_from_the_file_or_else_from_their_deliveries(run_sql):
 def test_corrections_take_subscribers_out_and_put_former_ones_back(run_sql):
     rows = run_sql(
         "summarise_sales/subscriber_corrections",
+        acceptances=[ACCEPTED | {"customer_id": "someone else"}],
         subscribers=[
             {"sku": "7", "customer_id": "1", "active": True, "subscribed": 0b11},
             {"sku": "7", "customer_id": "2", "active": False, "subscribed": 0b11},
@@ -117,3 +122,77 @@ def test_corrections_take_subscribers_out_and_put_former_ones_back(run_sql):
         ("7", 2, -1, -3),
         ("7", 3, -1, -3),
     ]
+
+
+def test_corrections_leave_the_share_that_subscribers_go_on_buying(run_sql):
+    subscriber = {"sku": "7", "active": True, "subscribed": 0b11111}
+    rows = run_sql(
+        "summarise_sales/subscriber_corrections",
+        acceptances=[ACCEPTED | {"customer_id": "someone else"}],
+        subscribers=[subscriber | {"customer_id": "1"}],
+        purchases=[pair(1, bought=0b1111100010, units=6.0)],
+    )
+    # They bought every week before, and in one of the four whole weeks since.
+    assert sorted((row["age"], row["buyers"]) for row in rows) == [
+        (age, -0.75) for age in range(5, 10)
+    ]
+
+
+def test_each_stretch_of_a_subscription_is_due_at_its_own_cadence(run_sql):
+    same = {"sku": "7", "customer_id": "1", "discount": 0.1, "quantity": 1.0}
+    switch = date(2025, 6, 2)
+    [row] = run_sql(
+        "summarise_sales/subscribers",
+        weeks=12,
+        subscription_periods=[
+            same | {"started_at": date(2025, 4, 7), "ended_at": switch, "cadence_weeks": 4},
+            same | {"started_at": switch, "ended_at": date.max, "cadence_weeks": 1},
+        ],
+        weekly_sales={"sku": ["7"]},
+        purchases=[pair(1, 0, 0b100010001111, 0.0, 6.0) | {"sku": "7", "customer_id": "1"}],
+    )
+    assert (row["deliveries_due"], row["deliveries_taken"], row["started_at"]) == (4, 4, switch)
+
+
+def test_a_rhythm_passes_over_skips_late_days_and_split_deliveries(run_sql):
+    def deliveries(customer, *days):
+        first = date(2025, 3, 3)
+        return [
+            line(customer, 0, is_delivery=True) | {"leaves_on": first + timedelta(days=day)}
+            for day in days
+        ]
+
+    sales = deliveries(1, 0, 1, 14, 29, 56, 70) + deliveries(2, 30, 60, 90) + deliveries(3, 7)
+    sales += deliveries(4, 113, 120, 127)
+    rows = run_sql("summarise_sales/delivery_rhythms", {"has_deliveries": True}, sales=sales)
+    assert sorted(tuple(row.values())[1:] for row in rows) == [
+        ("1", date(2025, 5, 12), 14),
+        ("2", date(2025, 6, 1), 30),
+        ("3", date(2025, 3, 10), None),
+        ("4", date(2025, 7, 1), 7),
+    ]
+
+
+@pytest.mark.parametrize(("decliner_bought", "expected"), [(0b100, [ACCEPTED]), (0b1000, [])])
+def test_acceptances_count_where_answers_come_with_a_purchase(run_sql, decliner_bought, expected):
+    rows = run_sql(
+        "summarise_sales/acceptances",
+        responses=[
+            {"sku": "7", "customer_id": who, "offered_at": date(2025, 6, day), "accepted": said}
+            for who, day, said in [("1", 17, True), ("2", 10, False), ("2", 30, True)]
+        ],
+        purchases=[pair(1, bought=0b10000, delivered=0b10), pair(2, bought=decliner_bought)],
+    )
+    assert rows == expected
+
+
+def test_the_weeks_up_to_an_acceptance_lose_the_usual_rate_and_keep_the_first_order(run_sql):
+    rows = run_sql(
+        "summarise_sales/subscriber_corrections",
+        acceptances=[ACCEPTED],
+        subscribers=[{"sku": "7", "customer_id": "1", "active": True, "subscribed": 0b11}],
+        purchases=[pair(1, bought=0b110000, units=2.0)],
+    )
+    assert {row["age"]: row["buyers"] for row in rows} == pytest.approx(
+        {1: 1 - 3 / 9, 2: -3 / 9, 4: -1, 5: -1}, abs=1e-6
+    )

@@ -17,7 +17,7 @@ from subplan.flows.nightly import plan_offers
 from subplan.flows.running.direct import DirectRunner
 from subplan.tasks.settings import load_settings
 from subplan.tasks.store.catalogue import FORMAT_VERSION
-from subplan.tasks.store.previous import previous_table
+from subplan.tasks.store.previous import last_as_of
 
 HERE = Path(__file__).resolve().parent
 
@@ -26,9 +26,10 @@ if __name__ == "__main__":
         # A copy, so that the file records no path of this machine.
         shutil.copytree(HERE.parents[2] / "examples", ".", dirs_exist_ok=True)
         settings = load_settings(out="frozen.duckdb")
+        trial = load_settings(out="trial.duckdb")
+        plan_offers(DirectRunner(), trial)
+        plan_offers(DirectRunner(), settings, last_as_of(trial) - timedelta(weeks=1))
         plan_offers(DirectRunner(), settings)
-        earlier = previous_table(settings, "runs")["as_of"].item() - timedelta(weeks=1)
-        plan_offers(DirectRunner(), settings, earlier)
         backtest_forecasts(DirectRunner(), settings)
         fixture = HERE / f"format-{FORMAT_VERSION}.duckdb.gz"
         fixture.write_bytes(gzip.compress(settings.out.read_bytes(), mtime=0))

@@ -20,6 +20,8 @@ from subplan.tasks.write_report import write_report
 OPENING = date(2024, 9, 30)
 CATEGORIES = ["Bakery", "Dairy", "Fruit"]
 MARGIN = 0.3
+# The shop orders once a week, and nothing keeps.
+RHYTHM = {"order_every_days": 7, "lead_time_days": 0}
 
 
 @dataclass(frozen=True)
@@ -122,7 +124,7 @@ class LiveShop:
 
     def run(self, change=None, **settings):
         """Tonight's job. `change` starts or stops a pilot."""
-        everything = Settings(**self.files() | {"out": self.out} | settings)
+        everything = Settings(**self.files() | {"out": self.out} | RHYTHM | settings)
         return plan_offers(WithoutReport(), everything, self.today, change).out
 
     def pilot(self, runs=1, **settings):
@@ -160,6 +162,7 @@ class LiveShop:
         """What the plan in `out` really gains a week, and what the best plan on its menu would.
 
         The best plan knows every habit and all behaviour, and is found segment by segment.
+        Only those who have not answered yet can subscribe.
         """
         members = query(out, "from customer_segments where segment != 'subscribed'")
         plan = query(
@@ -173,6 +176,7 @@ class LiveShop:
             menus, chosen = [], []
             for _, segment, probability, discount, cadence in segments.iter_rows():
                 who = members.filter(sku=sku, segment=segment)["customer_id"].cast(int).to_numpy()
+                who = who[~self.has_seen[who, int(sku)]]
                 cadences = [k for k in (1, 2, 3, 4, 6, 8) if 0.5 <= probability * k <= 1]
                 menu = [(discount or 0, cadence or 1), (0, 1)]
                 menu += [(percent / 100, k) for percent in range(1, 31) for k in cadences]

@@ -14,7 +14,7 @@ from subplan.tasks.store.tables import view
 
 BOUGHT = buying(np.random.default_rng(0).beta(1, 2, 600), weeks=30)
 ORDERS = lines_from(BOUGHT)
-ESTIMATES = "Load orders", "Summarise sales", "Lay out the weeks", "Describe the SKUs"
+ESTIMATES = "Load orders", "Summarise sales", "Lay out the weeks", "Find promotions"
 
 
 def settled(folder, lines=ORDERS, as_of=AS_OF, products=None, model="calibrated", **tables):

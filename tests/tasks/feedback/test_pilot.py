@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 import pytest
-from feedback.live_shop import CATEGORIES, KEEN, MARGIN, LiveShop
+from feedback.live_shop import CATEGORIES, KEEN, MARGIN, RHYTHM, LiveShop
 from support import query
 from typer.testing import CliRunner
 
@@ -34,7 +34,9 @@ def pilot(*arguments):
 def inputs(shop):
     files = shop.files()
     orders = files.pop("orders")
-    return [*orders, "--out", shop.out, *(f"--{name}={path}" for name, path in files.items())]
+    options = [f"--{name}={path}" for name, path in files.items()]
+    options += [f"--set={name}={days}" for name, days in RHYTHM.items()]
+    return [*orders, "--out", shop.out, *options]
 
 
 @dataclass

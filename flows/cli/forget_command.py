@@ -1,0 +1,34 @@
+"""`subplan forget`."""
+
+from typing import Annotated
+
+from typer import Argument
+
+from .options import Assignments, Config, Out
+
+
+def forget(
+    customers: Annotated[
+        list[str], Argument(metavar="CUSTOMER...", help="Identifiers, as in customer_id.")
+    ],
+    out: Out = None,
+    config: Config = None,
+    assignments: Assignments = None,
+) -> None:
+    """Erase customers from all that subplan stores. It cannot be undone.
+
+    They go from the output file with its history and pilots, and from the
+    scenarios, kept copies and cache beside it. Later runs count their order
+    lines as anonymous. If any of it fails, nothing changes.
+    """
+    from ...tasks.feedback.forgetting import forget_customers
+    from ...tasks.settings import load_settings
+    from ..running.terminal import showing_notices
+    from .display import show_lines
+
+    with showing_notices():
+        done = forget_customers(load_settings(config, assignments or [], out=out), customers)
+    show_lines([done.heading], style="bold")
+    show_lines(done.removed, prefix="Removed from ")
+    show_lines(done.warnings, prefix="Warning: ", style="yellow")
+    show_lines([done.out_of_reach])

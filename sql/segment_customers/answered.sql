@@ -1,0 +1,43 @@
+-- One row per planned SKU and past buyer who is not to be asked tonight: their last answer within
+-- $weeks was a no, or a yes whose subscription the shop's files do not show yet.
+with answers as (
+    select
+        sku,
+        customer_id,
+        max(offered_at) as answered_on,
+        not arg_max(accepted, (offered_at, accepted)) as declined
+    from responses
+    where
+        offered_at < getvariable('as_of')
+        and offered_at > getvariable('as_of') - 7 * $weeks::integer
+    group by sku, customer_id
+),
+
+standing as (
+    select
+        answers.sku,
+        answers.customer_id,
+        answers.declined,
+        skus.sku_id
+    from answers
+    inner join skus on answers.sku = skus.sku
+    left join subscribers
+        on answers.sku = subscribers.sku and answers.customer_id = subscribers.customer_id
+    where
+        answers.declined
+        or coalesce(subscribers.subscribed, 0) & weeks_between(age_of(answers.answered_on), 0) = 0
+)
+
+select
+    customer_segments.sku_key,
+    customer_segments.customer_key,
+    customer_segments.segment,
+    standing.sku_id,
+    standing.declined
+from customer_segments
+inner join standing
+    on
+        customer_segments.sku_key = as_key(standing.sku, customer_segments.sku_key)
+        and customer_segments.customer_key
+        = as_key(standing.customer_id, customer_segments.customer_key)
+where customer_segments.segment != 'subscribed'

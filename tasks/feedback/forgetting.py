@@ -1,0 +1,138 @@
+"""Erase customers from the output file and all that stands beside it, or change nothing."""
+
+import glob
+import re
+import shutil
+import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+import duckdb
+
+from ..errors import InputError, RunError
+from ..errors.faults import explained
+from ..settings import Settings
+from ..store.erasure import Erased, draft_without, empty_cache
+from ..store.paths import SCENARIO_NAME, hidden, log_of, without_scenario
+from ..store.reservation import reserved
+from ..store.swap import discard_draft, keep_as, swap_in
+
+_OUT_OF_REACH = (
+    "Out of reach: the shop's own order, subscription and response files, files already "
+    "exported, backups, copies that you made, and outputs under another --out."
+)
+
+
+@dataclass(frozen=True)
+class Forgotten:
+    """Plain text, which names no customer."""
+
+    heading: str
+    removed: list[str]
+    warnings: list[str]
+    out_of_reach: str = _OUT_OF_REACH
+
+
+def forget_customers(settings: Settings, identifiers: Sequence[str]) -> Forgotten:
+    customers = [_as_in_orders(each) for each in identifiers]
+    if not customers or not all(customers):
+        raise InputError("A customer's identifier is blank, so nobody was forgotten.")
+    out = without_scenario(settings.out)
+    if not out.exists():
+        raise InputError(f"There is no result at {out}. Give --out the nightly output file.")
+    with ExitStack() as stack:
+        outputs = [out, *_scenarios(out)]
+        for each in outputs:
+            # This waits for runs, and removes what killed ones have left behind.
+            stack.enter_context(reserved(settings.model_copy(update={"out": each})))
+        copies = [copy for each in outputs for copy in _kept_copies(each)]
+        files = list(dict.fromkeys(each.resolve() for each in outputs + copies if each.exists()))
+        erased = {}
+        for file in files:
+            discard_draft(file)
+            stack.callback(discard_draft, file)
+            erased[file] = _drafted(file, customers, remember=file == files[0])
+        cached = empty_cache(settings)
+        _swap_all(files)
+    removed = [
+        f"{file.name}: {_rows(each.removed)}." for file, each in erased.items() if each.removed
+    ]
+    return Forgotten(
+        f"Forgot {len(set(customers)):,} customer(s). Later runs count their lines as anonymous.",
+        removed + ([f"The cache of parsed orders: all {cached:,} files."] if cached else []),
+        list(_warnings(customers, erased)),
+    )
+
+
+def _as_in_orders(identifier: str) -> str:
+    tidy = unicodedata.normalize("NFC", identifier.strip())
+    return tidy.lower() if "@" in tidy else tidy
+
+
+def _scenarios(out: Path) -> list[Path]:
+    """Also one that is only being made, or of which only a kept copy or a work folder is left."""
+    named = re.compile(rf"\.?({re.escape(out.stem)}\.scenario-{SCENARIO_NAME})\.")
+    found = {match[1] for each in out.parent.iterdir() if (match := named.match(each.name))}
+    return [out.with_name(f"{stem}.duckdb") for stem in sorted(found)]
+
+
+def _kept_copies(out: Path) -> list[Path]:
+    real = out.resolve()
+    kinds = "held", "before-" + "[0-9a-f]" * 8
+    patterns = (f"{glob.escape(real.stem)}.{kind}.duckdb" for kind in kinds)
+    return sorted(copy for pattern in patterns for copy in real.parent.glob(pattern))
+
+
+def _drafted(file: Path, customers: list[str], remember: bool) -> Erased:
+    try:
+        return draft_without(file, customers, remember)
+    except duckdb.Error as error:
+        raise explained(error) or RunError(
+            f"{file} cannot be copied ({str(error).splitlines()[0]}), so nobody was forgotten. "
+            "Remove the cause from the file, or delete it if it is a copy."
+        ) from None
+
+
+def _swap_all(files: list[Path]) -> None:
+    """If one cannot be replaced, the others are put back. After a kill, a second call finishes."""
+    # Named like work folders, so that the next run removes them after a kill.
+    undo = {file: hidden(files[0], "work-undo") / file.name for file in files}
+    undo[files[0]].parent.mkdir(mode=0o700)
+    begun = []
+    try:
+        for file in files:
+            keep_as(file, undo[file])
+            begun.append(file)
+            swap_in(file)
+    except BaseException:
+        for file in begun:
+            for kept, place in (undo[file], file), (log_of(undo[file]), log_of(file)):
+                if kept.exists():
+                    shutil.move(kept, place)
+        raise
+    finally:
+        shutil.rmtree(undo[files[0]].parent)
+
+
+def _rows(by_table: dict[str, int]) -> str:
+    return ", ".join(f"{rows:,} row(s) of {table}" for table, rows in by_table.items())
+
+
+def _warnings(customers: list[str], erased: dict[Path, Erased]) -> Iterator[str]:
+    found = {customer for each in erased.values() for customer in each.found}
+    if unknown := [str(place) for place, each in enumerate(customers, 1) if each not in found]:
+        yield (
+            f"No table has the identifier(s) given in place {', '.join(unknown)}. They are noted "
+            "as forgotten all the same. Check the spelling against customer_segments."
+        )
+    for file, each in erased.items():
+        yield from each.warnings
+        if each.left:
+            yield (
+                f"Your own tables in {file.name} were left alone, and still have them: "
+                f"{_rows(each.left)}. Delete those rows, then run this command again."
+            )
+        if (log := log_of(file).with_suffix(".stale.wal")).exists():
+            yield f"{log.name} has another program's changes, and cannot be searched. Delete it."
