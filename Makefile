@@ -4,6 +4,13 @@ PINNED := --quiet --constraint constraints.txt
 # Without cached bytecode, every start compiles Prefect again.
 unexport PYTHONDONTWRITEBYTECODE
 
+# About a minute: the layout, the SQL, the model, and a small whole run of each kind.
+QUICK := tests/test_layout.py tests/sql $(wildcard tests/model/test_*.py) \
+	$(addprefix tests/model/paper/test_,steps.py thresholds.py) \
+	$(addprefix tests/tasks/test_,settings.py step_contract.py paper_model.py) \
+	tests/tasks/reading/test_cells.py tests/tasks/reporting/test_report.py \
+	$(addprefix tests/flows/operations/test_,access.py withholding.py released_files.py)
+
 .PHONY: demo test quick lint wheel-check lowest bench docs lock
 
 demo: .venv/demo.installed
@@ -11,6 +18,9 @@ demo: .venv/demo.installed
 
 test: .venv/dev.installed
 	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+
+quick: .venv/dev.installed
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" $(QUICK)
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check .

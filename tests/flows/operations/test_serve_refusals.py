@@ -53,7 +53,7 @@ def test_bad_options_name_the_fix(arguments, message):
 
 def test_another_prefect_is_refused_as_the_dependency_would_refuse_it(monkeypatch):
     project = tomllib.loads((Path(__file__).parents[3] / "pyproject.toml").read_text())["project"]
-    assert f"prefect=={launch.PREFECT_SERIES}.*" in project["dependencies"]
+    assert any(f"prefect~={launch.PREFECT_SERIES}." in each for each in project["dependencies"])
     monkeypatch.setattr(launch, "version", lambda _: "3.90.0")
     error = refusal("orders.csv")
     assert isinstance(error, InputError) and "3.90.0 is installed. Run pip install" in str(error)
