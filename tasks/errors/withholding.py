@@ -7,6 +7,8 @@ quotes or on an indented line of its own, and a warning may also end in "such as
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
 
 from . import InputError, RunError
 from .faults import explained
@@ -23,6 +25,16 @@ class UnexpectedError(Exception):
     """Stands in for a bug's own error, whose message may hold anything."""
 
 
+@dataclass(frozen=True)
+class _Unstored:
+    """Pickles as empty: Prefect stores a failed flow's error even if told to store no result."""
+
+    error: BaseException | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Unstored, ()
+
+
 def warning_without_cells(warning: str) -> str:
     return _without_cells(_EXAMPLES.sub(".", warning))
 
@@ -34,13 +46,16 @@ def withholding_cells() -> Iterator[None]:
         yield
     except Exception as error:
         stand_in = _stand_in(original_of(error))
-        vars(stand_in)["original"] = original_of(error)
-        raise stand_in.with_traceback(error.__traceback__) from None
+        vars(stand_in)["original"] = _Unstored(original_of(error))
+        try:
+            raise stand_in.with_traceback(error.__traceback__) from None
+        finally:
+            stand_in.__context__ = None  # Dask teaches pickle to follow it.
 
 
 @contextmanager
 def restoring_cells() -> Iterator[None]:
-    """A stand-in leaves the block as the error that it stood for."""
+    """A stand-in leaves the block as the error that it stood for, unless it came from a worker."""
     try:
         yield
     except Exception as error:
@@ -49,10 +64,12 @@ def restoring_cells() -> Iterator[None]:
 
 
 def original_of(error: BaseException) -> BaseException:
-    return vars(error).get("original", error)
+    return vars(error).get("original", _Unstored()).error or error
 
 
 def _stand_in(error: BaseException) -> Exception:
+    if isinstance(error, UnexpectedError):
+        return UnexpectedError(*error.args)
     if not isinstance(error, InputError | RunError):
         return explained(error) or UnexpectedError(f"{type(error).__name__}. {_WHERE_TO_LOOK}")
     whole = str(error)

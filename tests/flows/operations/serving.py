@@ -1,5 +1,6 @@
 """A shop with `subplan serve` running, and Prefect's REST API."""
 
+import base64
 import os
 import re
 import subprocess
@@ -101,9 +102,11 @@ class Served:
         return self.api(path, state={"type": state})
 
     def has_recorded(self, text):
-        """Anywhere: states, logs, events, artifacts or the server's own log."""
-        files = [*Path(self.environment["PREFECT_HOME"]).glob("*.*"), self.console]
-        return any(text.encode() in file.read_bytes() for file in files if file.is_file())
+        """Anywhere: states, logs, events, artifacts, stored errors or the server's own log."""
+        home = Path(self.environment["PREFECT_HOME"])
+        records = [file.read_bytes() for file in [*home.glob("*.*"), self.console]]
+        records += [base64.b64decode(file.read_bytes()) for file in home.glob("storage/*")]
+        return any(text.encode() in record for record in records)
 
     def joining(self):
         return self.environment | {"PREFECT_API_URL": f"{self.url}/api"}

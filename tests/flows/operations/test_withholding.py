@@ -59,12 +59,15 @@ def test_a_warning_loses_its_examples():
     assert warning_without_cells(f"2 rows are odd, such as {SECRET}.") == "2 rows are odd."
 
 
-def test_a_bug_keeps_its_kind_and_place_and_comes_back_whole_from_a_worker():
+def test_a_bug_keeps_its_kind_and_place_and_is_whole_only_in_memory():
     stand_in = recorded(KeyError(SECRET))
     printed = "".join(traceback.format_exception(stand_in))
     assert "KeyError" in printed and "in recorded" in printed and SECRET not in printed
     with pytest.raises(KeyError, match=SECRET), restoring_cells():
-        raise pickle.loads(pickle.dumps(stand_in))
+        raise stand_in
+    assert SECRET.encode() not in pickle.dumps(stand_in) and stand_in.__context__ is None
+    from_a_worker = pickle.loads(pickle.dumps(stand_in))
+    assert str(recorded(from_a_worker)) == str(stand_in)
 
 
 def test_a_fault_of_the_machine_keeps_the_files_name():
