@@ -14,6 +14,7 @@ from .planning.models import Model
 from .store.steps import noticed, step
 
 _MOST_WEEKS = 13
+_MOST_SKUS = 1500
 _TOLERATED_MISS = 0.02
 
 
@@ -24,7 +25,7 @@ def check_forecasts(
     store = described.store
     if not model.learns_from_what_followed:
         return Scores(store)
-    skus, history = open_history(described, calendar)
+    skus, history = open_history(described, calendar, _MOST_SKUS)
     weeks = history.units.shape[1]
     first = weeks - min(weeks // 4, _MOST_WEEKS)
     known = np.flatnonzero(history.on_sale[:, first - 2])

@@ -31,12 +31,14 @@ def compare_service_levels(demand: Demand, model: Model) -> ServiceLevels:
             margin=assortment.margin_on_demand,
         )
 
-    levels = sorted({*LEVELS, model.settings.service_level})
-    tried = pl.concat(
-        outcome(*model.losses_at(level, assortment, demand.weekdays)).with_columns(level=level)
-        for level in levels
-    )
+    def at(level: float) -> pl.DataFrame:
+        if (skus["service_level"] == level).all():
+            return as_planned
+        return outcome(*model.losses_at(level, assortment, demand.weekdays))
+
     as_planned = outcome(*map(assortment.sum_pools, (planned.waste, planned.lost)))
+    levels = sorted({*LEVELS, model.settings.service_level})
+    tried = pl.concat(at(level).with_columns(level=level) for level in levels)
     warnings = doubts_about(as_planned) if model.leftovers is None else []
     table = demand.store.write("service_levels", _by_category(tried))
     return ServiceLevels(demand.store, table, warnings=noticed("plausibility", warnings))

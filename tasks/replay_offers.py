@@ -132,6 +132,7 @@ def _till(
     cuts = np.zeros((skus.height, store.weeks))
     cuts[:, trading] = history.cuts
     days = "shelf_life_days", "order_every_days", "lead_time_days"
+    life, order_every, lead = (numbers(skus, name).round().astype(np.int64) for name in days)
     replay = Replay(
         every.where(~is_known),
         every.where(is_known),
@@ -139,7 +140,9 @@ def _till(
         history.bulk,
         trading,
         origin,
-        *(numbers(skus, name).round().astype(np.int64) for name in days),
+        life,
+        order_every,
+        lead,
         numbers(skus, "service_level"),
     )
     may_subscribe = lines["cell"].is_not_null().to_numpy() & ~lines["is_delivery"].to_numpy()

@@ -102,7 +102,8 @@ class _Regular:
     def size(self) -> Floats:
         on_sale = self.sales.weeks_on_sale > 0
         units = self.sales.units / self.in_units(self.lift.afterwards)
-        return ratio(*(_average(x, on_sale, _HALF_LIVES[-1]) for x in (units, self.buyers)), 1.0)
+        units, buyers = (_average(x, on_sale, _HALF_LIVES[-1]) for x in (units, self.buyers))
+        return ratio(units, buyers, otherwise=1.0)
 
     @cached_property
     def levels(self) -> Floats:

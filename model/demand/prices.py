@@ -1,7 +1,6 @@
 """Regular prices and price cuts, from each week's average price paid."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Flags, Floats, ratio
 
@@ -19,12 +18,18 @@ def regular_prices(paid: Floats, on_calendar: Flags, look_ahead: bool = True) ->
     """
     weeks = np.arange(paid.shape[1])
     size = min(_WINDOW, len(weeks))
-    padded = np.pad(paid, ((0, 0), (size - 1, 0)))
-    before = np.sort(sliding_window_view(padded, size, axis=1), axis=-1)[..., max(size - 2, 0)]
+    highest, before = paid.copy(), np.zeros_like(paid)
+    for lag in range(1, size):
+        np.maximum(
+            before[:, lag:], np.minimum(highest[:, lag:], paid[:, :-lag]), out=before[:, lag:]
+        )
+        np.maximum(highest[:, lag:], paid[:, :-lag], out=highest[:, lag:])
     regular = before
     if look_ahead:
         after = before[:, np.minimum(weeks + size - 1, weeks[-1])]
         regular = np.minimum(before[:, np.maximum(weeks, size // 2)], after)
+    if not on_calendar.any():
+        return regular
     # The calendar tells a long promotion from a new price.
     last_off = np.maximum.accumulate(np.where((paid > 0) & ~on_calendar, weeks, -1), axis=1)
     held = on_calendar & (last_off >= 0) & (weeks - last_off <= _LONGEST_ON_CALENDAR)

@@ -60,7 +60,8 @@ def _plan(
     per_pool = dict.fromkeys(("other_mean", "other_variance", "swing", "skew"), 0 * each)
     demand = replace(apart, pool=apart.pool // len(sizes), **per_pool)
     terms = (experiment.price, experiment.cost, 0.0, experiment.service_level)
-    market = Market(demand, *(term * each for term in terms))
+    price, cost, salvage, service_level = (term * each for term in terms)
+    market = Market(demand, price, cost, salvage, service_level)
     behaviour = Behaviour(experiment.popularity * each)
     if one_discount:
         offers = Offers(rungs[demand.pool], np.ones_like(demand.pool))

@@ -51,7 +51,7 @@ class Replay:
         buyers = self._buyers - _weekly(self._daily(subscribed, subscribed.buyers))
         first = 7 * max(self.origin - _SETTLING_WEEKS, 0)
         this_week, next_week, lump = self._forecast(unknown, buyers)
-        waste, lost = np.zeros((2, *unknown[:, first:].shape))
+        waste, lost = np.zeros_like(unknown[:, first:]), np.zeros_like(unknown[:, first:])
         rhythms = np.column_stack([self.life, self.order_every, self.lead])
         for rhythm in np.unique(rhythms, axis=0):
             own = (rhythms == rhythm).all(axis=1)

@@ -5,7 +5,7 @@ until the next order arrives, plus the known demand, less the stock that should 
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,7 @@ KNOWN_STEP = 0.2  # the share of unknown demand that becomes known in the second
 _DAYS, _SHOPS = 364, 32
 _SIZE_SPREAD = 0.3  # the squared coefficient of variation of a purchase's units
 _SWING_LIMIT = 1e-6
-Series = NDArray[np.float32]
+Series = NDArray[Any]  # of float32, which runs twice as fast
 
 
 class Traffic(NamedTuple):
@@ -112,14 +112,15 @@ def _moments_ahead(
 def _quantile(mean: Series, squares: Series, lump: Series, swing: Series, z: Series) -> Series:
     """Of a gamma distribution with demand's first three moments, by Wilson and Hilferty."""
     mean = np.maximum(mean, 1e-6)
-    common = swing * squares
-    variance = lump * mean + common
-    third = (1 + 2 * _SIZE_SPREAD) / (1 + _SIZE_SPREAD) * lump**2 * mean
-    third += 3 * lump * common + 2 * common**2 / mean
+    independent, common = lump * mean, swing * squares
+    variance = independent + common
+    third = (1 + 2 * _SIZE_SPREAD) / (1 + _SIZE_SPREAD) * lump * independent
+    third += common * (3 * lump + 2 * common / mean)
     sigma = np.sqrt(variance)
-    sixth = np.clip(third / (6 * variance * sigma), 1e-3, 0.6)  # of the skew
-    base = np.maximum(1 + sixth * (z - sixth), 0)
-    return np.maximum(mean + sigma * (base * base * base - 1) / (3 * sixth), 0)
+    sixth = np.minimum(third / (6 * variance * sigma), 0.6) + 1e-4  # of the skew
+    step = np.maximum(z - sixth, -1 / sixth)
+    shift = step * sixth
+    return np.maximum(mean + sigma * step * (1 + shift + shift * shift / 3), 0)
 
 
 def _run(

@@ -32,8 +32,9 @@ select
     end::double as buyers
 from days
 left join members on days.sku = members.sku and days.customer_id = members.customer_id
-window week as (
-    partition by days.row, days.customer_id, days.day // 7, days.is_delivery
-    order by days.day, days.notice
-)
+window
+    week as (
+        partition by days.row, days.customer_id, days.day // 7, days.is_delivery
+        order by days.day, days.notice
+    )
 order by pair, days.day, days.is_delivery, days.notice

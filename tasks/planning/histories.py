@@ -36,9 +36,11 @@ def history_of(skus: Skus, wanted: pl.DataFrame) -> History:
     )
 
 
-def open_history(skus: Skus, weeks: Weeks) -> tuple[pl.DataFrame, History]:
-    """The planned SKUs, over the open weeks."""
+def open_history(skus: Skus, weeks: Weeks, most: int | None = None) -> tuple[pl.DataFrame, History]:
+    """The planned SKUs, or an even sample of at `most` so many, over the open weeks."""
     planned = skus.described.read().filter(status="planned").sort("sku_id")
+    if most and planned.height > most:
+        planned = planned.sort("weekly_buyers", "sku_id").gather_every(-(-planned.height // most))
     return planned, history_of(skus, planned).during(np.flatnonzero(is_open(weeks)))
 
 

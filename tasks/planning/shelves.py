@@ -42,6 +42,8 @@ def units_lost(assortment: Assortment, shelves: Shelves, steps: tuple[float, ...
     is_newsvendor &= (shelves.planned_spread == 0) & (
         numbers(assortment.skus, "preordered_share") == 0
     )
+    if not is_newsvendor.any():
+        return expected_losses(shelves, steps)
     market = replace(assortment.newsvendor, service_level=shelves.service_level)
     left = [market.demand.narrowed_by(step) for step in steps]
     exact = np.array([market.losses.waste, market.losses.lost])[:, None] * left
