@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
+from pydantic_core import PydanticUndefined
 
 from subplan.tasks.settings import Settings
+from subplan.tasks.settings.exports import ExportEntry
 from subplan.tasks.settings.feedback import FeedbackSettings
 from subplan.tasks.settings.loading import dotted_fields
 from subplan.tasks.settings.planning import PlanningSettings
@@ -71,11 +73,17 @@ def _settings_page() -> Iterator[str]:
         owners = [name for name, part in _GROUPS.items() if key.split(".")[0] in part.model_fields]
         row = f"`{key}`", _default(field.default), _allowed(field), field.description or ""
         groups[owners[0] if owners else _OTHER_SETTINGS].append(row)
+    groups["Each entry under [[exports]]"] = [
+        (f"`{key}`", _default(field.default), _allowed(field), field.description or "")
+        for key, field in dotted_fields(ExportEntry)
+    ]
     for name, rows in groups.items():
         yield from (f"## {name}", _grid(("Key", "Default", "Allowed", "Meaning"), rows))
 
 
 def _default(value: Any) -> str:
+    if value is PydanticUndefined:
+        return "needed"
     if value is None or value == {}:
         return "unset"
     return f"`{json.dumps(value, ensure_ascii=False, default=str)}`"

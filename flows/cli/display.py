@@ -32,10 +32,12 @@ def show_table(rows: Sequence[Mapping[str, str]], numbers_from: int) -> None:
 
 
 def show_summary(summary: "Summary", notes: Sequence[str] = ()) -> None:
-    show_lines(["", *summary.inputs])
+    show_lines(["", summary.gains[0]], style="bold")
+    show_lines(summary.gains[1:])
     show_table(summary.top_offers, numbers_from=4)
-    show_lines([*summary.gains, "", "This rests on:"])
+    show_lines(["This rests on:"])
     show_lines([*summary.assumptions, *notes], prefix="- ")
+    show_lines(["", *summary.inputs])
     show_lines(summary.warnings, prefix="Warning: ", style="yellow")
     show_lines(["", f"Wrote {summary.out} and the report {summary.report}"], style="bold")
 

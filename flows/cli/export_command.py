@@ -19,6 +19,8 @@ class Format(StrEnum):
 class Contents(StrEnum):
     offers = "offers"
     customer_offers = "customer-offers"
+    mailing = "mailing"
+    plan = "plan"
 
 
 def export(
@@ -28,15 +30,31 @@ def export(
     form: Annotated[
         Format | None, Option("--format", help="The format.", show_default="by the ending of --to")
     ] = None,
-    table: Annotated[Contents, Option(help="Offers by segment, or by customer.")] = Contents.offers,
+    table: Annotated[
+        Contents,
+        Option(help="A row for each segment's offer, customer's offer, customer or product."),
+    ] = Contents.offers,
+    launch_list: Annotated[
+        bool, Option("--launch-list", help="Only the offers on the report's launch list.")
+    ] = False,
+    variants: Annotated[
+        Path | None,
+        Option(metavar="PATH", help="For Shopify: JSON with the variants' ids, or a folder of it."),
+    ] = None,
 ) -> None:
-    """Write the offers as CSV, Excel, Parquet or Shopify selling plans."""
+    """Write the offers as CSV, Excel, Parquet or Shopify selling plans.
+
+    An export with nothing in it is written, says why, and exits with 1.
+    """
+    from ...tasks.errors import RunError
     from ...tasks.reporting.export import export_offers
     from ...tasks.settings import load_settings
     from .display import show_lines
 
     out = out or load_settings(config, []).out
-    written = export_offers(out, to, form and form.value, table.value)
+    written = export_offers(out, to, form and form.value, table.value, variants, launch_list)
     show_lines(["The offers rest on:"])
     show_lines(written.assumptions, prefix="- ")
     show_lines(["", *written.lines])
+    if written.why_empty:
+        raise RunError(written.why_empty)

@@ -1,6 +1,7 @@
--- One row per product that the report details: those that gain most, then those that waste most.
+-- One row per product that the report details: the SKUs $first, then those that gain most, then
+-- those that waste most.
 select sku
 from sku_plan
 where status = 'planned'
-order by gain desc, uncertainty_cost desc, sku asc
+order by list_contains($first::varchar[], sku) desc, gain desc, uncertainty_cost desc, sku asc
 limit $most

@@ -10,7 +10,9 @@ select
     subscriber_price,
     expected_subscribers,
     gain,
+    gain_shown,
     gain_without_extra_volume,
+    pays_in_every_case,
     cost_assumed
 from subscription_offers
 order by gain desc, sku asc, segment asc

@@ -11,7 +11,9 @@ with plans as (
 select
     plans.sku,
     sku_plan.name,
+    sku_plan.category,
     sku_plan.variant_id,
+    sku_plan.price,
     sku_plan.gain_open_to_all,
     plans.discount,
     plans.cadences

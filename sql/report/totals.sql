@@ -1,12 +1,6 @@
 -- One row: all offers together.
 select
-    count(distinct offers.sku) as products,
     count(*) filter (where offers.pays_in_every_case) as paying_in_every_case,
-    median(offers.discount) as median_discount,
-    sum(offers.expected_subscribers) as subscriptions,
-    sum(offers.volume_gain) as volume_gain,
-    sum(offers.discount_cost) as discount_cost,
-    sum(offers.uncertainty_saving) as uncertainty_saving,
     sum(offers.gain_without_extra_volume) as gain_without_extra_volume,
     sum(offers.gain_low_popularity) as gain_low_popularity,
     sum(offers.gain_high_popularity) as gain_high_popularity,

@@ -7,9 +7,18 @@ from pathlib import Path
 import polars as pl
 
 from ..errors import InputError
+from .basis import describe_behaviour, describe_rhythm
 from .result import Result, Row, read_result
-from .summary import describe_behaviour, describe_cadence, describe_discount, describe_rhythm
-from .wording import DECISIONS, STATUSES, counted, describe_habit, money
+from .wording import (
+    DECISIONS,
+    STATUSES,
+    adding_up,
+    counted,
+    describe_cadence,
+    describe_discount,
+    describe_habit,
+    money,
+)
 
 
 @dataclass(frozen=True)
@@ -58,9 +67,10 @@ def _introduction(product: Row, run: Row) -> Passage:
         lines = [f"Not planned, so it gets no offer. {STATUSES.get(status, status)}", buyers]
     else:
         currency = f" Money is in {run['currency']}." if run["currency"] else ""
+        tax = f", with {describe_discount(rate)} tax," if (rate := product["tax_rate"]) else ""
         lines = [
             f"Planned for the week from {run['as_of']}, with the {run['model']} model.{currency}",
-            f"It sells at {money(product['price'])} and costs {money(product['unit_cost'])}"
+            f"It sells at {money(product['price'])}{tax} and costs {money(product['unit_cost'])}"
             f"{' (assumed)' if product['cost_assumed'] else ''}. {buyers}",
         ]
     return Passage(_label(product), lines)
@@ -68,6 +78,10 @@ def _introduction(product: Row, run: Row) -> Passage:
 
 def _uncertainty_cost(product: Row, promoted: pl.DataFrame, run: Row) -> Passage:
     caution = "At this service level it loses money. If the shop stocks less, offers save less."
+    left = product["expected_profit"]
+    known, cost = adding_up(
+        [product["profit_without_uncertainty"], -product["uncertainty_cost"]], left
+    )
     return Passage(
         "1. What uncertainty costs",
         [
@@ -76,10 +90,9 @@ def _uncertainty_cost(product: Row, promoted: pl.DataFrame, run: Row) -> Passage
             f"units cover it {100 * product['service_level']:g}% of the time.",
             *_promotions(promoted, run),
             f"In an average week, the shelf wastes {product['expected_waste_units']:,.1f} units.",
-            f"If demand were known, profit would be {money(product['profit_without_uncertainty'])}"
-            f" a week. Waste and lost sales cost {money(product['uncertainty_cost'])}, which "
-            f"leaves {money(product['expected_profit'])}.",
-            *([caution] if product["expected_profit"] < 0 else []),
+            f"If demand were known, profit would be {money(known, like=left)} a week. Waste and "
+            f"lost sales cost {money(-cost, like=left)}, which leaves {money(left)}.",
+            *([caution] if left < 0 else []),
         ],
     )
 
@@ -110,7 +123,10 @@ def _adi_value(values: pl.DataFrame) -> Passage:
 
 def _offers(product: Row, segments: pl.DataFrame, offers: pl.DataFrame) -> Passage:
     ordered = segments.sort(-pl.col("buy_probability"), "segment").to_dicts()
-    made = {offer["segment"]: offer for offer in offers.to_dicts()}
+    gains = pl.Series(
+        adding_up(offers["gain"].to_list(), product["gain"], like=0), dtype=pl.Float64
+    )
+    made = {offer["segment"]: offer for offer in offers.with_columns(gain=gains).to_dicts()}
     if made:
         verdict = (
             f"With {counted(len(made), 'offer')}, profit rises by {money(product['gain'])} a week "
@@ -130,13 +146,16 @@ def _segment(segment: Row, offer: Row | None) -> str:
     who = f"{segment['segment']} ({counted(segment['customers'], 'customer')}{habit})"
     if offer is None:
         return f"{who}: no offer. {DECISIONS.get(decision, decision)}"
-    needed = offer["break_even_extra_volume"]
+    needed, gain = offer["break_even_extra_volume"], offer["gain"]
+    parts = adding_up(
+        [offer["uncertainty_saving"], offer["volume_gain"], -offer["discount_cost"]], gain
+    )
+    saving, volume, discounts = (money(part, like=gain) for part in (*parts[:2], -parts[2]))
     return (
         f"{who}: {describe_discount(offer['discount'])} off, "
         f"{describe_cadence(offer['cadence_weeks'])}, at {money(offer['subscriber_price'])}. "
-        f"{offer['take_up']:.0%} are expected to subscribe. That gains {money(offer['gain'])} a "
-        f"week: {money(offer['uncertainty_saving'])} from less uncertainty and "
-        f"{money(offer['volume_gain'])} from extra volume, less {money(offer['discount_cost'])} in "
+        f"{offer['take_up']:.0%} are expected to subscribe. That gains {money(gain)} a week: "
+        f"{saving} from less uncertainty and {volume} from extra volume, less {discounts} in "
         "discounts."
     ) + (f" It pays if they take {needed:.0%} of the deliveries beyond habit." if needed else "")
 

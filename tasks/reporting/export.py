@@ -1,4 +1,4 @@
-"""Offers in the forms that spreadsheets and shop systems read."""
+"""Offers in the forms that spreadsheets, mailing tools and shop systems read."""
 
 import json
 from dataclasses import dataclass
@@ -7,15 +7,16 @@ from pathlib import Path
 import polars as pl
 
 from ..errors import InputError
-from ..store.catalogue import TABLES
+from ..settings.exports import settle_format
+from .export_tables import ExportTable, export_table
+from .launch_list import launch_offers
 from .result import Result, read_result
+from .scenario import scenario_name
 from .shopify import describe_selling_plans, selling_plans
 from .wording import counted
 from .workbook import write_workbook
 from .writing import written_aside
 
-_TABLES = {"offers": "subscription_offers", "customer-offers": "customer_offers"}
-_FORMATS = {".csv": "csv", ".xlsx": "xlsx", ".parquet": "parquet", ".json": "shopify"}
 _FORMULA_START = r"^(\s*[=+\-@]|[\t\r\n])"
 
 
@@ -23,53 +24,86 @@ _FORMULA_START = r"^(\s*[=+\-@]|[\t\r\n])"
 class Export:
     """Plain text throughout. Whoever shows it must escape it."""
 
-    lines: list[str]
+    wrote: str
+    details: list[str]
+    warnings: list[str]
+    why_empty: str | None
     assumptions: list[str]
 
+    @property
+    def lines(self) -> list[str]:
+        return [*(f"Warning: {each}" for each in self.warnings), *self.details, self.wrote]
 
-def export_offers(out: Path, to: Path, form: str | None = None, what: str = "offers") -> Export:
-    form = _settle_format(to, form, what)
-    with read_result(out) as result, written_aside(to, result.inputs) as draft:
-        assumptions, cautions = result.basis(), _pilot_caution(result, what)
+
+def export_offers(
+    out: Path,
+    to: Path,
+    form: str | None = None,
+    what: str = "offers",
+    variants: Path | None = None,
+    launch_list: bool = False,
+) -> Export:
+    """An empty export is written too, or the shop would go on with offers that have ended."""
+    try:
+        form = settle_format(to, form, what, variants)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    with read_result(out) as result, written_aside(to, result.inputs, form) as draft:
+        assumptions, warnings = result.basis(), _cautions(result, what)
         if form == "shopify":
-            plans = selling_plans(result, assumptions)
+            only = launch_offers(result) if launch_list else None
+            plans = selling_plans(result, assumptions, variants, only)
             draft.write_text(json.dumps(plans, indent=2) + "\n", encoding="utf-8")
-            return Export([*cautions, *describe_selling_plans(plans), f"Wrote {to}"], assumptions)
-
-        table = TABLES[_TABLES[what]]
-        rows = result.table(table.name).select(column.name for column in table.columns)
-        if form == "xlsx":
-            write_workbook(draft, rows, table, result.run, assumptions)
-        elif form == "parquet":
-            notes = {"subplan.run_id": result.run["run_id"]}
-            notes["subplan.assumptions"] = "\n".join(assumptions)
-            rows.write_parquet(draft, metadata=notes)
+            details, lacking = describe_selling_plans(plans)
+            count = len(plans["groups"]) + len(plans["groups_by_sku"])
+            noun, what, warnings = "selling plan group", "plan", warnings + lacking
         else:
-            # The apostrophe keeps a spreadsheet from running the cell as a formula.
-            rows.with_columns(pl.col(pl.String).str.replace(_FORMULA_START, "'$1")).write_csv(draft)
-        return Export([*cautions, f"Wrote {counted(rows.height, 'offer')} to {to}"], assumptions)
+            table = export_table(result, what, launch_list)
+            _write_table(draft, form, table, result, assumptions)
+            count, noun, details = table.rows.height, table.row_noun, table.notes
+        why_empty = None if count else f"{to} is empty. {_why_empty(result, what, launch_list)}"
+        wrote = f"Wrote {counted(count, noun)} to {to}"
+        return Export(wrote, details, warnings, why_empty, assumptions)
 
 
-def _pilot_caution(result: Result, what: str) -> list[str]:
-    running = result.table("pilots").filter(pl.col("ends_on") > result.run["as_of"])
-    if running.is_empty() or what == "customer-offers":
-        return []
-    return [
-        f"Warning: a pilot runs until {running['ends_on'].max()}. Launching these offers would "
-        "reach its control group and spoil it. Until then, use --table customer-offers."
-    ]
+def _write_table(
+    file: Path, form: str, table: ExportTable, result: Result, assumptions: list[str]
+) -> None:
+    if form == "xlsx":
+        write_workbook(file, table, result.run, assumptions)
+    elif form == "parquet":
+        notes = {"subplan.run_id": result.run["run_id"]}
+        notes["subplan.assumptions"] = "\n".join(assumptions)
+        table.rows.write_parquet(file, metadata=notes)
+    else:
+        # A mailing tool would print 5.0% off, and a price of 4.5.
+        percents = pl.col("^.*discount_percent$").cast(pl.String).str.strip_suffix(".0")
+        prices = pl.col(r"^offer_\d+_.*price$").cast(pl.String).str.replace(r"(\.\d)$", "${1}0")
+        # The apostrophe keeps a spreadsheet from running the cell as a formula.
+        defused = pl.col(pl.String).str.replace(_FORMULA_START, "'$1")
+        table.rows.with_columns(defused, percents, prices).write_csv(file)
 
 
-def _settle_format(to: Path, form: str | None, what: str) -> str:
-    form = form or _FORMATS.get(to.suffix.lower())
-    if form is None:
-        raise InputError(
-            f"The format cannot be told from the name {to.name!r}. Give --format, or end the name "
-            f"in one of {', '.join(_FORMATS)}."
+def _cautions(result: Result, what: str) -> list[str]:
+    cautions = []
+    if result.pilot_ends_on and what in ("offers", "plan"):
+        cautions.append(
+            f"A pilot runs until {result.pilot_ends_on}. Launching these offers would reach its "
+            "control group and spoil it. Until then, use the table mailing or customer-offers."
         )
-    if form == "shopify" and what != "offers":
-        raise InputError(
-            "Shopify attaches selling plans to products, not to customers. Leave out --table, or "
-            "export the customer offers as csv, xlsx or parquet."
-        )
-    return form
+    if name := scenario_name(result):
+        cautions.append(f"These are the offers of the scenario {name}, not of the nightly plan.")
+    return cautions
+
+
+def _why_empty(result: Result, what: str, launch_list: bool) -> str:
+    if not result.run["offers"]:
+        return f"The plan has no offers: {'; '.join(result.why_no_offers()[:3])}."
+    if what == "plan":
+        return "No product gains with one discount that any customer can pick."
+    if launch_list:
+        return "No customer is shown an offer from the launch list."
+    return (
+        "The plan has offers, but no customer is shown one. A pilot's control or budget, declined "
+        "offers or one_discount_per_customer can cause that."
+    )

@@ -4,9 +4,14 @@ from typing import Any
 
 import polars as pl
 
+from ..backtest.policies import LIMITS, NO_OFFERS
 from ..backtest.scores import ALL_BUYERS
+from ..feedback.description import describe_pilot
+from .decision import decide, replays
+from .next_steps import backtest_command, next_steps
 from .result import Result, Row
-from .wording import DECISIONS, STATUSES, STOCK_RULES, without_cells
+from .stocking import best_by_category, levels_by_category, levels_of_the_shop
+from .wording import DECISIONS, SEGMENTS, STATUSES, STOCK_RULES, without_cells
 
 MOST_OFFERS = 40_000
 MOST_CHANGES = 100
@@ -14,7 +19,7 @@ _MOST_CATEGORIES = 12
 _MOST_REASONS = 20
 # With long names, the offer table is cut to these bytes before it reaches MOST_OFFERS.
 _OFFER_BYTES = 4_500_000
-_BYTES_BESIDE_NAMES = 70
+_BYTES_BESIDE_NAMES = 85
 
 
 def overview(result: Result) -> dict[str, Any]:
@@ -26,7 +31,20 @@ def overview(result: Result) -> dict[str, Any]:
         return tallies.filter(kind=kind).with_columns(pl.col("reason").replace(wording)).to_dicts()
 
     by_category = pl.col("category").is_not_null()
+    decision, levels = decide(result), levels_by_category(result)
     return {
+        "decision": decision,
+        "steps": next_steps(result, decision),
+        "piloting": result.pilot_ends_on is not None,
+        "pilot": describe_pilot(result.out),
+        "levels": levels_of_the_shop(levels).to_dicts(),
+        "category_levels": best_by_category(levels).head(_MOST_CATEGORIES).to_dicts(),
+        "replays": replays(result).remove(policy=NO_OFFERS).to_dicts(),
+        "replay_limits": LIMITS,
+        "has_backtest": not result.table("backtest_cash").is_empty(),
+        "backtest_command": backtest_command(result),
+        "segments": SEGMENTS,
+        "is_taxed": (result.planned["tax_rate"] > 0).any(),
         "run": result.run,
         "previous": result.previous_run,
         "settings": result.settings,

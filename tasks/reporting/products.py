@@ -5,6 +5,7 @@ import polars as pl
 from ..planning.assortment import Assortment
 from ..planning.frames import shop_values
 from .curves import adi_curves, discount_curves
+from .launch_list import launch_offers
 from .result import Result
 from .wording import DECISIONS, describe_habit
 
@@ -13,13 +14,15 @@ MOST_WEEKS = 52
 
 _FACTS = (
     "sku name category price unit_cost cost_assumed shelf_life_days shelf_life_source "
-    "service_level expected_units stock_units expected_waste_units uncertainty_cost gain"
+    "service_level expected_units stock_units expected_waste_units uncertainty_cost gain "
+    "tax_rate order_every_days order_every_assumed"
 )
 
 
 def product_tables(result: Result) -> dict[str, pl.DataFrame]:
     """The `products` that gain most, with their `segments`, discount `curves` and `weeks`."""
-    names = result.query("leading_products", most=MOST_PRODUCTS)["sku"].to_list()
+    first = launch_offers(result)["sku"].to_list()
+    names = result.query("leading_products", most=MOST_PRODUCTS, first=first)["sku"].to_list()
     skus = result.table("sku_plan", names).sort("sku")
     segments = result.table("segments", names).sort("sku", "segment")
     offers = result.table("subscription_offers", names).select(
@@ -66,5 +69,5 @@ def _segments(segments: pl.DataFrame, offers: pl.DataFrame) -> pl.DataFrame:
         )
         .join(offers, on=["sku", "segment"], how="left")
         .sort("sku", -pl.col("buy_probability"), "segment")
-        .drop("buy_probability", "units_per_purchase", "variance")
+        .drop("buy_probability", "units_per_purchase", "variance", "declined")
     )

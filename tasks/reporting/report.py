@@ -17,8 +17,7 @@ from .curves import DISCOUNT_STEPS, RESPONSE_SHARES
 from .overview import overview, overview_tables
 from .products import product_tables
 from .result import Result, read_result
-from .summary import describe_cadence, describe_discount
-from .wording import counted, money
+from .wording import counted, describe_cadence, describe_discount, money, signed
 from .writing import first_bytes, written_aside
 
 _MARK = b'<meta name="generator" content="subplan">'
@@ -69,6 +68,8 @@ def _template_engine() -> Environment:
     )
     engine.filters.update(
         money=money,
+        signed=signed,
+        figures=_tidy_figures,
         counted=counted,
         discount=describe_discount,
         cadence=describe_cadence,
@@ -78,6 +79,12 @@ def _template_engine() -> Environment:
         marked=_marked,
     )
     return engine
+
+
+def _tidy_figures(text: str) -> str:
+    """A true minus sign, and none on a zero."""
+    unsigned = re.sub(r"(?<![\w.])[-+](?=0\.0+(?!\d))", "", text)
+    return re.sub(r"(?<![\w.])-(?=\d)", "−", unsigned)
 
 
 def _marked(text: str) -> Markup:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,13 +17,15 @@ from ..errors import InputError
 from ..planning.models import Model
 from ..store.database import identifier
 from ..store.previous import open_result
-from .summary import describe_behaviour, describe_product_data, stored_model
+from .basis import describe_behaviour, describe_product_data, stored_model
+from .wording import counted, money
 
 Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Result:
+    out: Path
     connection: duckdb.DuckDBPyConnection
     run: Row
     previous_run: Row | None
@@ -40,11 +43,34 @@ class Result:
         """The run's files, as far as they can be told from the present folder."""
         return {Path(source).resolve() for source in json.loads(self.run["input_digests"])}
 
+    @cached_property
+    def planned(self) -> pl.DataFrame:
+        return self.connection.table("sku_plan").filter("status = 'planned'").pl()
+
+    @cached_property
+    def offers(self) -> pl.DataFrame:
+        return self.table("subscription_offers")
+
+    @cached_property
+    def pilot_ends_on(self) -> date | None:
+        """None unless a pilot is running."""
+        today = self.run["as_of"]
+        running = (pl.col("started_on") <= today) & (pl.col("ends_on") > today)
+        return max(self.table("pilots").filter(running)["ends_on"], default=None)
+
+    def amount(self, value: float) -> str:
+        """With the currency, where it is known."""
+        return f"{money(value)} {self.run['currency'] or ''}".rstrip()
+
     def basis(self) -> list[str]:
         """What is assumed and what is measured."""
-        planned = self.connection.table("sku_plan").filter("status = 'planned'").pl()
         behaviour = describe_behaviour(self.table("assumptions"))
-        return behaviour + describe_product_data(planned, self.run)
+        return behaviour + describe_product_data(self.planned, self.run)
+
+    def why_no_offers(self) -> list[str]:
+        nouns = {"product": "SKU", "segment": "segment"}
+        reasons = self.query("reasons", most=20).filter(pl.col("kind").is_in(list(nouns)))
+        return [f"{counted(n, nouns[kind])}: {reason}" for kind, reason, n in reasons.rows()]
 
     def table(self, name: str, skus: list[str] | None = None) -> pl.DataFrame:
         """A whole table, or the rows of some SKUs."""
@@ -64,4 +90,4 @@ def read_result(out: Path) -> Iterator[Result]:
         runs = connection.sql(statement("report/latest_runs")).pl().to_dicts()
         if not runs:
             raise InputError(f"{out} holds a backtest but no plan. Run `subplan run` first.")
-        yield Result(connection, runs[0], runs[1] if runs[1:] else None)
+        yield Result(out, connection, runs[0], runs[1] if runs[1:] else None)

@@ -1,28 +1,37 @@
 """The plan with one discount per SKU, as variables of Shopify's `sellingPlanGroupCreate`."""
 
+from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from .result import Result, Row
-from .summary import describe_cadence, describe_discount
-from .wording import counted, money
+from .shop_front import LOSES_WHEN_OPEN, describe_left_out, shop_front
+from .variants import VARIANT, VARIANT_NUMBER, read_variants
+from .wording import counted, describe_cadence, describe_discount, money
 
-_VARIANT = "gid://shopify/ProductVariant/"
 _MOST_VARIANTS = 250  # Shopify's limit on a list in one call
-_MOST_LISTED = 20
+_NO_ID = "no variant_id in the product file"
 
 
-def selling_plans(result: Result, assumptions: list[str]) -> dict[str, Any]:
-    """SKUs with the same discount and cadences share a group. Each group is one call."""
-    number = pl.col("variant_id").str.strip_chars().str.extract(rf"^(?:{_VARIANT})?([0-9]+)$")
-    skus = result.query("shop_front").with_columns(variant=_VARIANT + number)
-    skus = skus.with_columns(reason=_why_left_out())
+def selling_plans(
+    result: Result, assumptions: list[str], variants: Path | None, only: pl.DataFrame | None
+) -> dict[str, Any]:
+    """SKUs with the same discount and cadences share a group. Each group is one call.
+
+    Those without an id are in `groups_by_sku`, to be entered in a subscription app by hand.
+    """
+    skus = _with_variants(shop_front(result, only), variants).with_columns(reason=_why_left_out())
     usable = skus.filter(pl.col("reason").is_null()).with_columns(
         part=pl.int_range(pl.len()).over("discount", "cadences") // _MOST_VARIANTS
     )
     groups = usable.group_by("discount", "cadences", "part", maintain_order=True).agg(
         "sku", "variant", pl.col("gain_open_to_all").sum()
+    )
+    by_sku = (
+        skus.filter(reason=_NO_ID)
+        .group_by("discount", "cadences", maintain_order=True)
+        .agg(pl.col("gain_open_to_all").sum(), products=pl.struct("sku", "name"))
     )
     left_out = skus.drop_nulls("reason")
     return {
@@ -38,30 +47,59 @@ def selling_plans(result: Result, assumptions: list[str]) -> dict[str, Any]:
             }
             for group in groups.to_dicts()
         ],
+        "groups_by_sku": [
+            {
+                "discount_percent": round(100 * group["discount"], 2),
+                "cadence_weeks": group["cadences"],
+                "products": group["products"],
+                "gain_open_to_all": group["gain_open_to_all"],
+            }
+            for group in by_sku.to_dicts()
+        ],
         "left_out": left_out.select("sku", "name", "reason", "gain_open_to_all").to_dicts(),
     }
 
 
-def describe_selling_plans(plans: dict[str, Any]) -> list[str]:
-    groups, left_out = plans["groups"], plans["left_out"]
+def describe_selling_plans(plans: dict[str, Any]) -> tuple[list[str], list[str]]:
+    """What the file holds, and a warning if ids are missing."""
+    groups, by_sku = plans["groups"], plans["groups_by_sku"]
     skus = sum(len(group["skus"]) for group in groups)
     lines = [
-        f"{counted(len(groups), 'selling plan group')} for {counted(skus, 'SKU')}. Open to all "
-        f"customers, they gain an estimated {money(plans['gain_open_to_all'])} a week."
+        f"{counted(len(groups), 'selling plan group')} for {counted(skus, 'SKU')} can be sent to "
+        f"Shopify. Open to all customers, they gain an estimated "
+        f"{money(plans['gain_open_to_all'])} a week.",
+        *describe_left_out(pl.DataFrame(plans["left_out"], schema=["sku", "reason"])),
     ]
-    if left_out:
-        lines.append(f"Left out {counted(len(left_out), 'SKU')}:")
-        lines += [f"  {each['sku']}: {each['reason']}" for each in left_out[:_MOST_LISTED]]
-    if len(left_out) > _MOST_LISTED:
-        lines.append(f"  and {len(left_out) - _MOST_LISTED:,} more, under left_out in the file")
-    return lines
+    lacking = (
+        f"There is no variant id for {counted(sum(len(g['products']) for g in by_sku), 'SKU')}, "
+        "and Shopify's product CSV has none. Enter the plans under groups_by_sku in your "
+        "subscription app, or save your store's /products.json?limit=250 and give it as "
+        "--variants (in the settings, variants)."
+    )
+    return lines, [lacking] if by_sku else []
+
+
+def _with_variants(skus: pl.DataFrame, variants: Path | None) -> pl.DataFrame:
+    """An id in the product file comes first."""
+    given = pl.col("variant_id")
+    if variants is None:
+        skus = skus.with_columns(is_ambiguous=False)
+    else:
+        numbers = pl.col("numbers").list
+        skus = skus.join(read_variants(variants), on="sku", how="left", maintain_order="left")
+        skus = skus.with_columns(
+            given.fill_null(pl.when(numbers.len() == 1).then(numbers.first())),
+            is_ambiguous=given.is_null() & (numbers.len() > 1),
+        )
+    return skus.with_columns(variant=VARIANT + given.str.strip_chars().str.extract(VARIANT_NUMBER))
 
 
 def _why_left_out() -> pl.Expr:
     variant = pl.col("variant")
     reasons = {
-        "does not gain when any customer can pick the plan": pl.col("gain_open_to_all") <= 0,
-        "no variant_id in the product file": pl.col("variant_id").is_null(),
+        LOSES_WHEN_OPEN: pl.col("gain_open_to_all") <= 0,
+        "several Shopify variants have this SKU": pl.col("is_ambiguous"),
+        _NO_ID: pl.col("variant_id").is_null(),
         "variant_id is not a Shopify variant's number or gid": variant.is_null(),
         "shares its variant_id with another SKU": variant.is_duplicated(),
     }

@@ -1,6 +1,7 @@
 """The tables' short codes in plain words. A code that is not listed stands for itself."""
 
 import re
+from collections.abc import Sequence
 
 import polars as pl
 
@@ -36,8 +37,23 @@ STATUSES = {
     "no longer sold": "No sales in the last weeks.",
 }
 
+# Who is in a segment.
+SEGMENTS = {
+    "staple": "buy it nearly every week",
+    "loyal": "buy it most weeks",
+    "frequent": "buy it every 2 to 3 weeks",
+    "regular": "buy it every 3 to 5 weeks",
+    "occasional": "buy it every 5 to 10 weeks",
+    "rare": "buy it less often than every 10 weeks",
+    "new": "bought it once, lately",
+    "one-time": "bought it once, a while ago",
+    "lapsed": "have ordered nothing for eight weeks",
+    "promotion-only": "have bought it only on promotion",
+    "subscribed": "subscribe to it today",
+}
+
 STOCK_RULES = {
-    "calibrated": "Calibrated model",
+    "calibrated": "subplan’s forecast",
     "normal": "Mean plus reserve",
     "paper": "The paper's formula",
 }
@@ -47,9 +63,46 @@ _TOPICS_WITHOUT_CELLS = ("calendar", "coverage", "products")
 _QUOTED = re.compile(r"""(?<!\w)(['"]).*?(?<!\\)\1""")
 
 
-def money(amount: float) -> str:
-    """Whole numbers from 1,000 on, where cents would only claim precision."""
-    return f"{amount:z,.{0 if abs(amount) >= 1000 else 2}f}".replace("-", "−")
+def money(amount: float, like: float | None = None) -> str:
+    """Whole numbers from 1,000 on, where cents would only claim precision.
+
+    The parts of a sum have the digits of their total, `like`.
+    """
+    return f"{amount:z,.{_digits(amount if like is None else like)}f}".replace("-", "−")
+
+
+def signed(amount: float, like: float | None = None) -> str:
+    text = money(amount, like)
+    return f"+{text}" if amount > 0 and text.strip("0.") else text
+
+
+def adding_up(parts: Sequence[float], total: float, like: float | None = None) -> list[float]:
+    """The parts as `money` shows them, rounded so that they add up to the rounded total."""
+    digits = _digits(total if like is None else like)
+    scaled = [part * 10**digits for part in parts]
+    units = [round(each) for each in scaled]
+    missing = round(round(total, digits) * 10**digits) - sum(units)
+    step = 1 if missing > 0 else -1
+    # Those that lost most by rounding get it back.
+    neediest = sorted(range(len(units)), key=lambda at: step * (units[at] - scaled[at]))
+    for at in neediest[: abs(missing)]:
+        units[at] += step
+    return [each / 10**digits for each in units]
+
+
+def _digits(amount: float) -> int:
+    return 0 if abs(amount) >= 1000 else 2
+
+
+def describe_cadence(*weeks: int) -> str:
+    *others, last = sorted(set(weeks))
+    if others:
+        return f"every {', '.join(map(str, others))} or {last} weeks"
+    return "weekly" if last == 1 else f"every {last} weeks"
+
+
+def describe_discount(discount: float) -> str:
+    return f"{round(100 * discount, 2):g}%"
 
 
 def counted(number: int, noun: str) -> str:

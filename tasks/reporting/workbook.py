@@ -4,26 +4,25 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-import polars as pl
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.worksheet import Worksheet
 
 from ..errors import InputError
-from ..store.catalogue import Column, Declaration
+from ..store.catalogue import Column
+from .export_tables import ExportTable
 from .result import Row
 
 MOST_ROWS = 1_048_575  # Excel's limit, less the header
 _WIDTHS = {"name": 36, "category": 22}
 
 
-def write_workbook(
-    file: Path, rows: pl.DataFrame, table: Declaration, run: Row, assumptions: list[str]
-) -> None:
+def write_workbook(file: Path, table: ExportTable, run: Row, assumptions: list[str]) -> None:
+    rows = table.rows
     if rows.height > MOST_ROWS:
         raise InputError(
             f"A worksheet holds {MOST_ROWS:,} rows, and {table.name} has {rows.height:,}. "
-            "Use --format csv or parquet."
+            "Use the format csv or parquet."
         )
     columns = {column.name: column for column in table.columns}
     origin = f"Run {run['run_id']}, for the week from {run['as_of']}. {table.about}"
@@ -32,7 +31,8 @@ def write_workbook(
     sheet = book.add_worksheet(table.name)
     for position, name in enumerate(rows.columns):
         look = book.add_format({"num_format": _number_format(columns[name])})
-        sheet.set_column(position, position, _WIDTHS.get(name, max(len(name) + 4, 14)), look)
+        width = _WIDTHS.get(name.rpartition("_")[2], max(len(name) + 4, 14))
+        sheet.set_column(position, position, width, look)
     sheet.autofilter(0, 0, rows.height, rows.width - 1)
     _fill(book, sheet, rows.columns, rows.iter_rows())
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from pydantic import Field
 
+from .exports import ExportEntry
 from .feedback import FeedbackSettings
 from .planning import LeadTime, OrderInterval, PlanningSettings
 from .reading import ReadingSettings
@@ -56,6 +57,9 @@ class Settings(ServingSettings, FeedbackSettings, ReadingSettings, PlanningSetti
     responses: str | None = Field(default=None, description="The file of responses to offers.")
     promotions: str | None = Field(default=None, description="The calendar of promotions.")
     out: Path = Field(default=Path("subplan.duckdb"), description="The output file.")
+    exports: list[ExportEntry] = Field(
+        default=[], description="Files that every run writes, each under `[[exports]]`."
+    )
     publish_order_lines: bool = Field(
         default=False, description="Fill the table `order_lines` with the lines that the run used."
     )

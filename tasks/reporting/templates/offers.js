@@ -3,16 +3,17 @@
 
 const PAGE_ROWS = 12;
 const OFFER_COLUMNS = [
-  { key: "title", heading: "Product", show: productCell },
-  { key: "category", heading: "Category", className: "optional" },
-  { key: "segment", heading: "Segment", className: "optional" },
+  { key: "title", heading: "Product", show: productCell, className: "product" },
+  { key: "category", heading: "Category", className: "optional category" },
+  { key: "segment", heading: "Buyer group", className: "optional" },
   { key: "customers", heading: "Customers", format: quantity, className: "optional" },
   { key: "discount", heading: "Discount", format: percent },
   { key: "cadence_weeks", heading: "Delivered", format: cadence, className: "optional" },
   { key: "subscriber_price", heading: "Subscriber price", format: money, className: "optional" },
   { key: "expected_subscribers", heading: "Subscribers", format: quantity, className: "optional" },
-  { key: "gain", heading: "Gain a week", format: money },
-  { key: "gain_without_extra_volume", heading: "If nobody buys extra", format: money, className: "optional" },
+  { key: "gain_shown", heading: "Gain a week, as shown", format: money, className: "optional" },
+  { key: "gain", heading: "Gain if all see it", format: money },
+  { key: "gain_without_extra_volume", heading: "And nobody buys extra", format: money, className: "optional" },
 ];
 
 function productCell(offer) {
@@ -23,7 +24,15 @@ function productCell(offer) {
   }
   return [
     title,
-    element("small", {}, offer.sku, " ", offer.cost_assumed ? assumed("cost assumed") : ""),
+    element(
+      "small",
+      {},
+      offer.sku,
+      " ",
+      offer.pays_in_every_case ? element("b", { className: "safe" }, "pays in every case") : "",
+      " ",
+      offer.cost_assumed ? assumed("cost assumed") : "",
+    ),
     element("small", { className: "narrow" }, `${offer.segment} buyers, ${cadence(offer.cadence_weeks)}`),
   ];
 }
@@ -59,7 +68,14 @@ function setUpOffers(table, offers) {
 
   function search() {
     const words = byId("offer-search").value.toLowerCase().split(/\s+/);
-    found = offers.filter((offer) => words.every((word) => offer.text.includes(word)));
+    const category = categories[byId("offer-category").selectedIndex - 1];
+    const onlySafe = byId("offer-safe").checked;
+    found = offers.filter(
+      (offer) =>
+        (category === undefined || offer.category === category) &&
+        (offer.pays_in_every_case || !onlySafe) &&
+        words.every((word) => offer.text.includes(word)),
+    );
     showPage(0);
   }
 
@@ -82,7 +98,9 @@ function setUpOffers(table, offers) {
     return element("th", { className: classOf(column) }, button);
   });
   table.tHead.append(element("tr", {}, ...headings));
-  byId("offer-search").addEventListener("input", search);
+  const categories = [...new Set(offers.map((offer) => offer.category))].sort(collator.compare);
+  for (const category of categories) byId("offer-category").add(new Option(category || "No category"));
+  for (const id of ["offer-search", "offer-category", "offer-safe"]) byId(id).addEventListener("input", search);
   byId("earlier").addEventListener("click", () => showPage(view.first - PAGE_ROWS));
   byId("later").addEventListener("click", () => showPage(view.first + PAGE_ROWS));
   showPage(0);

@@ -24,7 +24,7 @@ function element(tag, properties, ...children) {
 
 function formatter(options) {
   const { format } = new Intl.NumberFormat("en", options);
-  return (value) => format(value).replace("-", "−");
+  return (value) => format(value).replace(/^-(?=[0.]+%?$)/, "").replace("-", "−");
 }
 
 const cents = formatter({ minimumFractionDigits: 2, maximumFractionDigits: 2 });

@@ -20,14 +20,14 @@ function showProduct(sku) {
 function showFacts(product) {
   const flagged = (text, isAssumed) => (isAssumed ? [text, " ", assumed()] : [text]);
   const facts = {
-    Price: [money(product.price)],
+    [product.tax_rate ? `Price, with ${percent(product.tax_rate)} tax` : "Price"]: [money(product.price)],
     Cost: flagged(money(product.unit_cost), product.cost_assumed),
     "Shelf life": flagged(`${quantity(product.shelf_life_days)} days`, product.shelf_life_source !== "product"),
-    "Demand next week": [`${quantity(product.expected_units)} units`],
-    [`Stock for ${percent(product.service_level)} of weeks`]: [`${quantity(product.stock_units)} units`],
+    ...(product.order_every_days && { "Days between orders": flagged(quantity(product.order_every_days), product.order_every_assumed) }),
+    "Demand in the coming week": [`${quantity(product.expected_units)} units`],
+    [`Enough ${percent(product.service_level)} of the time`]: [`${quantity(product.stock_units)} units`],
     "Waste a week": [`${quantity(product.expected_waste_units)} units`],
-    "Uncertainty cost a week": [money(product.uncertainty_cost)],
-    "Gain a week": [money(product.gain)],
+    "Waste and lost sales a week": [money(product.uncertainty_cost)],
   };
   if (document.body.dataset.model === "paper") delete facts["Shelf life"];
   byId("product-facts").replaceChildren(
@@ -74,7 +74,7 @@ function drawDemand(product) {
     ...coloured(colour),
   });
   const datasets = [
-    level("Stock next week", product.stock_units, AMBER),
+    level("Enough for the coming week", product.stock_units, AMBER),
     level("Forecast", product.expected_units, GREEN),
     bars("Sold", false, GREY),
     ...(product.promoted.length ? [bars("Sold on promotion", true, CURVE_COLOURS[1])] : []),

@@ -1,12 +1,17 @@
 import shutil
+from datetime import timedelta
 from types import SimpleNamespace
 
 import duckdb
 import polars as pl
 import pytest
 from playwright.sync_api import sync_playwright
-from shops import buying, lines_from, mixed_shop, plan
+from shops import AS_OF, buying, lines_from, mixed_shop, plan, settings_for
 from support import chromium
+
+from subplan.flows.nightly import plan_offers
+from subplan.flows.running.direct import DirectRunner
+from subplan.tasks.feedback.state import start_pilot
 
 # What a product file may hold, and what must stay text wherever it is shown.
 AWKWARD = {
@@ -49,6 +54,22 @@ def paper_out(tmp_path_factory):
 @pytest.fixture(scope="session")
 def offerless_out(tmp_path_factory):
     return plan(tmp_path_factory.mktemp("offerless"), mixed_shop(skus=2), min_gain=1000)
+
+
+@pytest.fixture(scope="session")
+def pilot_out(tmp_path_factory):
+    """Two weeks into a pilot whose discounts are too deep to pay."""
+    folder, lines = tmp_path_factory.mktemp("pilot"), mixed_shop(skus=2)
+    products = {"sku": ["sku0", "sku1"], "unit_cost": [1.0, 1.5], "shelf_life_days": [30, 30]}
+    settings = settings_for(folder, lines, products, pilot={"discounts": [0.3, 0.45]})
+    plan_offers(DirectRunner(), settings, AS_OF - timedelta(weeks=2), start_pilot)
+    return plan_offers(DirectRunner(), settings, AS_OF).out
+
+
+@pytest.fixture(scope="session")
+def scenario_out(offerless_out):
+    out = offerless_out.with_name("subplan.scenario-keen.duckdb")
+    return plan(out.parent, mixed_shop(skus=2), out=out, popularity=0.9, change_threshold=0)
 
 
 @pytest.fixture

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from support import query, subplan
 
@@ -12,6 +14,22 @@ def text_of(out, sku):
     )
 
 
+def amounts(text):
+    return [float(each.replace("−", "-")) for each in re.findall(r"−?\d+\.\d\d", text)]
+
+
+def test_promotion_weeks_are_named(edited):
+    out = edited(
+        """delete from promotion_weeks; insert into promotion_weeks values
+        ('007', '2025-06-02', 'prices', 0.25), ('007', '2025-06-16', 'calendar', 0),
+        ('007', '2025-06-30', 'calendar', 0)"""
+    )
+    text = text_of(out, "007")
+    assert "It is on promotion in that week.\nIt had 2 promotion weeks" in text
+    assert "2025-06-02 (25% off the price), 2025-06-16 (calendar)." in text
+    assert "promotion" not in text_of(out, "sku0")
+
+
 def test_the_three_steps_carry_the_published_figures(shop):
     def published(table):
         return query(shop.out, f"from {table} where sku = '007'").to_dicts()
@@ -19,8 +37,12 @@ def test_the_three_steps_carry_the_published_figures(shop):
     _, cost, adi, offers, basis = explain_sku(shop.out, "007")
     (product,) = published("sku_plan")
 
-    assert f"a stock of {product['stock_units']:.0f}," in cost.lines[0]
-    assert f"cost {product['uncertainty_cost']:.2f}" in cost.lines[1]
+    assert f" {product['stock_units']:.0f} units cover it 97%" in cost.lines[0]
+    known, lost, left = amounts(cost.lines[2])
+    assert known - lost == pytest.approx(left)
+    assert (left, lost) == pytest.approx(
+        (product["expected_profit"], product["uncertainty_cost"]), abs=0.01
+    )
     for row in published("adi_value"):
         line = f"If {row['response_share']:.0%} answer, that saves {row['value']:.2f} a week."
         assert line in adi.points
@@ -29,7 +51,9 @@ def test_the_three_steps_carry_the_published_figures(shop):
     for offer in published("subscription_offers"):
         point = said.pop(offer["segment"])
         assert f"{offer['discount']:.0%} off" in point
-        assert f"gains {offer['gain']:.2f} a week" in point
+        gain, saving, volume, discounts = amounts(point.partition("That gains")[2])
+        assert gain == pytest.approx(offer["gain"], abs=0.01)
+        assert gain == pytest.approx(saving + volume - discounts)
     assert said and all("no offer. " in point for point in said.values())
     assert {"Cost: known.", "Shelf life: 10 days (from the product file)."} <= set(basis.points)
 

@@ -23,7 +23,9 @@ def shopify(out, folder):
 @pytest.mark.parametrize(("what", "table"), TABLES)
 def test_parquet_is_the_table_with_its_assumptions(shop, tmp_path, what, table):
     export_offers(shop.out, to := tmp_path / "new/offers.parquet", what=what)
-    assert_frame_equal(pl.read_parquet(to), query(shop.out, f"from {table}"))
+    published = query(shop.out, f"from {table}")
+    first = pl.read_parquet(to)[:, : published.width]
+    assert_frame_equal(first, published, check_row_order=what == "offers")
     assert "each month (assumed)" in pl.read_parquet_metadata(to)["subplan.assumptions"]
 
 
@@ -54,11 +56,97 @@ def test_a_workbook_holds_text_as_text_and_says_what_is_assumed(shop, tmp_path):
 
 
 def test_too_many_rows_for_a_workbook_leave_the_old_file(shop, tmp_path, monkeypatch):
+    export_offers(shop.out, to := tmp_path / "offers.xlsx")
+    yesterdays = to.read_bytes()
     monkeypatch.setattr(workbook, "MOST_ROWS", 10)
-    (to := tmp_path / "offers.xlsx").write_text("yesterday's")
-    with pytest.raises(InputError, match="Use --format csv or parquet"):
+    with pytest.raises(InputError, match="Use the format csv or parquet"):
         export_offers(shop.out, to, what="customer-offers")
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["yesterday's"]
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [yesterdays]
+
+
+def test_a_mailing_has_each_customers_offers_in_order(shop, tmp_path):
+    export_offers(shop.out, long := tmp_path / "long.parquet", what="customer-offers")
+    export_offers(shop.out, wide := tmp_path / "wide.csv", what="mailing")
+    offers = pl.read_parquet(long)
+    with wide.open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+    by_customer = {row["customer_id"]: row for row in rows}
+    prices = dict(query(shop.out, "select sku, price from sku_plan").rows())
+
+    assert len(rows) == offers["customer_id"].n_unique() > 100
+    assert sum(bool(row[f"offer_{n}_sku"]) for row in rows for n in (1, 2, 3)) == offers.height
+    for offer in offers.to_dicts():
+        price, discount = prices[offer["sku"]], offer["discount"]
+        name = (shop.names | {"007": "Oat milk"})[offer["sku"]]
+        assert (offer["name"], offer["price"]) == (name, price)
+        assert offer["subscriber_price"] == pytest.approx(price * (1 - discount))
+        cells = list(by_customer[offer["customer_id"]].values())[6 * offer["rank"] - 5 :][:6]
+        assert cells == [
+            offer["sku"],
+            "'" * name.startswith("=") + name,
+            f"{price:.2f}",
+            f"{price * (1 - discount):.2f}",
+            f"{100 * discount:.0f}",
+            str(offer["cadence_weeks"]),
+        ]
+
+
+def test_a_pilots_control_is_in_no_mailing_and_the_others_have_their_arms_price(
+    pilot_out, tmp_path
+):
+    written = export_offers(pilot_out, to := tmp_path / "mailing.parquet", what="mailing")
+    arms = query(pilot_out, "from pilot_customers join pilot_arms using (pilot, arm)")
+    mailed = pl.read_parquet(to).join(arms, on="customer_id")
+
+    assert arms.filter(arm=0).height > 20 and set(mailed["arm"]) == {1, 2}
+    paid = mailed["offer_1_price"] * (1 - mailed["discount"])
+    assert mailed["offer_1_subscriber_price"].to_list() == pytest.approx(paid.to_list())
+    assert not written.warnings
+    assert "control group" in export_offers(pilot_out, to, what="plan").warnings[0]
+
+
+def test_the_plan_has_one_row_for_each_product_that_gains_when_open_to_all(edited, tmp_path):
+    out = edited("update sku_plan set gain_open_to_all = -1 where sku = 'sku0'")
+    written = export_offers(out, to := tmp_path / "plan.parquet", what="plan")
+    plan = pl.read_parquet(to)
+    terms = {
+        (row["sku"], row["discount"], int(weeks))
+        for row in plan.to_dicts()
+        for weeks in row["cadence_weeks"].split(",")
+    }
+    singles = "select sku, discount, cadence_weeks from single_discount_offers where sku != 'sku0'"
+
+    assert plan.height == 5 and terms == set(query(out, singles).rows())
+    assert "  sku0: does not gain when any customer can pick the plan" in written.lines
+
+
+def test_the_launch_list_alone_can_be_exported(edited, tmp_path):
+    out = edited("update subscription_offers set pays_in_every_case = sku = 'sku1'")
+    export_offers(out, to := tmp_path / "mailing.parquet", what="mailing", launch_list=True)
+    mailing = pl.read_parquet(to)
+    asked = query(out, "from customer_offers where sku = 'sku1'")
+
+    assert asked["rank"].max() > 1 and set(mailing["customer_id"]) == set(asked["customer_id"])
+    assert (set(mailing["offer_1_sku"]), set(mailing["offer_2_sku"])) == ({"sku1"}, {None})
+
+
+def test_only_a_file_of_the_same_kind_is_replaced(shop, tmp_path):
+    forms = "csv", "xlsx", "parquet", "shopify"
+    (tmp_path / "subplan.toml").write_text('orders = ["a.csv", "b.csv"]')
+    (tmp_path / "package.json").write_text('{"name": "shop"}')
+    for form in forms:
+        export_offers(shop.out, tmp_path / form, form)
+    before = {file: file.read_bytes() for file in tmp_path.iterdir()}
+
+    for form in forms:
+        for other in before.keys() - {tmp_path / form}:
+            with pytest.raises(InputError, match="so it is not overwritten"):
+                export_offers(shop.out, other, form)
+    assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+    for form in forms:
+        (tmp_path / form).chmod(0o640)
+        export_offers(shop.out, tmp_path / form, form, "plan")
+        assert (tmp_path / form).stat().st_mode & 0o777 == 0o640
 
 
 def test_selling_plans_are_the_plan_with_one_discount_per_sku(shop, tmp_path):
@@ -101,6 +189,42 @@ def test_skus_that_a_shop_front_cannot_use_are_listed(edited, tmp_path):
     }
 
 
+def test_without_ids_the_plans_are_listed_by_sku(edited, tmp_path):
+    out = edited("update sku_plan set variant_id = null")
+    written = export_offers(out, to := tmp_path / "plans.json")
+    terms = {
+        (product["sku"], group["discount_percent"], weeks)
+        for group in json.loads(to.read_text())["groups_by_sku"]
+        for product in group["products"]
+        for weeks in group["cadence_weeks"]
+    }
+    singles = "select sku, round(100 * discount), cadence_weeks from single_discount_offers"
+    assert terms == set(query(out, singles).rows())
+    assert "no variant id for 6 SKUs" in written.warnings[0] and not written.why_empty
+
+
+def test_ids_are_taken_from_what_a_store_gives_out(edited, tmp_path):
+    out = edited("update sku_plan set variant_id = null where sku != 'sku0'")
+    twins = [{"id": 4, "sku": "sku3"}, {"id": 5, "sku": "sku3"}]
+    variants = [{"id": 1, "sku": "sku0"}, {"id": 7, "sku": "007"}, {"id": 8, "sku": None}, *twins]
+    item = {"id": "gid://shopify/InventoryItem/9", "sku": "sku1"}
+    bulk = [{"id": f"{VARIANT}2", "sku": "sku1", "inventoryItem": item}, variants[1]]
+    (store := tmp_path / "store").mkdir()
+    (store / "page1.json").write_text(json.dumps({"products": [{"id": 99, "variants": variants}]}))
+    (store / "bulk.jsonl").write_text("\n".join(map(json.dumps, bulk)))
+
+    export_offers(out, to := tmp_path / "plans.json", variants=store)
+    plans, ids = json.loads(to.read_text()), {}
+    for group in plans["groups"]:
+        ids |= zip(group["skus"], group["variables"]["resources"]["productVariantIds"], strict=True)
+    assert ids == {"sku0": f"{VARIANT}11", "sku1": f"{VARIANT}2", "007": f"{VARIANT}7"}
+    reasons = {each["sku"]: each["reason"] for each in plans["left_out"]}
+    assert reasons["sku3"] == "several Shopify variants have this SKU"
+    for wrong, refusal in {to: "no Shopify variant", out: "not JSON", store / "x": "read"}.items():
+        with pytest.raises(InputError, match=refusal):
+            export_offers(out, to, variants=wrong)
+
+
 def test_a_group_holds_at_most_250_variants(edited, tmp_path):
     copies = "as own, range(300) copies(n) where sku = '007';"
     out = edited(
@@ -121,6 +245,14 @@ def test_a_run_without_offers_exports_empty_files(offerless_out, tmp_path):
     export_offers(offerless_out, to := tmp_path / "offers.xlsx")
     assert openpyxl.load_workbook(to)["subscription_offers"].max_row == 1
     assert shopify(offerless_out, tmp_path)["groups"] == []
+
+
+def test_an_empty_export_says_why_and_fails(offerless_out, tmp_path):
+    to = tmp_path / "mailing.csv"
+    done = subplan("export", "--out", offerless_out, "--table", "mailing", "--to", to)
+    assert done.returncode == 1
+    assert "is empty. The plan has no offers" in done.stderr and "below min_gain" in done.stderr
+    assert to.read_text().endswith(",offer_3_cadence_weeks\n")
 
 
 def test_impossible_requests_are_refused(shop, tmp_path):

@@ -1,5 +1,7 @@
 """The report in a browser."""
 
+import re
+
 import polars as pl
 import pytest
 from shops import mixed_shop, plan
@@ -28,20 +30,103 @@ def column(page, heading):
     return page.locator(cells).all_text_contents()
 
 
-def test_the_first_screen_answers_the_four_questions(shop, report, visit):
+def numbers(page, cells):
+    texts = page.locator(cells).all_text_contents()
+    return [float(text.split()[0].replace("−", "-")) for text in texts]
+
+
+def is_on_the_first_screen(page, part):
+    return page.locator(part).bounding_box()["y"] < 500
+
+
+def test_the_first_screen_leads_with_what_would_be_earned_and_its_parts_add_up(shop, report, visit):
     page = visit(report)
-    offers = query(shop.out, "from subscription_offers order by gain desc")
+    offers = query(shop.out, "from subscription_offers")
+    shown = round(offers["gain_shown"].sum(), 2)
     changed = query(shop.out, "from offer_changes where change = 'changed'").height
 
-    assert f"{offers['gain'].sum():.2f} more profit a week" in page.inner_text("h1")
-    assert f"{offers['discount'][0]:.0%} off" in page.inner_text("#what tbody tr")
-    assert f"−{offers['discount_cost'].sum():.2f}" in page.inner_text("#worth")
+    assert shown < offers["gain"].sum() - 0.1 and page.inner_text("h1 em") == f"{shown:.2f}"
+    saving, discounts, own, extra, total = numbers(page, "#worth .sum .number")
+    assert (saving + discounts, own + extra, total) == pytest.approx((own, shown, shown))
+    *parts, total = numbers(page, "#what td:last-child")
+    assert (sum(parts), total) == pytest.approx((shown, shown))
+    assert is_on_the_first_screen(page, "#what") and is_on_the_first_screen(page, "#replay")
+    assert "subplan backtest --out" in page.inner_text("#replay")
+    assert "subplan pilot --preview" in page.inner_text("#next")
     basis = page.inner_text("#basis")
     assert f"{offers['gain_without_extra_volume'].sum():.2f}".replace("-", "−") in basis
     assert "Costs: assumed for 1 of 6" in basis
     assert "Shelf life: assumed by category for 2 planned SKUs" in basis
     assert changed and f"Changed\n{changed}\n" in page.inner_text("#since")
-    assert page.locator("#since h2").bounding_box()["y"] < 720
+
+
+def test_the_replay_and_promotion_weeks_are_shown_and_no_zero_has_a_sign(edited, visit):
+    out = edited(
+        """insert into backtest_cash (policy, category, planned_on, weeks, skus, promised_gain,
+            replayed_gain, gain_error)
+        values ('plan', 'a', '2025-05-05', 8, 2, 4, 3, 0.3), ('plan', 'b', '2025-05-05', 8, 1, 2,
+            1.5, 0.4), ('flat 5%', 'a', '2025-05-05', 8, 2, -0.001, -0.001, 0.1);
+        update subscription_offers set gain_without_extra_volume = -0.00001;
+        delete from promotion_weeks;
+        insert into promotion_weeks values ('007', '2025-06-16', 'prices', 0.2)"""
+    )
+    page = visit(write_page(out))
+    assert page.locator("#replay dd").all_text_contents() == ["6.00", "4.50 ± 0.50"]
+    assert "Flat 5%\t0.00\t0.00" in page.inner_text("#cash")
+    assert set(column(page, "And nobody buys extra")) == {"0.00"}
+    assert not re.search(r"[-−]0\.00\b", page.inner_text("main"))
+
+    page.select_option("#product-choice", "007")
+    sold = query(out, "from weekly_demand where sku = '007' order by week_start")["units"].to_list()
+    demand = drawn(page, "demand")
+    assert demand["Sold on promotion"][-3:] == [None, sold[-2], None]
+    assert demand["Sold"] == [*sold[:-2], None, sold[-1]]
+
+
+def test_a_pilots_report_opens_with_its_arms_progress_and_result(pilot_out, visit):
+    page = visit(write_page(pilot_out))
+    arms = query(pilot_out, "from pilot_arms order by arm")
+    cost = -query(pilot_out, "from runs order by finished_at")["gain_shown"][-1]
+
+    assert page.inner_text("h1") == "A pilot is running until 8 September 2025"
+    text = page.inner_text("#pilot")
+    assert "2 of 12 weeks are complete" in text and f"expected to cost {cost:.2f} a week" in text
+    assert numbers(page, "#pilot td:nth-child(2)") == arms["customers"].to_list()
+    assert "45% off" in text and "too early to tell" in text
+    assert is_on_the_first_screen(page, "#pilot") and not page.locator("#worth").count()
+    assert "--launch-list" not in page.inner_text("#next")
+    assert visit(write_page(pilot_out), 360).evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_a_scenario_says_what_was_changed_and_how_it_differs(scenario_out, visit):
+    page = visit(write_page(scenario_out))
+    run = query(scenario_out, "from runs").row(0, named=True)
+
+    assert page.inner_text("h1").startswith("Scenario “keen”, not the nightly plan")
+    assert set(page.locator("#scenario li").all_text_contents()) == {
+        "popularity from 0.5 to 0.9",
+        "min_gain from 1000.0 to 0.0",
+    }
+    assert f"{run['offers']} new, 0 changed, 0 dropped" in page.inner_text("#scenario")
+    before, offers, both, products = numbers(page, "#against td:last-child")
+    assert (before, offers, products) == (0, both, 2)
+    assert offers == pytest.approx(run["gain_shown"], abs=0.01)
+    assert is_on_the_first_screen(page, "#against")
+
+
+def test_offers_can_be_filtered_by_category_and_by_paying_in_every_case(edited, visit):
+    out = edited("update subscription_offers set pays_in_every_case = segment = 'regular'")
+    page, offers = visit(write_page(out)), query(out, "from subscription_offers")
+
+    page.select_option("#offer-category", label="No category")
+    assert column(page, "Category") == [""] * offers["category"].null_count()
+    page.select_option("#offer-category", label="Dairy")
+    assert column(page, "Category") == ["Dairy"] * offers.filter(sku="007").height
+    page.select_option("#offer-category", label="<b>Deli</b>")
+    page.check("#offer-safe")
+    assert column(page, "Buyer group") == ["regular"] * 2
+    page.select_option("#offer-category", label="All categories")
+    assert column(page, "Buyer group") == ["regular"] * 6
 
 
 def test_offers_can_be_searched_sorted_and_paged(shop, report, visit):
@@ -49,9 +134,9 @@ def test_offers_can_be_searched_sorted_and_paged(shop, report, visit):
     offers = query(shop.out, "from subscription_offers order by gain desc")
     gains = [f"{gain:.2f}" for gain in offers["gain"]]
 
-    assert column(page, "Gain a week") == gains[:12]
+    assert column(page, "Gain if all see it") == gains[:12]
     page.click("#later")
-    assert column(page, "Gain a week") == gains[12:24]
+    assert column(page, "Gain if all see it") == gains[12:24]
     page.click("#offer-table >> text=Customers")
     page.click("#offer-table >> text=Customers")
     assert column(page, "Customers") == [str(n) for n in offers["customers"].sort()[:12]]
@@ -71,7 +156,9 @@ def test_choosing_a_product_draws_its_published_figures(shop, report, visit):
 
     demand = drawn(page, "demand")
     assert demand["Sold"] == published("weekly_demand", "week_start")["units"].to_list()
-    assert set(demand["Stock next week"]) == {published("sku_plan", "sku")["stock_units"].item()}
+    assert set(demand["Enough for the coming week"]) == {
+        published("sku_plan", "sku")["stock_units"].item()
+    }
     adi = {point["x"]: point["y"] for point in drawn(page, "adi")["Saved"]}
     values = published("adi_value", "response_share")["value"]
     assert [adi[0.5], adi[1]] == pytest.approx([values[1], values[3]], rel=1e-4)
@@ -83,7 +170,7 @@ def test_choosing_a_product_draws_its_published_figures(shop, report, visit):
     }
     assert marked == dict(published("subscription_offers", "segment")["segment", "discount"].rows())
     assert page.locator("#segment-table tbody tr").count() == published("segments", "sku").height
-    assert page.locator("#product-facts .assumed").count() == 2
+    assert page.locator("#product-facts .assumed").count() == 3
 
 
 def test_categories_and_backtest_show_the_published_figures(shop, report, visit):
@@ -117,8 +204,20 @@ def test_names_stay_text(shop, report, visit):
     assert page.locator("img, main script").count() == 0
 
 
-def test_a_phone_needs_no_sideways_scrolling(report, visit):
-    assert visit(report, width=360).evaluate("document.documentElement.scrollWidth") == 360
+def test_long_names_need_no_sideways_scrolling_on_a_phone_a_laptop_or_paper(edited, visit):
+    long = "set name = repeat('W', 300), category = repeat('M', 200)"
+    report = write_page(
+        edited(
+            f"update subscription_offers {long}; update sku_plan {long};"
+            "update offer_changes set name = repeat('W', 300)"
+        )
+    )
+    overflowing = """[document.documentElement, ...document.querySelectorAll('article, .scrolls')]
+        .filter(box => box.scrollWidth > box.clientWidth).map(box => box.outerHTML.slice(0, 80))"""
+    for width, media in (360, "screen"), (1280, "screen"), (720, "print"):
+        page = visit(report, width)
+        page.emulate_media(media=media)
+        assert page.evaluate(overflowing) == [], width
 
 
 def test_the_papers_model_has_a_report_without_a_backtest(paper_out, visit):

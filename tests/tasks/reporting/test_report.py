@@ -33,11 +33,13 @@ def test_someone_elses_page_is_left_alone_unless_it_is_named(edited, tmp_path):
 def test_data_is_never_overwritten(shop, edited, tmp_path):
     out, orders = edited(), shop.out.with_name("orders.parquet")
     (link := tmp_path / "link.html").symlink_to(out)
+    (settings := tmp_path / "subplan.toml").write_text("popularity = 0.4")
     before = out.read_bytes(), orders.read_bytes()
     refusals = {
         out: "is a DuckDB file",
         link: "is a DuckDB file",
         orders: "one of the run's inputs",
+        settings: "is not a web page",
         tmp_path: "is a folder",
         out / "page.html": "Cannot write",
     }

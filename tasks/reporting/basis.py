@@ -1,0 +1,92 @@
+"""What a published plan rests on, in sentences that say what is assumed and what is measured."""
+
+import json
+from typing import Any
+
+import polars as pl
+
+from ..planning.models import Model, choose_model
+from ..settings import Settings
+from .wording import counted
+
+
+def stored_model(run: dict[str, Any]) -> Model:
+    """A published run's model. Settings added since then have their defaults."""
+    return choose_model(Settings.model_construct(**json.loads(run["settings"])))
+
+
+def describe_behaviour(assumptions: pl.DataFrame) -> list[str]:
+    """Which of take-up, extra volume and churn is assumed and which is measured."""
+    wording = {
+        "popularity": "Take-up: subscriptions have a popularity of {:.2f}",
+        "discount_exponent": "Take-up grows with the discount to the power {:.2f}",
+        "extra_volume_share": "Extra volume: subscribers take {:.0%} of deliveries beyond habit",
+        "monthly_churn": "Churn: {:.1%} of subscribers leave each month",
+    }
+    lines = []
+    for row in assumptions.filter(pl.col("category").is_null()).iter_rows(named=True):
+        measured = row["source"] == "measured"
+        basis = f"measured on {row['observations']:,} observations" if measured else "assumed"
+        lines.append(f"{wording[row['name']].format(row['value'])} ({basis}).")
+    return lines
+
+
+def describe_promotions(weeks: pl.DataFrame, run: dict[str, Any]) -> list[str]:
+    """Where past promotions were found, and how many weeks of the planned SKUs had one."""
+    settings = json.loads(run["settings"])
+    if stored_model(run).leftovers or "promotions" not in settings:
+        return []
+    past = weeks.filter(pl.col("week_start") < run["as_of"])
+    listed, found = (past.filter(source=each).height for each in ("calendar", "prices"))
+    if not settings["promotions"]:
+        return [
+            f"Promotions: no calendar was given, and the prices paid show {found:,} promotion "
+            "weeks of planned SKUs. With --promotions, stock can follow the coming week's."
+        ]
+    return [
+        f"Promotions: the calendar has {listed:,} promotion weeks of planned SKUs, and the prices "
+        f"paid show {found:,} more. {weeks.height - past.height:,} SKUs are promoted in the coming "
+        "week."
+    ]
+
+
+def describe_rhythm(planned: pl.DataFrame) -> list[str]:
+    """How the shop is taken to restock these SKUs."""
+    if planned.is_empty():
+        return []
+    if planned["order_every_days"].has_nulls():  # A result of format 1.
+        return ["Restocking: assumed to be once a week."]
+    lines = []
+    for name, flag, wording in (
+        ("order_every_days", "order_every_assumed", "Restocking: {} between orders"),
+        ("lead_time_days", "lead_time_assumed", "Lead time: {} from order to shelf"),
+    ):
+        least, most = (planned[name].sort()[end] for end in (0, -1))
+        days = f"{least} to " * (least < most) + counted(most, "day")
+        count = planned[flag].sum()
+        some = f" for {count:,} of {planned.height:,} planned SKUs" * (count < planned.height)
+        basis = f"assumed{some}; set {name}" if count else "as set"
+        lines.append(f"{wording.format(days)} ({basis}).")
+    return lines
+
+
+def describe_product_data(plan: pl.DataFrame, run: dict[str, Any]) -> list[str]:
+    planned, settings = plan.filter(status="planned"), json.loads(run["settings"])
+    lines = []
+    assumed = planned.filter("cost_assumed")
+    if assumed.height:
+        margins = (
+            1 - assumed["unit_cost"] * (1 + assumed["tax_rate"].fill_null(0)) / assumed["price"]
+        ).sort()
+        span = " to ".join(dict.fromkeys(f"{margins[end]:.0%}" for end in (0, -1)))
+        lines.append(
+            f"Costs: assumed for {assumed.height:,} of {planned.height:,} planned SKUs, from a "
+            f"margin of {span}."
+        )
+    if leftovers := stored_model(run).leftovers:
+        return [*lines, leftovers]
+    days = settings["default_shelf_life_days"]
+    for source, how in {"default": f"to be {days:g} days", "category": "by category"}.items():
+        if count := planned.filter(shelf_life_source=source).height:
+            lines.append(f"Shelf life: assumed {how} for {counted(count, 'planned SKU')}.")
+    return lines + describe_rhythm(planned)
