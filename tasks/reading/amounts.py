@@ -110,13 +110,13 @@ def _separator(cells: Cells, name: str, seen: Collection[str]) -> str:
     )
 
 
-def single_currency(marks: Iterable[str], where: str) -> str | None:
+def single_currency(marks: Iterable[str], where: str, advice: str = "") -> str | None:
     """The one currency that all the codes and signs stand for."""
     found = {_SAME_CURRENCY.get(code := mark.strip().upper(), code) for mark in marks} - {""}
     found -= {sign for sign, codes in _SHARED_SIGNS.items() if codes & found}
     if len(found) > 1:
         raise InputError(
             f"There are mixed currencies in {where}: {', '.join(sorted(found)[:10])}. Convert the "
-            "amounts to one currency, or plan each market from its own export."
+            f"amounts to one currency, or plan each market from its own export.{advice}"
         )
     return min(found, default=None)

@@ -21,9 +21,9 @@ YES = "true|t|yes|y|1|1.0|x|ja|j|wahr|accepted|angenommen|subscription|recurring
 YES += "|oui|vrai|s[iíì]|verdadero|vero|waar|tak|sim"
 NO = "false|f|no|n|0|0.0|nein|falsch|declined|rejected|abgelehnt|one.?(time|off)"
 NO += "|non|faux|falso|nee|onwaar|nie|não"
-_GUESTS = r"(guest|walk.?in|anonymous|cash)( ?(customer|user|checkout))?|gast(kunde)?|anonym[eo]?"
-_GUESTS += r"|(lauf|bar)kund(e|schaft)|(client )?(invit[ée]|de passage)|invitado|an[oó]nimo|ospite"
-_GUESTS += r"|anoniem|gość"
+GUESTS = r"(guest|walk.?in|anonymous|cash)( ?(customer|user|checkout))?|gast(kunde)?|anonym[eo]?"
+GUESTS += r"|(lauf|bar)kund(e|schaft)|(client )?(invit[ée]|de passage)|invitado|an[oó]nimo|ospite"
+GUESTS += r"|anoniem|gość|unknown|(guest|no.?reply|no.?e?mail|anonymous)@.+"
 _MOST_INLINE_EXCEPTIONS = 12
 INTEGER_TYPES = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT")
 _BEYOND_BIGINT = ("UBIGINT", "HUGEINT")
@@ -142,7 +142,7 @@ class Cells:
             parameters = {
                 "blank": BLANK_SKU if name == "sku" else BLANK,
                 "guest_id": guest_id,
-                "guests": _GUESTS,
+                "guests": GUESTS,
                 "is_customer": is_customer,
                 "in_brackets": name == "sku" and layout is not None and layout.name == "Odoo",
             }

@@ -2,13 +2,14 @@
 
 import polars as pl
 
+from .cells import GUESTS
 from .clues import Clues, Column
 
 _PERSON = r"customer|client|kunde|klant|buyer|user|member|account|partner|loyalty|contact"
 _ACCOUNT = rf"^({_PERSON})\w*( user| account| card)? ?(id|no|nr|number|nummer|code)$"
 _ACCOUNT += rf"|^(id|code|codigo|codice|numero|n|no) (de |del |du )?({_PERSON})e?$"
 _PHONE = r"phone|telefon|telefoon|mobile|handy|\btel\b"
-_PLACEHOLDER = r"^(0+|-\d|9{4,})(\.0)?$"
+_PLACEHOLDER = r"^(0+|-\d|9{4,})$"
 MOST_ADDRESSES = 4
 """Of one customer. An identifier with more stands for many people."""
 
@@ -20,6 +21,7 @@ def judge_customers(clues: Clues) -> None:
     else:
         addresses = next((each for each in clues.others() if _holds_addresses(each)), None)
         _catch_alls(clues, customer, addresses)
+        _steadier_identifiers(clues, customer)
 
 
 def _holds_addresses(column: Column) -> bool:
@@ -43,47 +45,58 @@ def _beside_addresses(clues: Clues, customer: Column) -> None:
 def _catch_alls(clues: Clues, customer: Column, addresses: Column | None) -> None:
     rows = pl.DataFrame(
         {
-            "id": customer.text,
+            "id": customer.text.str.strip_suffix(".0"),
             "order": clues["order_id" if "order_id" in clues else "ordered_at"].text,
             "address": addresses.text.str.to_lowercase() if addresses else None,
         }
     )
+    if not clues.is_ignored(customer):
+        _judge_identifiers(clues, customer, rows.filter(~_is_guest(clues)))
+    if addresses and "other_customer_id" not in clues:
+        share = len(rows.filter(_is_guest(clues)).drop_nulls("address")) / clues.rows
+        if share > 0.05:
+            finding = f"about {share:.0%} of the lines are by guests with an address."
+            clues.suggest(addresses, finding, "they may get offers", "other_customer_id")
+
+
+def _is_guest(clues: Clues) -> pl.Expr:
+    guest_ids = pl.Series([*clues.mapping.guest_ids, *clues.settings.guest_ids], dtype=pl.String)
+    return pl.col("id").is_in(guest_ids.implode()).fill_null(True)
+
+
+def _judge_identifiers(clues: Clues, customer: Column, rows: pl.DataFrame) -> None:
     people = (
-        rows.drop_nulls("id")
+        rows.filter(~pl.col("id").str.contains(f"(?i)^({GUESTS})$"))
         .group_by("id")
         .agg(pl.col("order", "address").drop_nulls().n_unique(), lines=pl.len())
-        .filter(~pl.col("id").is_in(pl.Series(clues.settings.guest_ids, dtype=pl.String).implode()))
         .sort("lines", "id", descending=True)
     )
-    if people.is_empty():
-        return
-    is_placeholder = pl.col("id").str.contains(_PLACEHOLDER)
-    # Against the second busiest, so that a shop with few customers has no such suspect.
-    towers = pl.col("lines") > pl.col("lines").head(2).last() * pl.when(is_placeholder).then(
-        3
-    ).otherwise(8)
-    towers &= (pl.col("lines") >= 20) & (pl.col("order") >= 10) & (pl.len() >= 4)
-    is_many = pl.col("address") > pl.when(is_placeholder).then(1).otherwise(MOST_ADDRESSES)
-    if not clues.is_ignored(customer):
-        guests = people.filter(is_placeholder & (towers | is_many))["id"]
-        if len(guests):
-            clues.mapping.guest_ids.extend(guests.str.strip_suffix(".0"))
-            clues.note(customer, "a placeholder such as 0 stands for guests (`guest_ids`).")
-        suspects = people.filter(~is_placeholder & (towers | is_many))
-        if len(suspects):
-            suspect = suspects.row(0, named=True)
-            sign = f" and {suspect['address']:,} addresses" if suspect["address"] > 1 else ""
-            clues.doubt(
-                customer,
-                f"one identifier has about {suspect['lines'] / clues.rows:.0%} of the lines{sign}.",
-                "If it stands for guests or a till, put it in `guest_ids`.",
-            )
-    if addresses and "other_customer_id" not in clues:
-        guest_ids = [*clues.mapping.guest_ids, *clues.settings.guest_ids]
-        is_guest = pl.col("id").is_null() | pl.col("id").is_in(guest_ids)
-        guests = rows.filter(is_guest).drop_nulls("address")
-        if len(guests) > 0.05 * clues.rows and not clues.declined("customer_id"):
-            finding = (
-                f"about {len(guests) / clues.rows:.0%} of the lines are by guests with an address."
-            )
-            clues.suggest(addresses, finding, "they may get offers", "other_customer_id")
+    lines, is_placeholder = pl.col("lines"), pl.col("id").str.contains(_PLACEHOLDER)
+
+    def towers(times: float) -> pl.Expr:
+        """Over the second busiest, in a sample that is large enough to tell."""
+        is_telling = (lines >= 20) & (pl.col("order") >= 10) & (pl.len() >= 4)
+        return is_telling & (lines > times * lines.head(2).last())
+
+    is_odd = (pl.col("id") == "-1") | (pl.col("address") > 1) | towers(3)
+    if len(guests := people.filter(is_placeholder & is_odd)["id"]):
+        clues.mapping.guest_ids.extend(guests)
+        clues.note(customer, "a placeholder such as 0 stands for guests (`guest_ids`).")
+    is_suspect = towers(8) | (towers(3) & (lines > clues.rows / 4)) | (is_placeholder & towers(1.5))
+    is_suspect |= pl.col("address") > MOST_ADDRESSES
+    for suspect in people.filter(is_suspect, ~_is_guest(clues)).head(1).to_dicts():
+        sign = f" and {suspect['address']:,} addresses" if suspect["address"] > 1 else ""
+        clues.doubt(
+            customer,
+            f"one identifier has about {suspect['lines'] / clues.rows:.0%} of the lines{sign}.",
+            "If it stands for guests or a till, put it in `guest_ids`.",
+        )
+
+
+def _steadier_identifiers(clues: Clues, customer: Column) -> None:
+    for column in clues.unused(_ACCOUNT):
+        pairs = pl.DataFrame({"id": customer.text, "account": column.text}).filter(column.is_set)
+        ids = pairs.drop_nulls().unique()["account"].value_counts()["count"]
+        if ids.is_between(2, MOST_ADDRESSES).sum() > 0.05 * len(ids):
+            finding = "several customers share one value here, so one person may count as several."
+            clues.suggest(column, finding, "it is the steadier identifier", "account_id")

@@ -99,7 +99,10 @@ def _is_status(column: Column) -> bool:
 def _cancellations(clues: Clues) -> None:
     not_events = f"{_STATUS}|{_PERSON}|{_SUBSCRIPTION}|tax|shipping|policy|able\\b|until|deadline"
     is_net = "quantity" in clues and clues["quantity"].says(rf"{_REFUNDED}|\b(net|current)\b")
-    for column in clues.unused(f"{_CANCELLED}|{_REFUNDED}", not_events):
+    found = clues.unused(f"{_CANCELLED}|{_REFUNDED}", not_events)
+    # WooCommerce's "Total (- Refund)" is what is left after a refund.
+    found = [column for column in found if "(-" not in column.header]
+    for column in sorted(found, key=lambda column: not column.says(_QUANTITY)):
         lines = (column.is_set & ~_is_cancelled(clues)).sum()
         is_cancellation = column.says(_CANCELLED)
         if not lines or (is_net and not is_cancellation):

@@ -95,9 +95,10 @@ def _read_parquet(
 ) -> RawTable:
     headers = connection.sql(f"from {scan(path)}").columns
     mapping = mapper.map(label, headers)
-    mapper.judge(label, mapping, sample_parquet(connection, path))
-    if {"file_index", "file_row_number"} & {header.lower() for header in headers}:
-        # Columns of these names would hide the reader's own.
+    # Columns of these names would hide the reader's own.
+    is_numbered = not {"file_index", "file_row_number"} & {header.lower() for header in headers}
+    mapper.judge(label, mapping, sample_parquet(connection, path, is_numbered))
+    if not is_numbered:
         kept = ", ".join(f"#{place + 1} as c{place}" for place in needed(mapping))
         store(connection, f"select {kept} from {scan(path)}", folder / "rows.parquet")
         return RawTable(

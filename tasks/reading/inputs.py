@@ -51,7 +51,25 @@ def read_inputs(
             regular = _regular_prices(connection, orders, subscriptions, products)
             frame = with_discounts(subscriptions.frame, regular, warnings)
             records["subscriptions"] = replace(subscriptions, frame=frame)
+        if subscriptions:
+            warnings += _unknown_subscribers(connection, orders, subscriptions)
     return Inputs(orders, records, warnings)
+
+
+def _unknown_subscribers(
+    connection: duckdb.DuckDBPyConnection, orders: Orders, subscriptions: Records
+) -> list[str]:
+    """A subscription app has customer numbers of its own."""
+    orders.attach(connection)
+    connection.register("subscribers", subscriptions.frame)
+    known = "from order_lines semi join subscribers using (customer_id) limit 1"
+    if subscriptions.frame.is_empty() or connection.execute(known).fetchall():
+        return []
+    return [
+        f"No customer in the subscription file's column {subscriptions.columns['customer_id']!r} "
+        "is in the orders, so subscribers may be offered what they have. Both files must know "
+        "customers by the same identifier: see columns.customer_id."
+    ]
 
 
 def _judge_conflicts(

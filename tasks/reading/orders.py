@@ -111,7 +111,9 @@ def read_orders(
     tallies = _before(everything, as_of)
     marks = [tally.currency for tally in tallies if tally.currency and tally.reason is None]
     marks += [mark for file in files for mark in file.currencies]
-    currency = single_currency(marks, _named(files))
+    has_column = any("currency" in file.columns for file in files)
+    advice = " If the currency column is not about these amounts: --set columns.currency="
+    currency = single_currency(marks, _named(files), advice if has_column else "")
 
     guest_ids = {each for file in files for each in file.guest_ids}.union(settings.guest_ids)
     lines = without_guests(_all_lines(files), sorted(guest_ids))

@@ -167,7 +167,8 @@ def _discounts(clues: Clues, lines: pl.DataFrame) -> None:
         # Two columns may show one discount, and a total that the user chose is what was paid.
         is_first = not any(each in clues for each in _DISCOUNTS)
         is_chosen = "line_total" in clues and "line_total" in clues.settings.columns
-        is_due = is_deducted is False or "line_total" not in clues
+        may_be_net = "line_total" in clues or clues.system == "WooCommerce"
+        is_due = is_deducted is False or not may_be_net
         if is_clear and is_first and is_due and not is_chosen:
             if name == "order_discount":
                 _subtotal(clues, lines, column)

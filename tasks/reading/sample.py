@@ -30,11 +30,17 @@ def sample_frame(cells: pl.DataFrame) -> pl.DataFrame:
     return pl.concat(cells.slice(block.start, len(block)) for block in row_blocks(cells.height))
 
 
-def sample_parquet(connection: duckdb.DuckDBPyConnection, path: Path) -> pl.DataFrame:
+def sample_parquet(
+    connection: duckdb.DuckDBPyConnection, path: Path, is_numbered: bool
+) -> pl.DataFrame:
+    """Without the reader's row numbers, which skip to a block at once, the start must do."""
     [(rows,)] = connection.execute(f"select count(*) from {scan(path)}").fetchall()
-    blocks = " union all ".join(
-        f"(from {scan(path)} limit {len(block)} offset {block.start})" for block in row_blocks(rows)
-    )
+    blocks = f"from {scan(path)} limit {_WHOLE_ROWS}"
+    if is_numbered:
+        blocks = " union all ".join(
+            f"from {scan(path)} where file_row_number between {block.start} and {block.stop - 1}"
+            for block in row_blocks(rows)
+        )
     return connection.sql(f"select columns(*)::varchar from ({blocks})").pl()
 
 

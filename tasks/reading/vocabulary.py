@@ -203,7 +203,7 @@ ORDERS = FileKind(
                 "ordered_at": "purchase-date",
                 "quantity": "quantity-purchased, quantity-shipped",
                 "line_total": "item-price",
-                "status": "item-status, order-status",
+                "status": "order-status, item-status",
             },
         ),
     ],

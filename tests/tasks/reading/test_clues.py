@@ -118,7 +118,11 @@ def test_a_discount_on_shipping_is_not_taken_off_the_goods(read, saved, total):
         ({"Filiale": where(SOME, "Nord", "Süd")}, "2 stores or warehouses"),
         ({"warehouse_id": ORDER % 3}, "3 stores or warehouses"),
         ({"sku_2": where(SOME, "870")}, "one row per line"),
-        ({"customer_id": where(ORDER % 4 > 0, "K-TILL", CUSTOMER + SKU)}, "guest_ids"),
+        ({"customer_id": where(CUSTOMER > "0004", "K-TILL", CUSTOMER)}, "guest_ids"),
+        (
+            {"customer_id": CUSTOMER + (ORDER > 1030).cast(str), "Loyalty no": CUSTOMER},
+            "account_id",
+        ),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -218,14 +222,19 @@ def test_a_name_stands_for_the_sku_that_it_has_elsewhere(read, saved, clean_line
 
 
 def test_guests_under_one_identifier(read, write, orders):
-    numbered = orders.with_columns(customer_id=where(ORDER % 5 > 0, -1, CUSTOMER.cast(int)))
-    quiet_day = "order_id,customer_id,ordered_at,sku\n1,-1,2025-01-27,a\n2,7,2025-01-27,a\n"
+    numbered = orders.with_columns(customer_id=where(ORDER % 5 > 0, 0, CUSTOMER.cast(int)))
+    quiet_day = "order_id,customer_id,ordered_at,sku\n1,0,2025-01-27,a\n2,7,2025-01-27,a\n"
     files = write(numbered.write_csv()), write(quiet_day, "late.csv")
     result = read(*files, guest_ids=["7"])
-    assert sum(result["quantity"]) == 333 and not {"-1", "7"} & set(result["customer_id"])
+    assert sum(result["quantity"]) == 333 and not {"0", "7"} & set(result["customer_id"])
     with connect() as connection:
         keys = connection.sql(result.orders.views()["order_lines"]).pl()["customer_key"]
     assert (keys.dtype, keys.null_count()) == (pl.Int64, result["customer_id"].count(None))
+
+
+def test_words_for_guests(read_column):
+    cells = ["Laufkunde", "Walk-in customer", "invité", "noreply@shop.example", "-1", "Gaston"]
+    assert read_column("customer_id", cells)["customer_id"] == [None] * 5 + ["Gaston"]
 
 
 def test_an_account_keeps_its_latest_address_across_files(read, write):

@@ -143,6 +143,13 @@ def test_a_subscriptions_price_becomes_a_discount(inputs, exports, write, tmp_pa
         assert frame.select("discount", "cadence_weeks").rows() == [(discount, 4)] * 3
 
 
+def test_subscribers_whom_the_orders_know_otherwise(exports, tmp_path):
+    orders, file = exports / "amazon_item_price.txt", exports / "recharge_subscriptions.csv"
+    settings = Settings(orders=[str(orders)], subscriptions=str(file), timezone="America/New_York")
+    [warning] = read_inputs(settings, None, tmp_path).warnings
+    assert "No customer in the subscription file's column 'customer_id'" in warning
+
+
 def test_the_calendar_is_not_led_astray_by_other_files_columns(records):
     columns = {"sku": "Art.-Code", "price": "VK", "discount": "Abo-Rabatt"}
     expected = [("0870", date(2025, 1, 2), date(2025, 1, 9), "Flyer", 0.99, None)]
