@@ -117,7 +117,7 @@ class Clues:
                 column.place not in self.mapping.positions.values()
                 and column.says(saying)
                 and not (but and column.says(but))
-                and not column.values.is_empty()
+                and not (self.rows and column.values.is_empty())
             ):
                 yield column
 

@@ -13,6 +13,8 @@ _NIGHT_HOURS = 6
 
 
 def judge_orders(clues: Clues) -> None:
+    if not clues.rows:
+        return
     judge_demand(clues)
     judge_prices(clues)
     judge_customers(clues)

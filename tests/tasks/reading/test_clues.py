@@ -1,6 +1,7 @@
 """Each kind of column that changes demand, price or identity is applied, or named in a warning."""
 
 import io
+import random
 from datetime import date
 
 import polars as pl
@@ -271,6 +272,31 @@ def test_workbooks_and_json_lines_are_judged_too(read, orders, total, tmp_path):
 def test_mixed_currencies_under_any_header(read, saved):
     with pytest.raises(InputError, match="EUR, PLN"):
         read(saved({"x": where(SOME, "PLN", "EUR")}))
+
+
+HEADERS = "Sale state,Tags,Source,Discount,Discount %,Order discount,Subtotal,Order total,Tax,Unit"
+HEADERS += ",Shipping,Refund,Refunded qty,Cancelled on,Email,Phone,Member ID,Store,parent_item_id"
+HEADERS += ",Price paid,line_total,line_discount,is_test,Selling plan,Time zone,Taxes included"
+CELLS = [[""], ["0"], ["", "1", "2.5"], ["-1", "1e999", "nan", "3"], ["x", "test", "void", "kg"]]
+CELLS += [["a@x.example", ""], ["yes", "no"], ["5 %", "(2,5)", "€1"], ["2025-01-02T03:00Z"]]
+
+
+def test_any_cells_under_any_headers_are_read_or_refused_with_a_message(read, write):
+    chance, readings = random.Random(0), 0
+    for _ in range(12):
+        rows = chance.choice([0, 1, 2, 40, 40])
+        pools = {header: chance.choice(CELLS) for header in chance.sample(HEADERS.split(","), 9)}
+        pools |= {"customer_id": chance.choice(CELLS), "sku": "ab", "order_id": ["", "1", "2"]}
+        pools |= {"ordered_at": CELLS[-1], "quantity": "0123", "unit_price": chance.choice(CELLS)}
+        cells = {header: chance.choices(pool, k=rows) for header, pool in pools.items()}
+        try:
+            result = read(write(pl.DataFrame(cells).write_csv()), max_unreadable_share=1)
+        except InputError as error:
+            assert "Cannot read" not in str(error)
+        else:
+            readings += 1
+            assert min(result["quantity"]) > 0 and (result.lines["revenue"] >= 0).all()
+    assert readings
 
 
 def check(path, **settings):

@@ -126,6 +126,11 @@ def test_intervals(records, headers, cells, weeks, quantity):
     assert frame.select("cadence_weeks", "quantity").rows() == [(weeks, pytest.approx(quantity))]
 
 
+def test_a_subscription_app_without_subscribers_yet(records, exports):
+    header = (exports / "recharge_subscriptions.csv").read_text().partition("\n")[0]
+    assert records(read_subscriptions, header).frame.is_empty()
+
+
 def test_a_status_ends_a_subscription_that_has_no_end_date(records):
     rows = ["a,,Aktiv", "b,,Gekündigt", "c,2025-02-01,cancelled", "d,,wc-on-hold", "e,,odd"]
     text = "customer_id,ended_at,Status,sku,started_at,discount,cadence_weeks\n"
