@@ -107,6 +107,8 @@ def _pins(orders: Orders, settings: Settings) -> Iterator[str]:
     # Pinning UTC would silence the warning that it is the wrong zone.
     if not any("Set `timezone`" in warning for warning in orders.warnings):
         yield from toml("timezone", {settings.timezone})
+    if guest_ids := sorted({each for file in orders.files for each in file.guest_ids}):
+        yield f"guest_ids = {json.dumps([*settings.guest_ids, *guest_ids], ensure_ascii=False)}"
     for key in _PINNED:
         found = {file.found[key] for file in orders.files if key in file.found}
         yield from toml(key, {given} if (given := getattr(settings, key)) else found)

@@ -1,10 +1,14 @@
 """Exports that parse, but whose meaning lies in further columns."""
 
+import tomllib
+
 import polars as pl
 import pytest
 from support import query
 
 from subplan.tasks.errors import InputError
+from subplan.tasks.reading import describe_inputs
+from subplan.tasks.settings import Settings
 
 
 @pytest.fixture
@@ -86,11 +90,23 @@ def test_refusals(trap, name, message):
 
 def test_tax_in_prices_is_named_and_with_its_rate_is_no_margin(run, exports):
     orders, products = exports / "shopify_vat_included.csv", exports / "products_net_cost.csv"
-    [warning] = [each for each in run(orders, products=products).warnings if "'Taxes'" in each]
+    deepest = "select max(discount) from subscription_offers"
+    gross = run(orders, products=products)
+    [warning] = [each for each in gross.warnings if "'Taxes'" in each]
     assert "include tax" in warning and "`tax_rate` (the orders show about 0.19)" in warning
-    summary = run(orders, products=products, tax_rate=0.19)
-    assert not any("'Taxes'" in each for each in summary.warnings)
-    assert query(summary.out, "from subscription_offers where discount > 0.05").is_empty()
+    assert query(gross.out, deepest).item() > 0.05
+    net = run(orders, products=products, tax_rate=0.19)
+    assert not any("'Taxes'" in each for each in net.warnings)
+    assert query(net.out, deepest).item() <= 0.05
+
+
+@pytest.mark.parametrize("name", ["guest_zero.csv", "shopify_order_discount.csv"])
+def test_the_settings_that_check_prints_give_the_same_lines(read, exports, name):
+    settings = Settings(orders=[str(exports / name)], timezone="America/New_York")
+    pins = tomllib.loads("\n".join(describe_inputs(settings, None)).partition("subplan.toml:")[2])
+    assert pins.get("guest_ids") == ["0"] or "order_discount" in pins["columns"]
+    found = read(exports / name, timezone="America/New_York")
+    assert read(exports / name, **pins).lines.equals(found.lines)
 
 
 def test_a_products_first_row_describes_its_variants(run, inputs, exports):
