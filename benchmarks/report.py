@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -87,12 +87,13 @@ def measure(folder: Path, skus: int) -> int:
 
 
 def take_picture(folder: Path) -> int:
-    """Two runs, a week apart, so that there are changes to show."""
-    out = folder / "subplan.duckdb"
-    subplan("demo", "--out", out, "--as-of", "2017-12-25")
-    subplan("demo", "--out", out)
+    """With a backtest, so that there is a cash replay to show."""
+    with chdir(folder):
+        subplan("demo", "--backtest")
+        subplan("demo")
     with laptop() as page:
-        page.goto(write_page(out).as_uri())
+        page.set_viewport_size({"width": 1280, "height": 960})
+        page.goto((folder / "subplan.html").as_uri())
         page.screenshot(path=PICTURE)
     print(f"Wrote {PICTURE}")
     return 0

@@ -11,11 +11,13 @@ from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
 from ..errors import InputError
+from .exports import ExportEntry
 from .whole import Settings
 
 DEFAULT_CONFIG = Path("subplan.toml")
 ANY_NAME = "<name>"
 _PATH_KEYS = ("orders", "products", "subscriptions", "responses", "promotions", "out", "work_dir")
+_EXPORT_PATH_KEYS = ("to", "variants")
 
 
 def load_settings(
@@ -77,6 +79,9 @@ def _read_file(config: Path) -> dict[str, Any]:
         values["orders"] = [values["orders"]]
     for key in values.keys() & _PATH_KEYS:
         values[key] = _beside(config, values[key])
+    for entry in values["exports"] if isinstance(values.get("exports"), list) else ():
+        for key in entry.keys() & _EXPORT_PATH_KEYS if isinstance(entry, dict) else ():
+            entry[key] = _beside(config, entry[key])
     return values
 
 
@@ -134,6 +139,8 @@ def _unquote(text: str) -> str:
 
 
 def _describe(error: Any) -> str:
+    if error["loc"][:1] == ("exports",) and len(error["loc"]) > 1:
+        return _describe_export(error)
     path = [part for part in error["loc"] if isinstance(part, str)]
     key = ".".join(path)
     if error["type"] == "extra_forbidden":
@@ -149,3 +156,18 @@ def _describe(error: Any) -> str:
     field = _field_at(path)
     hint = f" {field.description}" if field and field.description else ""
     return f"Setting {key} = {error['input']!r}: {problem}.{hint}"
+
+
+def _describe_export(error: Any) -> str:
+    _, position, *key = error["loc"]
+    keys = f"An entry has the keys {', '.join(ExportEntry.model_fields)}."
+    problem = error["msg"].removeprefix("Value error, ").rstrip(".") + "."
+    if error["type"] == "extra_forbidden":
+        problem = f"Unknown key {key[0]!r}. {keys}"
+    elif error["type"] == "missing":
+        problem = "It needs `to`, the file to write."
+    elif error["type"] == "model_type":
+        problem = f"It is only {error['input']!r}. {keys}"
+    elif key:
+        problem = f"{key[0]} = {error['input']!r}: {problem}"
+    return f"Entry {position + 1} of [[exports]]: {problem}"

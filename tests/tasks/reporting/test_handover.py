@@ -21,7 +21,10 @@ def entries(*exports):
     [
         ({"to": "plan.txt"}, "format cannot be told"),
         ({"to": "a.json", "table": "mailing"}, "not to customers"),
-        ({"to": "a.csv", "table": "mail"}, "'mailing'"),
+        ({"to": "a.csv", "table": "mail"}, "Entry 4 of .*table = 'mail'.*'mailing'"),
+        ({"to": "a.csv", "tabel": "plan"}, "Unknown key 'tabel'"),
+        ({"table": "plan"}, "It needs `to`"),
+        ("a.csv", "An entry has the keys to, table"),
         ({"to": "a.csv", "variants": "v.json"}, "Only the format shopify"),
         ({"to": "a.json", "variants": "v.json"}, "Cannot read the variants"),
         ({"to": "subplan.toml", "format": "csv"}, "is not a CSV file"),
