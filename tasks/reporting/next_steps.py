@@ -52,22 +52,30 @@ def _during_pilot(result: Result) -> Iterator[Step]:
 
 
 def _about_stock(result: Result, decision: Decision) -> Iterator[Step]:
-    def trying(name: str, setting: str) -> str:
+    def trying(name: str, option: str) -> str:
         out = shlex.quote(str(scenario_file(result.out, name)))
-        return f"subplan {_planning(result)} --set {setting} --out {out}"
+        return f"subplan {_planning(result)} {option} --out {out}"
 
-    if level := decision.better_level:
+    level = decision.better_level
+    if level and level["by_category"] and not _is_demo(result):
+        yield Step(
+            "Settle the service levels",
+            "Put each category’s best level into a column service_level of a copy of the product "
+            "file, and try that as a scenario: it also changes what offers can save.",
+            trying("stock", "--products COPY"),
+        )
+    elif level:
         yield Step(
             "Settle the service level",
             "Try it as a scenario: it also changes what offers can save. A column service_level "
             "in the product file sets it product by product.",
-            trying("stock", f"service_level={level['service_level']:g}"),
+            trying("stock", f"--set service_level={level['service_level']:g}"),
         )
     if decision.slow_rhythm:
         yield Step(
             "See what daily orders would save",
             "Try it as a scenario. A category or product with a rhythm of its own keeps that.",
-            trying("daily", "order_every_days=1"),
+            trying("daily", "--set order_every_days=1"),
         )
 
 

@@ -117,7 +117,9 @@ def test_levels_that_pay_only_by_category_are_said_so(edited):
         """update service_levels set profit = profit + if(category = 'Cheese', 500, -500)
         where service_level = 0.95"""
     )
-    assert "above all 95% instead of 97% for Cheese" in decided(out)[0].about_stock[0]
+    decision, steps = decided(out)
+    assert "above all 95% instead of 97% for Cheese" in decision.about_stock[0]
+    assert "--set" not in steps[0].command and "product file" in steps[0].text
 
 
 def test_a_scenario_without_a_nightly_plan_is_still_a_scenario(scenario_out, tmp_path):
