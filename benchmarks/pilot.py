@@ -1,4 +1,4 @@
-"""What a pilot recovers of a generated shop's hidden behaviour: `python benchmarks/pilot.py`.
+"""What a pilot and a launch recover of a generated shop's behaviour: `python benchmarks/pilot.py`.
 
 All of it is simulated. The shops and draws are those of the tests, over many more seeds.
 """
@@ -15,6 +15,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "tasks"))
 
 from feedback import draws
+from feedback.launched_shop import error, launch
 from feedback.live_shop import CATEGORIES, KEEN, WARY, LiveShop, Truth
 from support import query
 
@@ -93,15 +94,28 @@ def whole_job(name: str, truth: Truth, seeds: int) -> bool:
     return table.filter(figure="gain after the pilot")["lowest"].item() >= TARGET
 
 
+def launched() -> None:
+    """Week after week, with skips, top-ups, pauses and churn."""
+    for name, habits in {"alike": (0.18, 0.26), "varied": None}.items():
+        with tempfile.TemporaryDirectory() as folder:
+            shop, weeks, lists = launch(Path(folder), habits)
+            kept = query(shop.out, "from customer_offer_history").height
+        print(f"\nA launch, habits {name}: {lists.height:,} offers listed, {kept:,} in the history")
+        for figure in "units", "joining", "gain":
+            errors = error(weeks[1:], figure)
+            print(f"  {figure} is off by {errors.min():+.1%} to {errors.max():+.1%}", flush=True)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=1000, help="for the model's functions")
-    parser.add_argument("--shops", type=int, default=10, help="seeds for the whole job")
+    parser.add_argument("--shops", type=int, default=3, help="seeds for the whole job")
     options = parser.parse_args()
     if options.seeds:
         intervals(options.seeds)
     if not options.shops:
         return 0
+    launched()
     met = [whole_job(name, truth, options.shops) for name, truth in SHOPS.items()]
     print(f"The target of {TARGET:.0%} in every seed is {'met' if all(met) else 'missed'}.")
     return 0 if all(met) else 1

@@ -1,8 +1,12 @@
 """A LiveShop whose subscribers also skip, top up and pause, and whose next week is known."""
 
 import numpy as np
-from feedback.live_shop import MARGIN, LiveShop
+import polars as pl
+from feedback.live_shop import MARGIN, LiveShop, Truth
+from support import query
 
+TRUTH = Truth((0.9, 0.9, 0.9), exponent=1 / 3, extra_volume_share=0.8, monthly_churn=0.08)
+WEEKS, ASK_AGAIN = 14, 10
 PAUSES = 0.02  # of subscribers, each week
 PAUSE_WEEKS = 3
 
@@ -79,3 +83,29 @@ class LaunchedShop(LiveShop):
         to_end_of_week = 7 - np.arange(len(self.habit))[:, None] % 7
         self.ended.append(self._subscriptions(leaves | pauses, to_end_of_week))
         self.cadence[leaves | pauses] = 0
+
+
+def launch(folder, habits=(0.18, 0.26), seed=0):
+    """The shop, and a row for each week's run with the truth beside it."""
+    shop = LaunchedShop(folder, TRUTH, customers=3000, skus=2, habits=habits, seed=seed)
+    rows, lists = [], []
+    for _ in range(WEEKS):
+        out = shop.run(extra_volume_share=0.8, ask_again_after_weeks=ASK_AGAIN)
+        planned = query(
+            out,
+            """from (select sum(expected_units) as units, sum(subscribers)::int as subscribers
+                from sku_plan),
+            (select sum(expected_subscribers) as joining, sum(volume_gain - discount_cost) as gain
+                from subscription_offers)""",
+        ).row(0, named=True)
+        shown = shop.shown()
+        joining, gain = shop.worth_of(shown)
+        truth = {"true_units": shop.coming_units().sum(), "true_joining": joining}
+        rows.append(planned | truth | {"true_gain": gain, "true_subscribers": shop.subscribers})
+        lists.append(shown.with_columns(day=shop.today))
+        shop.trade(1, shown)
+    return shop, pl.DataFrame(rows), pl.concat(lists)
+
+
+def error(weeks, figure):
+    return weeks[figure] / weeks[f"true_{figure}"] - 1

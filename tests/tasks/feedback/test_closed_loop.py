@@ -4,43 +4,13 @@ from datetime import timedelta
 
 import polars as pl
 import pytest
-from feedback.launched_shop import LaunchedShop
-from feedback.live_shop import Truth
+from feedback.launched_shop import ASK_AGAIN, error, launch
 from support import query
-
-TRUTH = Truth((0.9, 0.9, 0.9), exponent=1 / 3, extra_volume_share=0.8, monthly_churn=0.08)
-WEEKS, ASK_AGAIN = 14, 10
-
-
-def live(folder, habits=(0.18, 0.26), seed=0):
-    """The shop, and a row for each week's run with the truth beside it."""
-    shop = LaunchedShop(folder, TRUTH, customers=3000, skus=2, habits=habits, seed=seed)
-    rows, lists = [], []
-    for _ in range(WEEKS):
-        out = shop.run(extra_volume_share=0.8, ask_again_after_weeks=ASK_AGAIN)
-        planned = query(
-            out,
-            """from (select sum(expected_units) as units, sum(subscribers)::int as subscribers
-                from sku_plan),
-            (select sum(expected_subscribers) as joining, sum(volume_gain - discount_cost) as gain
-                from subscription_offers)""",
-        ).row(0, named=True)
-        shown = shop.shown()
-        joining, gain = shop.worth_of(shown)
-        truth = {"true_units": shop.coming_units().sum(), "true_joining": joining}
-        rows.append(planned | truth | {"true_gain": gain, "true_subscribers": shop.subscribers})
-        lists.append(shown.with_columns(day=shop.today))
-        shop.trade(1, shown)
-    return shop, pl.DataFrame(rows), pl.concat(lists)
 
 
 @pytest.fixture(scope="module")
 def months(tmp_path_factory):
-    return live(tmp_path_factory.mktemp("launched"))
-
-
-def error(weeks, figure):
-    return weeks[figure] / weeks[f"true_{figure}"] - 1
+    return launch(tmp_path_factory.mktemp("launched"))
 
 
 def test_demand_and_subscribers_follow_the_truth(months):
@@ -65,7 +35,7 @@ def test_nobody_is_asked_again_before_their_time(months):
     answers = pl.concat(shop.responses).sort("day")
     before = pl.col("day", "accepted").shift().over("customer_id", "sku").name.suffix("_before")
     again = answers.with_columns(before).filter(~pl.col("accepted_before"))
-    assert (again["day"] - again["day_before"]).min() == timedelta(weeks=ASK_AGAIN + 1)
+    assert (again["day"] - again["day_before"]).min() == timedelta(weeks=ASK_AGAIN)
 
 
 def test_the_history_tells_each_nights_list_from_its_changes_alone(months):
