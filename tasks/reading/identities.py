@@ -14,16 +14,27 @@ from .customer_clues import MOST_ADDRESSES
 from .raw_table import RawTable, scan, store
 
 
+def _trimmed(cell: str) -> str:
+    """Trimming is slow, and few cells need it."""
+    return f"if({cell} like ' %' or {cell} like '% ', trim({cell}), {cell})"
+
+
+def _has_row(connection: duckdb.DuckDBPyConnection, table: RawTable, *conditions: str) -> bool:
+    """Whether each condition holds for some row. Give the cheapest first."""
+    queries = (f"select 1 from ({table.rows}) where {each} limit 1" for each in conditions)
+    return all(connection.execute(query).fetchall() for query in queries)
+
+
 def with_names_as_skus(connection: duckdb.DuckDBPyConnection, table: RawTable) -> str | None:
     """The rows with a SKU where they have only a name: the name's one SKU, or else the name."""
     if "name" not in table.mapping.positions:
         return None
     blanks = ", ".join(literal(blank.replace("\\\\", "\\")) for blank in BLANK_SKU.split("|"))
-    sku, name = "trim(raw_sku::varchar)", "trim(raw_name::varchar)"
+    sku, name = _trimmed("raw_sku::varchar"), "trim(raw_name::varchar)"
     lacks_sku = f"coalesce({sku} in ({blanks}), true)"
     is_line = " and ".join(f"not {matches(cell, BLANK)}" for cell in ("raw_name", "raw_ordered_at"))
     is_named = f"if({lacks_sku}, not malformed and {is_line}, false)"
-    if not connection.execute(f"from ({table.rows}) where {is_named} limit 1").fetchall():
+    if not _has_row(connection, table, lacks_sku, is_named):
         return None
     connection.execute(f"""
         create temp table stand_ins as
@@ -53,7 +64,7 @@ def named_sku_warnings(connection: duckdb.DuckDBPyConnection, lines: str) -> lis
 
 def account(cell: str) -> str:
     """The account in a text cell. Shop systems give guests the account 0."""
-    return f"if(trim({cell}) in ('', '0', '0.0', 'NULL'), null, trim({cell}))"
+    return f"if({_trimmed(cell)} in ('', '0', '0.0', 'NULL'), null, {_trimmed(cell)})"
 
 
 def with_other_identifiers(
@@ -66,10 +77,9 @@ def with_other_identifiers(
     if not names:
         return None
     guests = ", ".join(map(literal, ["", "NULL", *table.mapping.guest_ids, *settings.guest_ids]))
-    is_guest = f"coalesce(trim(raw_customer_id::varchar) in ({guests}), true)"
+    is_guest = f"coalesce({_trimmed('raw_customer_id::varchar')} in ({guests}), true)"
     other = f"coalesce({', '.join(account(f'raw_{name}::varchar') for name in names)})"
-    known = f"from ({table.rows}) where {is_guest} and {other} is not null limit 1"
-    if not connection.execute(known).fetchall():
+    if not _has_row(connection, table, is_guest, f"{is_guest} and {other} is not null"):
         return None
     customer = f"if({is_guest}, {other}, raw_customer_id::varchar)"
     return f"select * replace ({customer} as raw_customer_id) from ({table.rows})"
