@@ -61,7 +61,7 @@ def forget_customers(settings: Settings, identifiers: Sequence[str]) -> Forgotte
     ]
     return Forgotten(
         f"Forgot {len(set(customers)):,} customer(s). Later runs count their lines as anonymous.",
-        removed + ([f"The cache of parsed orders: all {cached:,} files."] if cached else []),
+        removed + ([f"the cache of parsed orders: all {cached:,} files."] if cached else []),
         list(_warnings(customers, erased)),
     )
 
