@@ -1,4 +1,4 @@
-"""Replay 28 consecutive nights of the demo: how many offers change, and what keeping them costs."""
+"""Plan 28 consecutive nights of the demo: how many offers change, and what keeping them costs."""
 
 import sys
 from datetime import timedelta
@@ -11,7 +11,7 @@ from demo_job import plan_demo
 from subplan.tasks.reading.demo import AS_OF
 from subplan.tasks.store.previous import open_result
 
-NIGHTS = 28
+NIGHTS, FRESH_NIGHTS = 28, 7
 TONIGHT = """
     select
         (select count(*) from subscription_offers) as offers,
@@ -25,10 +25,10 @@ TONIGHT = """
 """
 
 
-def replay(out: Path, **changes: object) -> pl.DataFrame:
+def planned(out: Path, count: int, **changes: object) -> pl.DataFrame:
     nights = []
     # One night more, to give the first something to differ from.
-    for days_back in range(NIGHTS, -1, -1):
+    for days_back in range(count, -1, -1):
         plan_demo(out, AS_OF - timedelta(days=days_back), **changes)
         with open_result(out) as result:
             nights.append(result.sql(TONIGHT).pl())
@@ -37,8 +37,8 @@ def replay(out: Path, **changes: object) -> pl.DataFrame:
 
 def main() -> int:
     with TemporaryDirectory() as folder:
-        kept = replay(Path(folder) / "kept.duckdb")
-        fresh = replay(Path(folder) / "fresh.duckdb", change_threshold=0)
+        kept = planned(Path(folder) / "kept.duckdb", NIGHTS)
+        fresh = planned(Path(folder) / "fresh.duckdb", FRESH_NIGHTS, change_threshold=0)
     for label, nights in {"Default": kept, "change_threshold = 0": fresh}.items():
         changed = nights["changes"] / nights["offers"]
         print(
@@ -46,7 +46,8 @@ def main() -> int:
         )
     cost = kept["forgone"].sum() / (kept["gain"] + kept["forgone"]).sum()
     print(f"Keeping offers forgoes {cost:.2%} of the best gain on each night's menu")
-    print(f"Gain against planning afresh: {kept['gain'].sum() / fresh['gain'].sum() - 1:+.2%}")
+    more = kept["gain"].tail(FRESH_NIGHTS).sum() / fresh["gain"].sum() - 1
+    print(f"Gain against planning afresh: {more:+.2%}")
     in_slack = kept["in_slack"].sum() / kept["offers"].sum()
     print(f"Offers whose cadence fits only with the slack: {in_slack:.1%}")
     return int(kept["changes"].sum() >= 0.02 * kept["offers"].sum() or cost >= 0.02)
