@@ -7,6 +7,7 @@ import duckdb
 
 from ...sql import statement
 from ..errors import InputError, RunError
+from ..errors.faults import is_locked
 from ..settings import Settings
 from ..store.database import connect, identifier, literal
 from .sources import Source, first_bytes
@@ -24,7 +25,7 @@ def save_duckdb_table(source: Source, settings: Settings, folder: Path) -> tuple
         try:
             connection.execute(f"attach {literal(source.path.absolute())} as shop (read_only)")
         except duckdb.Error as error:
-            if "lock" in str(error):
+            if is_locked(error):
                 raise RunError(f"{source.label} is open for writing elsewhere. Close it.") from None
             raise
         tables = {

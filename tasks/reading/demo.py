@@ -62,6 +62,8 @@ def demo_settings(scratch: Path) -> dict[str, Any]:
         "orders": [str(data / "transactions.parquet")],
         **{name: str(file) for name, file in files.items()},
         "currency": "USD",
+        # The demo is an online grocer with one warehouse.
+        "ignore_columns": ["store_id"],
         "columns": {
             "customer_id": "household_id",
             "sku": "product_id",
