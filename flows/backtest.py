@@ -6,7 +6,6 @@ from ..tasks.apply_shop_rules import apply_shop_rules
 from ..tasks.backtest.description import Backtest, describe_backtest
 from ..tasks.backtest.holdout import backtest_models, origin_of
 from ..tasks.change_pilots import change_pilots
-from ..tasks.load import load
 from ..tasks.optimal_discount import optimal_discount
 from ..tasks.publish import publish_scores
 from ..tasks.recall_last_run import recall_last_run
@@ -16,7 +15,7 @@ from ..tasks.settings import Settings
 from ..tasks.store.reservation import reserved
 from ..tasks.store.steps import Runner
 from ..tasks.value_offers import value_offers
-from .stages import describe_sales, estimate
+from .stages import describe_sales, estimate, load_shop
 
 
 def backtest_forecasts(
@@ -24,12 +23,12 @@ def backtest_forecasts(
 ) -> Backtest:
     then, now = backtest_models(settings, weeks)
     with reserved(settings) as folder:
-        shop = run(load, now, as_of, folder / "present")
+        shop = load_shop(run, now, as_of, folder / "present")
         origin = origin_of(shop.store, weeks)
         sales, calendar, skus = describe_sales(run, shop, run(recall_last_run, shop, now), now)
 
         # Loaded afresh, so that nothing from the origin on can reach the plan.
-        past = run(load, then, origin, folder / "past")
+        past = load_shop(run, then, origin, folder / "past")
         last = run(recall_last_run, past, then)
         known = estimate(run, past, last, run(change_pilots, past, settings, None), then)
         demand, members = known.demand, known.members

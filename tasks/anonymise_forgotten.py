@@ -54,6 +54,6 @@ def _still_named(shop: Shop, settings: Settings) -> Table | None:
         "anonymise_forgotten/forgotten_ids",
         shop.store.write("forgotten", forgotten),
         # The cache also has the rows that were set aside, and those from as_of on.
-        Table("all_rows", query=shop.account._lines),
+        Table("all_rows", query=shop.account.all_rows),
         *(shop.subscription_periods, shop.responses),
     )

@@ -1,5 +1,6 @@
 """Build the output aside and swap it in whole."""
 
+import os
 import uuid
 from collections.abc import Collection
 from contextlib import nullcontext
@@ -50,6 +51,8 @@ def publish(output: Output, settings: Settings, only: Collection[str] | None = N
                     notices.warning(warning)
             connection.execute("commit")
             finish_draft(connection)
+            if existed and os.name == "nt":  # Windows replaces no file that is open.
+                connection.execute("detach old")
             swap_in(out)
     finally:
         discard_draft(out)

@@ -50,6 +50,11 @@ class Orders:
     files: list[OrderFile] = field(repr=False)
     _lines: str = field(repr=False)
 
+    @property
+    def all_rows(self) -> str:
+        """The query for every row of the files, usable or not."""
+        return self._lines
+
     def attach(self, connection: duckdb.DuckDBPyConnection) -> None:
         """Create the temporary views `order_lines` and `rejected_rows`."""
         _create_views(connection, _views(self._lines, self.files, self.as_of))
