@@ -7,6 +7,7 @@ from ..tasks.apply_shop_rules import apply_shop_rules
 from ..tasks.assemble_tables import assemble_tables
 from ..tasks.change_pilots import change_pilots
 from ..tasks.check_date import check_date
+from ..tasks.check_exports import check_exports
 from ..tasks.check_forecasts import check_forecasts
 from ..tasks.check_freshness import check_freshness
 from ..tasks.check_tables import check_tables
@@ -16,12 +17,14 @@ from ..tasks.optimal_discount import optimal_discount
 from ..tasks.planning.models import choose_model
 from ..tasks.publish import publish
 from ..tasks.recall_last_run import recall_last_run
+from ..tasks.reporting.handover import due_exports
 from ..tasks.reporting.summary import Summary
 from ..tasks.settings import Settings
 from ..tasks.store.reservation import reserved
 from ..tasks.store.steps import Runner
 from ..tasks.uncertainty_cost import uncertainty_cost
 from ..tasks.value_offers import value_offers
+from ..tasks.write_exports import write_exports
 from ..tasks.write_report import write_report
 from .stages import estimate, load_shop, offer_to_customers
 
@@ -34,7 +37,9 @@ def plan_offers(
     refuse_stale: bool | None = None,
 ) -> Summary:
     """Stale orders fail the run, or get a warning, unless `refuse_stale` is None."""
-    model = choose_model(settings)
+    model, exports = choose_model(settings), due_exports(settings)
+    if exports:
+        run(check_exports, exports, settings)
     with reserved(settings) as folder:
         shop = load_shop(run, model, as_of, folder)
         doubts = run(check_freshness, shop, settings, refuse_stale)
@@ -59,4 +64,5 @@ def plan_offers(
         plan = run(assemble_tables, shop, last, *figures, settings)
         results = shop, doubts, *known, scores, levels, adi, valued, listed, history
         output = run(check_tables, settings, plan, *results)
-        return run(write_report, run(publish, output, settings))
+        summary = run(write_report, run(publish, output, settings))
+        return run(write_exports, summary, exports) if exports else summary
