@@ -8,7 +8,8 @@ from typing import Any
 import polars as pl
 
 from ...model.feedback.trial import POWER
-from ..reporting.summary import describe_behaviour, describe_discount
+from ..reporting.basis import describe_behaviour
+from ..reporting.wording import describe_discount
 from ..store.previous import open_result
 from .state import TOO_EARLY, Pilot
 

@@ -93,12 +93,12 @@ def stop_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
 
 @contextmanager
 def scratch_copy(settings: Settings) -> Iterator[Settings]:
-    """Settings whose output is a passing copy of the real one."""
+    """Settings whose output is a passing copy of the real one, and that hand nothing to the shop."""
     with reserved(settings) as folder:
         copy = folder / settings.out.name
         if settings.out.exists():
             shutil.copyfile(settings.out, copy)
-        yield settings.model_copy(update={"out": copy, "work_dir": folder})
+        yield settings.model_copy(update={"out": copy, "work_dir": folder, "exports": []})
 
 
 def published_pilots(settings: Settings) -> list[Pilot]:

@@ -43,10 +43,15 @@ def describe_promotions(weeks: pl.DataFrame, run: dict[str, Any]) -> list[str]:
             f"Promotions: no calendar was given, and the prices paid show {found:,} promotion "
             "weeks of planned SKUs. With --promotions, stock can follow the coming week's."
         ]
+    coming = weeks.height - past.height
     return [
         f"Promotions: the calendar has {listed:,} promotion weeks of planned SKUs, and the prices "
-        f"paid show {found:,} more. {weeks.height - past.height:,} SKUs are promoted in the coming "
-        "week."
+        f"paid show {found:,} more. "
+        + (
+            f"It lists {coming:,} of those SKUs for the coming week."
+            if coming
+            else "It lists none for the coming week, so stock allows for none."
+        )
     ]
 
 

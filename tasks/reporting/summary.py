@@ -5,12 +5,10 @@ from pathlib import Path
 
 import polars as pl
 
-from .basis import describe_behaviour, describe_promotions
+from .basis import describe_promotions
 from .decision import Decision, decide
 from .result import Result, read_result
 from .wording import counted, describe_cadence, describe_discount, money
-
-__all__ = ["Summary", "describe_behaviour", "describe_discount", "summarise"]
 
 
 @dataclass(frozen=True)

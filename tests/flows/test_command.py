@@ -22,7 +22,7 @@ def example(tmp_path_factory):
 
 def test_example_runs_from_its_settings_file(example):
     folder, result = example
-    for expected in ("Read 4,833 order lines", "Planned 8 of 8", "Salmon fillets", "(assumed)"):
+    for expected in ("Read 4,833 order lines", "Planned 8 of 8", "Sourdough loaf", "(assumed)"):
         assert expected in result.stdout
     assert query(folder / "subplan.duckdb", "from subscription_offers").height > 10
 
