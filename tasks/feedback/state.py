@@ -93,7 +93,7 @@ def stop_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
 
 @contextmanager
 def scratch_copy(settings: Settings) -> Iterator[Settings]:
-    """Settings whose output is a passing copy of the real one, and that hand nothing to the shop."""
+    """Settings whose output is a passing copy of the real one, and that write no exports."""
     with reserved(settings) as folder:
         copy = folder / settings.out.name
         if settings.out.exists():

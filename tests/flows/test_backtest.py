@@ -96,11 +96,13 @@ def test_the_complete_journey_meets_its_targets(tmp_path):
     out = tmp_path / "subplan.duckdb"
     stock = query(out, "from backtest_stock").rows_by_key("rule", named=True, unique=True)
     assert 0.96 <= stock["calibrated"]["weeks_covered"] <= 0.98
-    assert stock["calibrated"]["pinball_loss"] <= 0.92 * stock["normal"]["pinball_loss"]
+    assert stock["calibrated"]["pinball_loss"] <= 0.6 * stock["normal"]["pinball_loss"]
     buyers = query(out, "from backtest_segments where segment = 'all past buyers' order by rule")
     ours, papers = buyers.iter_rows(named=True)
     assert ours["predicted_purchases"] == pytest.approx(ours["actual_purchases"], rel=0.1)
     assert ours["log_loss"] <= 0.95 * papers["log_loss"]
+    cash = query(out, "from backtest_cash where policy = 'plan'")
+    assert cash["promised_saving"].sum() == pytest.approx(cash["replayed_saving"].sum(), rel=0.25)
 
 
 def test_the_replay_pays_about_what_was_promised(tmp_path):

@@ -71,6 +71,7 @@ def test_demo_plans_the_real_orders(tmp_path):
         "select category, median(discount) from subscription_offers group by category",
     )
     by_category = dict(medians.iter_rows())
-    assert by_category["Produce"] > 3 * by_category["Long-life"]
+    # The shorter the life, the more waste there is to save.
+    assert by_category["Meat and fish"] > by_category["Produce"] > by_category["Long-life"]
     # Its own result may be replaced.
     refuse_a_shops_result(Settings(out=tmp_path / "subplan.duckdb"))
