@@ -1,4 +1,4 @@
-"""Plan 28 consecutive nights of the demo: how many offers change, and what keeping them costs."""
+"""Plan 14 consecutive nights of the demo: how many offers change, and what keeping them costs."""
 
 import sys
 from datetime import timedelta
@@ -11,7 +11,7 @@ from demo_job import plan_demo
 from subplan.tasks.reading.demo import AS_OF
 from subplan.tasks.store.previous import open_result
 
-NIGHTS, FRESH_NIGHTS = 28, 7
+NIGHTS, FRESH_NIGHTS = 14, 3
 TONIGHT = """
     select
         (select count(*) from subscription_offers) as offers,

@@ -1,7 +1,6 @@
 """`subplan run`."""
 
-import gc
-
+from .importing import quick_imports
 from .options import (
     AsOf,
     Assignments,
@@ -31,15 +30,11 @@ def run(
     direct: Direct = False,
 ) -> None:
     """Plan subscription offers from order files."""
-    # Searching the imports for garbage, now and at exit, would take a third of a second.
-    gc.disable()
-    from ...tasks.settings import load_settings
-    from ..nightly import plan_offers
-    from .display import show_summary
-    from .launch import launch
-
-    gc.freeze()
-    gc.enable()
+    with quick_imports():
+        from ...tasks.settings import load_settings
+        from ..nightly import plan_offers
+        from .display import show_summary
+        from .launch import launch
 
     settings = load_settings(
         config,

@@ -42,21 +42,35 @@ def shelf_losses(
     """Waste and lost sales × `known_steps` × `traffic`, as shares of the unknown demand's mean."""
     days = [_generate(each) for each in traffic]
     # Day × traffic × shop, so that a day is one stretch of memory.
-    expected, rest, step, known = (np.stack(each, axis=1) for each in zip(*days, strict=True))
-    lump, swing = np.array([_parts(each) for each in traffic], np.float32).T[:, :, None]
-    horizon = lead + order_every
-    ordering = np.arange(-lead % order_every, _DAYS - horizon + 1, order_every)
-    mean, squares = _moments_ahead(expected, ordering, horizon)
-    z = special.ndtri(service_level).astype(np.float32)[:, None]
+    demand = np.stack([rest + step + known for _, rest, step, known in days], axis=1)
     losses = []
     for share in known_steps:
-        ahead, left = (known + step, 1 - share) if share else (known, 1)
-        unknown = _quantile(left * mean, left**2 * squares, lump, swing, z)
-        target = unknown + _moments_ahead(ahead, ordering, horizon, squared=False)[0]
-        orders = dict(zip(ordering.tolist(), target, strict=True))
-        forecast = left * expected + ahead
-        losses.append(_run(rest + step + known, forecast, orders, life, order_every, lead))
+        plans = [
+            _plan(each, level, order_every, lead, share)
+            for each, level in zip(traffic, service_level.tolist(), strict=True)
+        ]
+        forecast, targets = (np.stack(each, axis=1) for each in zip(*plans, strict=True))
+        orders = dict(zip(_ordering_days(order_every, lead).tolist(), targets, strict=True))
+        losses.append(_run(demand, forecast, orders, life, order_every, lead))
     return np.stack(losses, axis=1)
+
+
+def _ordering_days(order_every: int, lead: int) -> NDArray[np.int64]:
+    return np.arange(-lead % order_every, _DAYS - lead - order_every + 1, order_every)
+
+
+@lru_cache(maxsize=512)
+def _plan(
+    traffic: Traffic, service_level: float, order_every: int, lead: int, share: float
+) -> tuple[Series, Series]:
+    """Each day's forecast, and each order's target. They are the same for any shelf life."""
+    (expected, _, step, known), (lump, swing) = _generate(traffic), _parts(traffic)
+    ordering, horizon = _ordering_days(order_every, lead), lead + order_every
+    ahead, left = (known + step, 1 - share) if share else (known, 1)
+    mean, squares = _moments_ahead(left * expected, ordering, horizon)
+    unknown = _quantile(mean, squares, lump, swing, float(special.ndtri(service_level)))
+    target = unknown + _moments_ahead(ahead, ordering, horizon, squared=False)[0]
+    return left * expected + ahead, target
 
 
 def _parts(traffic: Traffic) -> tuple[float, float]:
@@ -109,7 +123,7 @@ def _moments_ahead(
     return np.maximum(whole, 0), squares
 
 
-def _quantile(mean: Series, squares: Series, lump: Series, swing: Series, z: Series) -> Series:
+def _quantile(mean: Series, squares: Series, lump: float, swing: float, z: float) -> Series:
     """Of a gamma distribution with demand's first three moments, by Wilson and Hilferty."""
     mean = np.maximum(mean, 1e-6)
     independent, common = lump * mean, swing * squares
