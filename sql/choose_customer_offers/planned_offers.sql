@@ -1,4 +1,4 @@
--- One row per offer that the plan has for a customer: their best few, from the basket that gains most.
+-- One row per offer planned for a customer: their best few, from the basket that gains most.
 with best_few as (
     select
         customer_id,

@@ -1,5 +1,5 @@
 -- One row for the last run, and one for the run before.
-select runs.*
+select runs.*  -- noqa: AM04
 from runs
 order by runs.finished_at desc
 limit 2
