@@ -5,6 +5,8 @@ from importlib.resources import files
 
 __all__: list[str] = []
 
+WEEKS_PER_BLOCK = 60  # as in macros.sql
+
 
 @cache
 def statement(name: str) -> str:

@@ -15,9 +15,9 @@ def apply_shop_rules(
 ) -> Allowed:
     settings, assortment = model.settings, Assortment.of(demand)
     market, behaviour, min_gain = assortment.market, assortment.behaviour(), settings.min_gain
-    plans, forgone = {}, {}
+    plans, forgone, rows = {}, {}, wanted.offers.read()
     for plan, menu in menus_for(assortment, skus, last, model).items():
-        offers = assortment.offers(wanted.offers.read().filter(plan=plan))
+        offers = assortment.offers(rows.filter(plan=plan))
         menu, offers, forgone[plan] = within_keeping_cost(
             market, behaviour, menu, min_gain, offers, settings.max_keeping_cost
         )

@@ -5,6 +5,7 @@ import polars as pl
 
 from ..model.arrays import Flags, Integers, ratio
 from ..model.demand.history import History
+from ..sql import WEEKS_PER_BLOCK
 from .planning.histories import open_ages, open_history
 from .planning.made import Promotions, Shop, Skus, Weeks
 from .planning.models import Model
@@ -13,7 +14,6 @@ from .store.steps import noticed, step
 from .store.tables import Store
 
 _NAMED_ORDERS = 5
-_WEEKS_PER_BLOCK = 60  # as in macros.sql
 
 
 @step("Find promotions")
@@ -45,7 +45,7 @@ def _prices(planned: pl.DataFrame, history: History, ages: Integers) -> pl.DataF
     promoted = history.promoted & on_sale
     # Where most weeks are promoted, buying only in them says nothing of a customer.
     telling = promoted & (2 * promoted.sum(axis=1) <= on_sale.sum(axis=1))[:, None]
-    bits = np.where(ages < _WEEKS_PER_BLOCK, 1 << np.minimum(ages, _WEEKS_PER_BLOCK), 0)
+    bits = np.where(ages < WEEKS_PER_BLOCK, 1 << np.minimum(ages, WEEKS_PER_BLOCK), 0)
     return planned.select("sku").with_columns(
         regular_price=np.where(promoted.any(axis=1), history.regular_price.round(9), np.nan),
         promoted=telling @ bits,

@@ -3,15 +3,15 @@
 import numpy as np
 import polars as pl
 
+from ..sql import WEEKS_PER_BLOCK
 from .errors import InputError
 from .planning.frames import numbers
 from .planning.made import Sales, Weeks
 from .planning.models import Model
 from .store.steps import noticed, step
 
-_WEEKS_PER_BLOCK = 60  # as in macros.sql
 # Open weeks before an origin. A week counts towards a habit once for each window that holds it.
-_HABIT_WINDOWS = {"recent": 6, "quarter": 13, "half_year": 26, "past": _WEEKS_PER_BLOCK}
+_HABIT_WINDOWS = {"recent": 6, "quarter": 13, "half_year": 26, "past": WEEKS_PER_BLOCK}
 _LAPSED_AFTER_WEEKS = 8
 
 
@@ -43,7 +43,7 @@ def lay_out_weeks(sales: Sales, model: Model) -> Weeks:
 def _origins(calendar: pl.DataFrame) -> pl.DataFrame:
     """Now, and two earlier points from which the weeks that followed are known."""
     ages = np.sort(calendar.filter("is_open")["age"].to_numpy())
-    bits = [1 << int(age) for age in ages[ages < _WEEKS_PER_BLOCK]]
+    bits = [1 << int(age) for age in ages[ages < WEEKS_PER_BLOCK]]
     horizon = int(np.clip(len(bits) // 5, 2, 8))
     rows = []
     for origin in range(3):

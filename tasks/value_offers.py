@@ -15,12 +15,12 @@ from ..model.offers.outlook import (
     open_to_all,
 )
 from ..model.offers.worth import Offers, evaluate
-from .planning.assortment import Assortment
+from .planning.assortment import LOSSES, Assortment
 from .planning.frames import numbers
 from .planning.made import Allowed, Demand, LastRun, Skus, Valued, Wanted
 from .planning.menus import PER_SEGMENT, PLANS, SINGLE_DISCOUNT, chosen_plan, menus_for
 from .planning.models import Model
-from .planning.shelves import LOSSES, easier_shelf
+from .planning.shelves import easier_shelf
 from .store.steps import step
 
 _MARGIN_ERROR = 0.5  # an assumed margin may be wrong by this share of itself
@@ -33,7 +33,8 @@ def value_offers(
     store, assortment, chosen = demand.store, Assortment.of(demand), chosen_plan(model)
     market, behaviour = assortment.market, assortment.behaviour()
     menus = menus_for(assortment, skus, last, model)
-    plans = {plan: assortment.offers(allowed.offers.read().filter(plan=plan)) for plan in PLANS}
+    rows = allowed.offers.read()
+    plans = {plan: assortment.offers(rows.filter(plan=plan)) for plan in PLANS}
     gains = {plan: evaluate(market, behaviour, offers).gain for plan, offers in plans.items()}
     offers, single = plans[chosen], plans[SINGLE_DISCOUNT]
     outcome = evaluate(market, behaviour, offers)

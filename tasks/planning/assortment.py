@@ -13,6 +13,9 @@ from ...model.stock.market import Losses, Market
 from . import made
 from .frames import numbers
 
+# The columns that hold the fields of `Losses`.
+LOSSES = ("expected_waste_units", "lost_units", "waste_elasticity", "lost_elasticity")
+
 
 @dataclass(frozen=True)
 class Assortment:
@@ -96,11 +99,10 @@ class Assortment:
 
     @cached_property
     def market(self) -> Market:
-        losses = "expected_waste_units", "lost_units", "waste_elasticity", "lost_elasticity"
         return replace(
             self.newsvendor,
             demand=self.demand,
-            shelf=Losses(*map(self.per_pool, losses)) if self.is_shelved else None,
+            shelf=Losses(*map(self.per_pool, LOSSES)) if self.is_shelved else None,
             discount_limit=self._given("max_discount", 1)[self.sku_of_pool],
             promoted_share=self._given("promoted_week_share", 0)[self.sku_of_pool],
             promotion_cut=self._given("promotion_cut", 0)[self.sku_of_pool],

@@ -15,10 +15,10 @@ from ...model.demand.pools import Demand
 from ...model.offers.optimiser import Menu
 from ...model.offers.worth import cadence_fits
 from ..settings import Settings
-from .assortment import Assortment
+from .assortment import LOSSES, Assortment
 from .forecasts import forecast_from_sales, with_demand
 from .frames import numbers
-from .shelves import LOSSES, easier_shelf, on_the_shelf, shelves_of, units_lost
+from .shelves import easier_shelf, on_the_shelf, shelves_of, units_lost
 
 _COMING = ("coming_units", "coming_sd", "coming_stock")
 

@@ -8,10 +8,9 @@ import polars as pl
 from ...model.arrays import Floats, ratio
 from ...model.stock.shelf import KNOWN_STEP
 from ...model.stock.shelf_grid import Shelves, expected_losses
-from .assortment import Assortment
+from .assortment import LOSSES, Assortment
 from .frames import numbers
 
-LOSSES = ("expected_waste_units", "lost_units", "waste_elasticity", "lost_elasticity")
 _ELASTICITIES = (0.3, 8.0)  # beyond these, a loss is so small that its slope is noise
 
 
