@@ -10,8 +10,11 @@ Flags = NDArray[np.bool_]
 
 def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: ArrayLike = 0.0) -> Floats:
     """The quotient, or `otherwise` where the denominator is zero."""
-    defined = np.not_equal(denominator, 0)
-    return np.where(defined, np.divide(numerator, np.where(defined, denominator, 1.0)), otherwise)
+    quotient = np.empty(np.broadcast(numerator, denominator, otherwise).shape)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        np.divide(numerator, denominator, out=quotient)
+    np.copyto(quotient, otherwise, where=np.equal(denominator, 0))
+    return quotient
 
 
 def sum_by(group: Integers, values: ArrayLike, groups: int) -> Floats:

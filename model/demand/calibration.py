@@ -6,10 +6,10 @@ purchases, estimated for the shop, the segment, the SKU and the cell, each shrun
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
-from scipy import special
 
 from ..arrays import Floats, ratio
 
@@ -27,6 +27,12 @@ class Record:
     habitual: Floats  # purchases, had the habits held
     actual: Floats
 
+    @cached_property
+    def by_segment(self) -> Floats:
+        """Each segment's ratio of actual to habitual purchases."""
+        shop = _shrunk(self.actual, self.habitual, _SEGMENT_STRENGTH, axis=None)
+        return shop * _shrunk(self.actual, shop * self.habitual, _SEGMENT_STRENGTH, axis=0)
+
     def __add__(self, other: "Record") -> "Record":
         return Record(
             self.chances + other.chances, self.habitual + other.habitual, self.actual + other.actual
@@ -39,10 +45,14 @@ def calibrate(habit: Floats, earlier: Record, later: Record) -> Floats:
     A SKU's deviation may be lasting or a passing promotion. It is trusted as far as the earlier
     record's deviations help to predict the later one's.
     """
+    followed = later.chances > 0
+    chances, habitual, actual = (
+        each[followed] for each in (later.chances, later.habitual, later.actual)
+    )
 
     def loss(strengths: tuple[float, float]) -> float:
-        expected = later.habitual * _correction(earlier, *strengths)
-        return log_loss(ratio(expected, later.chances), later.actual, later.chances)
+        expected = habitual * _correction(earlier, *strengths)[followed]
+        return log_loss(expected / chances, actual, chances)
 
     strengths = min(product(_STRENGTHS, _STRENGTHS), key=loss)
     return np.minimum(habit * _correction(earlier + later, *strengths), 1)
@@ -50,13 +60,13 @@ def calibrate(habit: Floats, earlier: Record, later: Record) -> Floats:
 
 def predict_by_segment(earlier: Record, later: Record) -> Floats:
     """The later record's purchases per cell, from the earlier record's segment ratios alone."""
-    return np.minimum(later.habitual * _segment_correction(earlier), later.chances)
+    return np.minimum(later.habitual * earlier.by_segment, later.chances)
 
 
 def log_loss(probability: Floats, purchases: Floats, chances: Floats) -> float:
     """Mean negative log-likelihood per customer-week."""
     kept = np.clip(probability, _SMALLEST_PROBABILITY, 1 - _SMALLEST_PROBABILITY)
-    likelihood = special.xlogy(purchases, kept) + special.xlog1py(chances - purchases, -kept)
+    likelihood = purchases * np.log(kept) + (chances - purchases) * np.log1p(-kept)
     return float(ratio(-likelihood.sum(), chances.sum()))
 
 
@@ -66,12 +76,7 @@ def _shrunk(actual: Floats, expected: Floats, strength: float, axis: int | None)
     )
 
 
-def _segment_correction(record: Record) -> Floats:
-    shop = _shrunk(record.actual, record.habitual, _SEGMENT_STRENGTH, axis=None)
-    return shop * _shrunk(record.actual, shop * record.habitual, _SEGMENT_STRENGTH, axis=0)
-
-
 def _correction(record: Record, sku_strength: float, cell_strength: float) -> Floats:
-    segment = _segment_correction(record)
+    segment = record.by_segment
     sku = segment * _shrunk(record.actual, segment * record.habitual, sku_strength, axis=1)
     return sku * (record.actual + cell_strength) / (sku * record.habitual + cell_strength)

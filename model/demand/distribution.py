@@ -1,8 +1,8 @@
 """Demand is a shifted gamma distribution with a given skew. A skew of 0 is the paper's normal."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from ..arrays import Floats
 
@@ -17,8 +17,8 @@ def safety_factor(service_level: ArrayLike, skew: ArrayLike = 0.0) -> Floats:
     1.880794
     """
     shape = _gamma_shape(skew)
-    skewed = (special.gammaincinv(shape, service_level) - shape) / np.sqrt(shape)
-    return np.where(np.less(skew, _NEGLIGIBLE_SKEW), special.ndtri(service_level), skewed)
+    skewed = (scipy.special.gammaincinv(shape, service_level) - shape) / np.sqrt(shape)
+    return np.where(np.less(skew, _NEGLIGIBLE_SKEW), scipy.special.ndtri(service_level), skewed)
 
 
 def shortfall(z: ArrayLike, skew: ArrayLike = 0.0) -> Floats:
@@ -27,11 +27,11 @@ def shortfall(z: ArrayLike, skew: ArrayLike = 0.0) -> Floats:
     Under normal demand this is `φ(z) - (1-α)z`.
     """
     z = np.asarray(z, dtype=float)
-    normal = np.exp(-z * z / 2) / np.sqrt(2 * np.pi) - z * special.ndtr(-z)
+    normal = np.exp(-z * z / 2) / np.sqrt(2 * np.pi) - z * scipy.special.ndtr(-z)
     shape = _gamma_shape(skew)
     stock = shape + z * np.sqrt(shape)
     reached = np.maximum(stock, 0)
-    beyond = shape * special.gammaincc(shape + 1, reached) - stock * special.gammaincc(
+    beyond = shape * scipy.special.gammaincc(shape + 1, reached) - stock * scipy.special.gammaincc(
         shape, reached
     )
     return np.where(np.less(skew, _NEGLIGIBLE_SKEW), normal, beyond / np.sqrt(shape))

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from ..arrays import Flags, Floats, Integers, ratio
 from ..demand.distribution import safety_factor
@@ -27,6 +27,7 @@ _PRIOR_STOCKOUTS = 5.0
 _ERRORS_GROW_WITH_LIFT = 1.5  # as a power; between independent buyers' 1 and a swing's 2
 _WILDEST_SKU = 4.0  # times the median SKU's dispersion, beyond which one counts no more
 _START = np.array([0.5, 0.5, 0.0, 0.5])
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,10 @@ class Sales:
         return np.cumsum(np.cumsum(self.buyers, axis=1) > 0, axis=1).astype(float)
 
     @cached_property
+    def on_sale(self) -> Flags:
+        return self.weeks_on_sale > 0
+
+    @cached_property
     def layers(self) -> Floats:
         nothing = np.zeros((len(self.units), self.units.shape[1] + 1, 0))
         return nothing if self.signals is None else self.signals
@@ -67,6 +72,9 @@ class Weights:
     level: Floats  # by half-life
     dispersion: float  # the shop's squared errors, over the variance of independent buyers
     variance: Floats  # by guide
+
+    def blend(self, guides: Floats) -> Floats:
+        return np.tensordot(self.variance, guides, 1)
 
 
 @dataclass(frozen=True)
@@ -99,17 +107,15 @@ class _Regular:
         return self.sales.buyers * np.exp(-self.lift.afterwards)
 
     @cached_property
-    def size(self) -> Floats:
-        on_sale = self.sales.weeks_on_sale > 0
-        units = self.sales.units / self.in_units(self.lift.afterwards)
-        units, buyers = (_average(x, on_sale, _HALF_LIVES[-1]) for x in (units, self.buyers))
-        return ratio(units, buyers, otherwise=1.0)
+    def averages(self) -> Floats:
+        """Of buyers, as one large order moves units: a layer for each half-life."""
+        return np.stack([_average(self.buyers, self.sales.on_sale, life) for life in _HALF_LIVES])
 
     @cached_property
-    def levels(self) -> Floats:
-        """Units a week at each half-life. Buyers are averaged, as one large order moves units."""
-        buyers = [_average(self.buyers, self.sales.weeks_on_sale > 0, life) for life in _HALF_LIVES]
-        return np.stack(buyers, axis=-1) * self.size[..., None]
+    def size(self) -> Floats:
+        units = self.sales.units / self.in_units(self.lift.afterwards)
+        units = _average(units, self.sales.on_sale, _HALF_LIVES[-1])
+        return ratio(units, self.averages[-1], otherwise=1.0)
 
     def in_units(self, lift: Floats) -> Floats:
         return np.exp((1 + self.size_power) * lift)
@@ -117,27 +123,28 @@ class _Regular:
     def guides(
         self, weights: Weights, lift: Floats, doubt: Floats, weeks: slice
     ) -> tuple[Floats, Floats]:
-        """The mean and the guides to the variance, from the state before `weeks`, at this lift."""
-        level, ahead = self.levels @ weights.level, self.in_units(self.lift.ahead[:, :-1])
-        had_forecast = self.sales.weeks_on_sale > 1
+        """The mean and a layer for each guide, from the state before `weeks`, at this lift."""
+        level = np.tensordot(weights.level, self.averages, 1) * self.size
+        ahead, had_forecast = self.lift.ahead[:, :-1], self.sales.weeks_on_sale > 1
         errors = np.pad(np.cumsum(had_forecast, axis=1), ((0, 0), (1, 0)))[:, weeks]
-        missed = (self.sales.units - level[:, :-1] * ahead) ** 2 / ahead**_ERRORS_GROW_WITH_LIFT
-        factor = self.in_units(lift)
-        squared = _average(missed, had_forecast, _ERROR_HALF_LIFE)[:, weeks]
-        squared = squared * factor**_ERRORS_GROW_WITH_LIFT
-        mean = level[:, weeks] * factor
+        missed = (self.sales.units - level[:, :-1] * self.in_units(ahead)) ** 2
+        missed /= self.in_units(_ERRORS_GROW_WITH_LIFT * ahead)
+        squared = _average(missed, had_forecast, _ERROR_HALF_LIFE, weeks)
+        squared = squared * self.in_units(_ERRORS_GROW_WITH_LIFT * lift)
+        mean = level[:, weeks] * self.in_units(lift)
         size = self.size[:, weeks] * np.exp(self.size_power * lift)
         independent = weights.dispersion * mean * size
         own = (errors * squared + _PRIOR_ERRORS * independent) / (errors + _PRIOR_ERRORS)
         # A tenth puts the third weight on the scale of the others.
-        return mean, np.stack([independent, own, mean**2 / 10, mean**2 * doubt], axis=-1)
+        return mean, np.stack([independent, own, mean**2 / 10, mean**2 * doubt])
 
 
-def forecast(sales: Sales, weights: Weights) -> Forecast:
-    """For every week of `sales` and the one after, from the weeks before it."""
-    regular = _regular(sales, weights)
-    mean, guides = regular.guides(weights, regular.lift.ahead, regular.lift.doubt, slice(None))
-    return Forecast(mean, np.sqrt(guides @ weights.variance))
+def forecast(sales: Sales, weights: Weights, first_week: int = 0) -> Forecast:
+    """For each week from `first_week` to the coming one, from the weeks before it."""
+    regular, weeks = _regular(sales, weights), slice(first_week, None)
+    lift = regular.lift
+    mean, guides = regular.guides(weights, lift.ahead[:, weeks], lift.doubt[:, weeks], weeks)
+    return Forecast(mean, np.sqrt(weights.blend(guides)))
 
 
 def two_weeks_ahead(sales: Sales, weights: Weights) -> list[Forecast]:
@@ -146,7 +153,7 @@ def two_weeks_ahead(sales: Sales, weights: Weights) -> list[Forecast]:
     lift = regular.lift
     weeks = (lift.ahead[:, :-1], lift.doubt[:, :-1]), (lift.sooner, lift.doubt[:, 1:])
     both = (regular.guides(weights, *each, slice(-1)) for each in weeks)
-    return [Forecast(mean, np.sqrt(guides @ weights.variance)) for mean, guides in both]
+    return [Forecast(mean, np.sqrt(weights.blend(guides))) for mean, guides in both]
 
 
 def average_week(sales: Sales, weights: Weights) -> tuple[Forecast, Floats]:
@@ -154,13 +161,13 @@ def average_week(sales: Sales, weights: Weights) -> tuple[Forecast, Floats]:
 
     Also returns how far those promotions move demand, as a coefficient of variation.
     """
-    regular, on_sale = _regular(sales, weights), sales.weeks_on_sale > 0
+    regular, on_sale = _regular(sales, weights), sales.on_sale
     means, guides = regular.guides(weights, *regular.lift.on(sales.layers[:, :-1]), slice(-1, None))
 
     def averaged(values: Floats) -> Floats:
         return ratio((values * on_sale).sum(axis=1), on_sale.sum(axis=1))
 
-    mean, sigma = averaged(means), np.sqrt(averaged(guides @ weights.variance))
+    mean, sigma = averaged(means), np.sqrt(averaged(weights.blend(guides)))
     planned = ratio(np.sqrt(averaged((means - mean[:, None]) ** 2)), mean)
     return Forecast(mean, sigma), planned.round(9)
 
@@ -168,7 +175,7 @@ def average_week(sales: Sales, weights: Weights) -> tuple[Forecast, Floats]:
 def fit_weights(sales: Sales, service_level: float) -> Weights:
     skus, weeks = sales.units.shape
     category = np.zeros(skus, dtype=np.int64) if sales.category is None else sales.category
-    effects = pooled_effects(sales.buyers, sales.layers, sales.weeks_on_sale > 0, category)
+    effects = pooled_effects(sales.buyers, sales.layers, sales.on_sale, category)
     # Ties are broken by the sales themselves, so that renaming SKUs changes nothing.
     order = np.lexsort([sales.buyers @ np.sqrt(np.arange(weeks)), sales.buyers.sum(axis=1)])
     sample = order[:: -(-skus // _FITTED_SKUS) or 1]
@@ -180,20 +187,21 @@ def fit_weights(sales: Sales, service_level: float) -> Weights:
     if not scored.any():
         return weights
 
-    lift = follow(sales.buyers, sales.layers, sales.weeks_on_sale > 0, effects[sample])
+    lift = follow(sales.buyers, sales.layers, sales.on_sale, effects[sample])
     regular = _Regular(sales, lift, _size_power(sales, lift))
     size = (regular.size * np.exp(regular.size_power * lift.ahead))[:, :-1]
-    levels = (regular.levels * regular.in_units(lift.ahead)[..., None])[:, :-1]
+    levels = np.moveaxis(regular.averages * regular.size * regular.in_units(lift.ahead), 0, -1)
+    levels = levels[:, :-1]
     # In purchases, so that one SKU's large orders do not set the weights of all.
     bought = (levels / size[..., None])[scored]
     level = _level_weights(bought, sales.buyers[scored], noise=bought[:, -1])
     missed = ((sales.units - levels @ level) / size) ** 2 / regular.in_units(lift.ahead[:, :-1])
     dispersion = _dispersion(missed * scored, levels @ level / size * scored)
     weights = Weights(effects, regular.size_power, level, dispersion, _START)
-    mean, guides = regular.guides(weights, lift.ahead, lift.doubt, slice(None))
+    mean, guides = regular.guides(weights, lift.ahead, lift.doubt, _ALL)
     # Around the median, stock does not depend on the spread and so cannot measure it.
     quantile = float(np.clip(service_level, 0.85, 0.99))
-    past = guides[:, :-1][scored], mean[:, :-1][scored], sales.units[scored]
+    past = guides[..., :-1][:, scored], mean[:, :-1][scored], sales.units[scored]
     return replace(weights, variance=_variance_weights(*past, quantile))
 
 
@@ -208,15 +216,14 @@ def whole_units(stock: Floats, sold_by_weight: Flags) -> Floats:
     return np.maximum(np.where(sold_by_weight, np.ceil(stock - 1e-9), np.round(stock)), 0)
 
 
-def _average(values: Floats, counted: Flags, half_life: float) -> Floats:
-    weeks = values.shape[1]
-    lag = np.arange(weeks + 1) - np.arange(weeks)[:, None]
+def _average(values: Floats, counted: Flags, half_life: float, weeks: slice = _ALL) -> Floats:
+    lag = np.arange(values.shape[1] + 1)[weeks] - np.arange(values.shape[1])[:, None]
     weight = np.where(lag > 0, 0.5 ** (np.maximum(lag, 0) / half_life), 0)
     return ratio((values * counted) @ weight, counted @ weight)
 
 
 def _regular(sales: Sales, weights: Weights) -> _Regular:
-    lift = follow(sales.buyers, sales.layers, sales.weeks_on_sale > 0, weights.effects)
+    lift = follow(sales.buyers, sales.layers, sales.on_sale, weights.effects)
     return _Regular(sales, lift, weights.size_power)
 
 
@@ -239,7 +246,7 @@ def _level_weights(levels: Floats, actual: Floats, noise: Floats) -> Floats:
     scale = ratio(1, np.sqrt(noise))
     slow = levels[:, -1]
     departures = (levels[:, :-1] - slow[:, None]) * scale[:, None]
-    faster = optimize.nnls(departures, (actual - slow) * scale)[0]
+    faster = scipy.optimize.nnls(departures, (actual - slow) * scale)[0]
     faster /= max(faster.sum(), 1)
     return np.append(faster, max(1 - faster.sum(), 0))
 
@@ -247,17 +254,17 @@ def _level_weights(levels: Floats, actual: Floats, noise: Floats) -> Floats:
 def _variance_weights(guides: Floats, mean: Floats, actual: Floats, quantile: float) -> Floats:
     """The weights whose stock has the least pinball loss, each SKU on its own scale."""
     start = _START
-    per_sigma = ratio(1, np.sqrt(guides @ start))
+    per_sigma = ratio(1, np.sqrt(start @ guides))
     skews = np.linspace(0, _MAX_SKEW, 41)
     factors = safety_factor(quantile, skews)
 
     def loss(weights: Floats) -> float:
-        tried = Forecast(mean, np.sqrt(guides @ np.abs(weights)))
+        tried = Forecast(mean, np.sqrt(np.abs(weights) @ guides))
         stock = mean + np.interp(tried.skew, skews, factors) * tried.sigma
         return float(np.mean(pinball_loss(stock, actual, quantile) * per_sigma))
 
     simplex = np.vstack([start, start + 0.3 * np.eye(len(start))])
     options = {"initial_simplex": simplex, "xatol": 0.005, "fatol": 1e-6}
-    fitted = np.abs(optimize.minimize(loss, start, method="Nelder-Mead", options=options).x)
+    fitted = np.abs(scipy.optimize.minimize(loss, start, method="Nelder-Mead", options=options).x)
     stockouts = len(actual) * (1 - quantile)
     return (stockouts * fitted + _PRIOR_STOCKOUTS * start) / (stockouts + _PRIOR_STOCKOUTS)

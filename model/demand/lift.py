@@ -60,31 +60,37 @@ def draws_buyers(buyers: Floats, units: Floats, signal: Floats, on_sale: Flags) 
 
 def follow(buyers: Floats, signals: Floats, on_sale: Flags, prior: Floats) -> Lift:
     (skus, weeks), count = buyers.shape, signals.shape[2]
-    ahead, doubt, sooner, afterwards = np.zeros((4, skus, weeks + 1))
+    # SKUs are the last axis here, so that a week is one stretch of memory.
+    signals, prior = np.ascontiguousarray(signals.transpose(1, 2, 0)), prior.T
+    logs, on_sale = np.log(buyers.T + 0.5, order="C"), np.ascontiguousarray(on_sale.T)
+    ahead, doubt, sooner, afterwards = np.zeros((4, weeks + 1, skus))
     # The state is the log level, and then the effects.
-    state, spread = np.column_stack([np.zeros(skus), prior]), np.zeros((skus, count + 1, count + 1))
-    spread[:, 0, 0] = 100
-    spread[:, 1:, 1:] = _BETWEEN_SKUS**2 * np.eye(count)
-    spread[:, 1:, 1:] += _IN_ALL_EFFECTS_AT_ONCE**2 * prior[:, :, None] * prior[:, None, :]
+    state, spread = np.zeros((count + 1, skus)), np.zeros((count + 1, count + 1, skus))
+    state[1:], spread[0, 0] = prior, 100
+    spread[1:, 1:] = _BETWEEN_SKUS**2 * np.eye(count)[..., None]
+    spread[1:, 1:] += _IN_ALL_EFFECTS_AT_ONCE**2 * prior[:, None] * prior
     for week in range(weeks + 1 if count else 0):
-        own = signals[:, week]
-        pull = np.einsum("skl,sl->sk", spread[:, :, 1:], own)
-        ahead[:, week] = np.einsum("sk,sk->s", state[:, 1:], own)
-        doubt[:, week] = np.einsum("sk,sk->s", pull[:, 1:], own)
+        own = signals[week]
+        pull = np.einsum("kls,ls->ks", spread[:, 1:], own)
+        ahead[week] = np.einsum("ks,ks->s", state[1:], own)
+        doubt[week] = np.einsum("ks,ks->s", pull[1:], own)
         if week == weeks:
             break
-        sooner[:, week] = np.einsum("sk,sk->s", state[:, 1:], signals[:, week + 1])
-        spread[:, 0, 0] += _LEVEL_DRIFT**2
-        pull += spread[:, :, 0]
-        expected, seen = state[:, 0] + ahead[:, week], np.log(buyers[:, week] + 0.5)
+        sooner[week] = np.einsum("ks,ks->s", state[1:], signals[week + 1])
+        spread[0, 0] += _LEVEL_DRIFT**2
+        pull += spread[:, 0]
+        expected, seen = state[0] + ahead[week], logs[week]
         noise = np.exp(-(expected + seen) / 2) + _WEEKLY_SWING**2
-        variance = pull[:, 0] + np.einsum("sk,sk->s", pull[:, 1:], own) + noise
-        gain = pull * (on_sale[:, week] / variance)[:, None]
-        state += gain * (seen - expected)[:, None]
-        spread -= gain[:, :, None] * pull[:, None, :]
-        afterwards[:, week] = np.einsum("sk,sk->s", state[:, 1:], own)
-    ahead, sooner, afterwards = np.clip([ahead, sooner, afterwards], -_LARGEST, _LARGEST)
-    return Lift(ahead, doubt, sooner[:, :-1], afterwards[:, :-1], state[:, 1:], spread[:, 1:, 1:])
+        variance = pull[0] + np.einsum("ks,ks->s", pull[1:], own) + noise
+        gain = pull * (on_sale[week] / variance)
+        state += gain * (seen - expected)
+        spread -= gain[:, None] * pull
+        afterwards[week] = np.einsum("ks,ks->s", state[1:], own)
+    ahead, sooner, afterwards = (
+        np.clip(each.T, -_LARGEST, _LARGEST, order="C")
+        for each in (ahead, sooner[:-1], afterwards[:-1])
+    )
+    return Lift(ahead, doubt.T, sooner, afterwards, state[1:].T, spread[1:, 1:].transpose(2, 0, 1))
 
 
 def _moments(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from ..arrays import Floats, Integers
 
@@ -26,4 +26,4 @@ def dispersion(customer: Integers, events: Floats, expected: Floats, at_least: f
 
 def gamma_interval(shape: float, rate: float) -> Floats:
     """The central 95% of a gamma distribution."""
-    return special.gammaincinv(shape, [0.025, 0.975]) / rate
+    return scipy.special.gammaincinv(shape, [0.025, 0.975]) / rate

@@ -6,9 +6,10 @@ customers' totals, since one customer's answers are alike.
 """
 
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
-from scipy import optimize, special
+import scipy
 
 from ..arrays import Floats, Integers, ratio, sum_by
 from ..offers.worth import PAPER_EXPONENT
@@ -17,7 +18,7 @@ from .rates import Estimate, dispersion, gamma_interval
 MIN_RESPONSES = 20
 MIN_CATEGORY_RESPONSES = 100
 
-_Z = float(special.ndtri(0.975))
+_Z = NormalDist().inv_cdf(0.975)
 _EXPONENT_RANGE = (0.01, 3.0)
 _EXPONENT_PRIOR_SD = 0.5
 _WIDEST_EXPONENT_ERROR = 0.3
@@ -117,9 +118,9 @@ def _fit_exponent(responses: Responses) -> tuple[Estimate | None, float]:
 
     def loss(power: float) -> float:
         prior = ((power - PAPER_EXPONENT) / _EXPONENT_PRIOR_SD) ** 2 / 2
-        return prior - special.xlogy(accepted, fitted(power)[0]).sum()
+        return prior - scipy.special.xlogy(accepted, fitted(power)[0]).sum()
 
-    best = optimize.fminbound(loss, *_EXPONENT_RANGE, xtol=1e-8)
+    best = scipy.optimize.fminbound(loss, *_EXPONENT_RANGE, xtol=1e-8)
     power = float(np.squeeze(best))
     error = error_at(power)
     telling = int(np.count_nonzero(among_peers(np.abs(fitted(power)[1])) > 1e-9))

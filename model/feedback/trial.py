@@ -5,7 +5,7 @@ start; adjusting for those narrows the intervals and, under random assignment, a
 """
 
 import numpy as np
-from scipy import optimize, special
+import scipy
 
 from ..arrays import Flags, Floats, Integers
 from .rates import Estimate
@@ -35,7 +35,7 @@ def compare(arm: Integers, outcome: Floats, before: Floats, error_rate: float) -
 def shares(arm: Integers, happened: Flags, error_rate: float) -> list[Estimate]:
     """Each arm's share, the control's first, with Wilson's interval."""
     counts = np.bincount(arm)
-    share, z = np.bincount(arm, happened) / counts, -special.ndtri(error_rate / 2)
+    share, z = np.bincount(arm, happened) / counts, -scipy.special.ndtri(error_rate / 2)
     centre = (share * counts + z**2 / 2) / (counts + z**2)
     width = z * np.sqrt(counts * share * (1 - share) + z**2 / 4) / (counts + z**2)
     low, high = np.clip(centre - width, 0, share), np.clip(centre + width, share, 1)
@@ -64,7 +64,7 @@ def detectable_effects(arm: Integers, outcome: Floats, before: Floats, error_rat
     """The least effect in each arm that is found with 80% power, from a period without offers."""
     counts = np.bincount(arm)
     variances = _adjusted(np.zeros_like(arm), outcome, before).var(ddof=1) / counts
-    needed = _critical_value(counts, variances, error_rate) + special.ndtri(POWER)
+    needed = _critical_value(counts, variances, error_rate) + scipy.special.ndtri(POWER)
     return needed * np.sqrt(variances[1:] + variances[0])
 
 
@@ -105,8 +105,8 @@ def _critical_value(counts: Integers, variances: Floats, error_rate: float) -> f
         ends = (np.array([-bound, bound])[:, None, None] - shared * control) / np.sqrt(
             1 - shared**2
         )
-        inside = (special.ndtr(ends[1]) - special.ndtr(ends[0])).prod(axis=0)
+        inside = (scipy.special.ndtr(ends[1]) - scipy.special.ndtr(ends[0])).prod(axis=0)
         return 1 - np.average(inside, weights=weights) - error_rate
 
-    bound = optimize.root_scalar(excess, bracket=(0.1, 8)).root
-    return float(special.stdtrit(counts.min() - 1, special.ndtr(bound)))
+    bound = scipy.optimize.root_scalar(excess, bracket=(0.1, 8)).root
+    return float(scipy.special.stdtrit(counts.min() - 1, scipy.special.ndtr(bound)))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import optimize, sparse
+import scipy
 
 from ..arrays import Floats, Integers
 from ..stock.market import Market
@@ -77,14 +77,14 @@ def _knapsack(
         return chosen
     # Scaled so that the solver's tolerances are relative ones.
     costs, room = more_spend[plan, pool] / budget, 1 - spend[0].sum() / budget
-    one_each = sparse.csr_array((np.ones(len(pool)), (pool, np.arange(len(pool)))))
-    solution = optimize.milp(
+    one_each = scipy.sparse.csr_array((np.ones(len(pool)), (pool, np.arange(len(pool)))))
+    solution = scipy.optimize.milp(
         -more_gain[plan, pool] / headroom,
         integrality=1,
-        bounds=optimize.Bounds(0, 1),
+        bounds=scipy.optimize.Bounds(0, 1),
         constraints=[
-            optimize.LinearConstraint(one_each, ub=1),
-            optimize.LinearConstraint(costs[None], ub=max(room - 1e-6, 0)),
+            scipy.optimize.LinearConstraint(one_each, ub=1),
+            scipy.optimize.LinearConstraint(costs[None], ub=max(room - 1e-6, 0)),
         ],
         options={"mip_rel_gap": 0.01, "node_limit": 2000},
     ).x

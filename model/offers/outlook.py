@@ -8,7 +8,7 @@ from ..arrays import Floats, Integers
 from ..demand.pools import sigma_of
 from ..stock.market import Market
 from .optimiser import Menu, max_discount
-from .worth import WEEKS_PER_MONTH, Behaviour, Offers, evaluate, full_take_up_terms
+from .worth import WEEKS_PER_MONTH, Behaviour, Offers, evaluate, full_take_up_terms, savings
 
 
 def gain_at_volume(
@@ -30,11 +30,11 @@ def gain_over_term(
     market: Market, behaviour: Behaviour, offers: Offers, term_weeks: int, monthly_churn: float
 ) -> Floats:
     """The weekly gains of one intake of subscribers, added up as they leave. Not discounted."""
-    intake = evaluate(market, behaviour, offers).take_up
+    intake = evaluate(market, behaviour, offers)
     staying = (1 - monthly_churn) ** (np.arange(term_weeks) / WEEKS_PER_MONTH)
-    total = np.zeros(len(intake))
+    total = staying.sum() * (intake.volume_gain - intake.discount_cost)
     for share, weeks in zip(*np.unique(staying, return_counts=True), strict=True):
-        total += weeks * evaluate(market, behaviour, offers, intake * share).gain
+        total += weeks * savings(market, intake.take_up * share)
     return total
 
 

@@ -135,22 +135,24 @@ def full_take_up_terms(
 def evaluate(
     market: Market, behaviour: Behaviour, offers: Offers, share: Floats | None = None
 ) -> Outcome:
-    """The offers' worth at the take-up that `behaviour` predicts, or at a given `share`.
-
-    Segments that share a stock split its saving by the variance that each removes.
-    """
-    demand, pool = market.demand, market.demand.pool
-    segment = np.arange(len(pool))
+    """The offers' worth at the take-up that `behaviour` predicts, or at a given `share`."""
+    demand = market.demand
+    segment = np.arange(len(demand.pool))
     if share is None:
         share = behaviour.take_up(demand, segment, offers.discount, offers.cadence)
     extra_margin, given_away = full_take_up_terms(
         market, behaviour.extra_volume_share, segment, offers.discount, offers.cadence
     )
-    removed = demand.variance_removed(share)
-    in_all = demand.total(removed)
     return Outcome(
         take_up=share,
         volume_gain=share * extra_margin,
         discount_cost=share * given_away,
-        uncertainty_saving=removed * ratio(market.saving(in_all), in_all)[pool],
+        uncertainty_saving=savings(market, share),
     )
+
+
+def savings(market: Market, share: Floats) -> Floats:
+    """Segments that share a stock split its saving by the variance that each removes."""
+    removed = market.demand.variance_removed(share)
+    in_all = market.demand.total(removed)
+    return removed * ratio(market.saving(in_all), in_all)[market.demand.pool]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from ..arrays import Floats
 
@@ -23,7 +23,7 @@ def whole_quantile(mean: Floats, variance: Floats, service_level: Floats) -> Flo
     skews = np.geomspace(0.02, 4, 80)
     shapes, z = 4 / skews**2, np.zeros(mean.shape)
     for level in np.unique(service_level):
-        table = (special.gammaincinv(shapes, level) - shapes) / np.sqrt(shapes)
+        table = (scipy.special.gammaincinv(shapes, level) - shapes) / np.sqrt(shapes)
         z[service_level == level] = np.interp(skew[service_level == level], skews, table)
     return np.maximum(np.round(mean + z * sigma), 0)
 

@@ -8,8 +8,8 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import special
 
 from ..arrays import Floats
 
@@ -68,7 +68,7 @@ def _plan(
     ordering, horizon = _ordering_days(order_every, lead), lead + order_every
     ahead, left = (known + step, 1 - share) if share else (known, 1)
     mean, squares = _moments_ahead(left * expected, ordering, horizon)
-    unknown = _quantile(mean, squares, lump, swing, float(special.ndtri(service_level)))
+    unknown = _quantile(mean, squares, lump, swing, float(scipy.special.ndtri(service_level)))
     target = unknown + _moments_ahead(ahead, ordering, horizon, squared=False)[0]
     return left * expected + ahead, target
 
@@ -94,10 +94,10 @@ def _generate(traffic: Traffic) -> tuple[Series, Series, Series, Series]:
         return np.repeat(random.permutation(quantile_of).reshape(weeks, _SHOPS), 7, axis=0)
 
     ranks = (np.arange(weeks * _SHOPS) + 0.5) / (weeks * _SHOPS)
-    lift = np.exp(np.sqrt(np.log1p(traffic.planned_spread**2)) * special.ndtri(ranks))
+    lift = np.exp(np.sqrt(np.log1p(traffic.planned_spread**2)) * scipy.special.ndtri(ranks))
     expected = weekly(lift / lift.mean()) * 7 * np.resize(traffic.weekdays, _DAYS)[:, None]
     coarse = np.append(ranks[:: len(ranks) // 128], ranks[-4:])
-    factors = np.interp(ranks, coarse, special.gammaincinv(1 / swing, coarse))
+    factors = np.interp(ranks, coarse, scipy.special.gammaincinv(1 / swing, coarse))
     actual = expected * weekly(factors / factors.mean())
 
     def bought(mean: Floats) -> Floats:

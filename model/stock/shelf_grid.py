@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-from scipy import special
+import scipy
 
 from ..arrays import Floats, Integers, ratio
 from .shelf import Traffic, shelf_losses
@@ -48,7 +48,7 @@ def expected_losses(shelves: Shelves, known_steps: tuple[float, ...] = (0.0,)) -
         (_SWING_SHARES, ratio(shelves.swing_variance, variance)),
         (_PLANNED_SPREADS, shelves.planned_spread),
         (_KNOWN_SHARES, ratio(shelves.known, shelves.known + shelves.mean)),
-        (special.ndtri(_SERVICE_LEVELS), special.ndtri(shelves.service_level)),
+        (scipy.special.ndtri(_SERVICE_LEVELS), scipy.special.ndtri(shelves.service_level)),
     ]
     for order_every, lead in np.unique([shelves.order_every, shelves.lead], axis=1).T.tolist():
         own = np.flatnonzero((shelves.order_every == order_every) & (shelves.lead == lead))
