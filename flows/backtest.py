@@ -15,7 +15,7 @@ from ..tasks.settings import Settings
 from ..tasks.store.reservation import reserved
 from ..tasks.store.steps import Runner
 from ..tasks.value_offers import value_offers
-from .stages import describe_sales, estimate, load_shop
+from .stages import describe_sales, estimate, load_shop, study_orders
 
 
 def backtest_forecasts(
@@ -30,12 +30,12 @@ def backtest_forecasts(
         # Loaded afresh, so that nothing from the origin on can reach the plan.
         past = load_shop(run, then, origin, folder / "past")
         last = run(recall_last_run, past, then)
-        known = estimate(run, past, last, run(change_pilots, past, settings, None), then)
-        demand, members = known.demand, known.members
-        wanted = run.each(optimal_discount, demand, known.skus, last, then)
-        allowed = run(apply_shop_rules, demand, wanted, known.skus, last, then)
-        valued = run.each(value_offers, demand, wanted, allowed, known.skus, last, then)
+        found = study_orders(run, past, last, then)
+        demand = estimate(run, past, found, run(change_pilots, past, settings, None), then).demand
+        wanted = run.each(optimal_discount, demand, found.skus, last, then)
+        allowed = run(apply_shop_rules, demand, wanted, found.skus, last, then)
+        valued = run.each(value_offers, demand, wanted, allowed, found.skus, last, then)
 
-        scores = run(score_forecasts, demand, members, shop, sales, calendar, skus, settings)
-        cash = run(replay_offers, demand, members, valued, shop, calendar, skus)
+        scores = run(score_forecasts, demand, found.members, shop, sales, calendar, skus, settings)
+        cash = run(replay_offers, demand, found.members, valued, shop, calendar, skus)
         return describe_backtest(run(publish_scores, settings, scores, cash))

@@ -20,13 +20,15 @@ from ..tasks.recall_last_run import recall_last_run
 from ..tasks.reporting.handover import due_exports
 from ..tasks.reporting.summary import Summary
 from ..tasks.settings import Settings
+from ..tasks.start_output import start_output
 from ..tasks.store.reservation import reserved
 from ..tasks.store.steps import Runner
 from ..tasks.uncertainty_cost import uncertainty_cost
 from ..tasks.value_offers import value_offers
 from ..tasks.write_exports import write_exports
 from ..tasks.write_report import write_report
-from .stages import estimate, load_shop, offer_to_customers
+from .running.beside import beside
+from .stages import estimate, load_shop, offer_to_customers, study_orders
 
 
 def plan_offers(
@@ -46,23 +48,28 @@ def plan_offers(
         run(check_date, shop, settings, as_of)
         last = run(recall_last_run, shop, model)
         pilots = run(change_pilots, shop, settings, pilot_change)
+        found = study_orders(run, shop, last, model)
+        skus, history = found.skus, (shop, found.sales, found.days, found.members)
 
-        known = estimate(run, shop, last, pilots, model)
-        skus, demand = known.skus, known.demand
-        scores = run(check_forecasts, skus, known.weeks, known.probabilities, model)
+        with beside(lambda: run(start_output, *history, settings), hurry=False) as started:
+            known = estimate(run, shop, found, pilots, model)
+            demand = known.demand
+            scores = run(check_forecasts, skus, found.weeks, known.probabilities, model)
 
-        cost = run.each(uncertainty_cost, demand, model)
-        levels = run(compare_service_levels, demand, model)
-        adi = run.each(adi_value, demand)
-        wanted = run.each(optimal_discount, demand, skus, last, model)
+            cost = run.each(uncertainty_cost, demand, model)
+            levels = run(compare_service_levels, demand, model)
+            adi = run.each(adi_value, demand)
+            wanted = run.each(optimal_discount, demand, skus, last, model)
 
-        allowed = run(apply_shop_rules, demand, wanted, skus, last, model)
-        valued = run.each(value_offers, demand, wanted, allowed, skus, last, model)
-        listed, history, shown = offer_to_customers(run, shop, pilots, known, valued, settings)
+            allowed = run(apply_shop_rules, demand, wanted, skus, last, model)
+            valued = run.each(value_offers, demand, wanted, allowed, skus, last, model)
+            listed, listings, shown = offer_to_customers(
+                run, shop, pilots, found, demand, valued, settings
+            )
+            figures = skus, demand, cost, allowed, valued, shown
+            plan = run(assemble_tables, shop, last, *figures, settings)
 
-        figures = known.sales, skus, demand, cost, allowed, valued, shown
-        plan = run(assemble_tables, shop, last, *figures, settings)
-        results = shop, doubts, *known, scores, levels, adi, valued, listed, history
-        output = run(check_tables, settings, plan, *results)
+        results = shop, doubts, *found, *known, scores, levels, adi, valued, listed, listings
+        output = run(check_tables, settings, started.result(), plan, *results)
         summary = run(write_report, run(publish, output, settings))
         return run(write_exports, summary, exports) if exports else summary

@@ -27,18 +27,26 @@ from ..tasks.settings import Settings
 from ..tasks.settle_assumptions import settle_assumptions
 from ..tasks.shard_orders import shard_orders
 from ..tasks.shortlist_offers import shortlist_offers
+from ..tasks.split_demand import split_demand
 from ..tasks.store.steps import Runner
 from ..tasks.summarise_sales import summarise_sales
 from ..tasks.value_shown_offers import value_shown_offers
+from .running.beside import beside
 
 
-class Estimates(NamedTuple):
+class Findings(NamedTuple):
+    """What the order history shows."""
+
     sales: made.Sales
     weeks: made.Weeks
     described: made.Described
     skus: made.Promotions
     days: made.Days
+    outlook: made.Outlook
     members: made.Members
+
+
+class Estimates(NamedTuple):
     probabilities: made.Probabilities
     readout: made.Readout
     assumptions: made.Assumptions
@@ -61,35 +69,43 @@ def describe_sales(
     return sales, weeks, run(describe_skus, shop, sales, weeks, last, model)
 
 
-def estimate(
-    run: Runner, shop: made.Shop, last: made.LastRun, pilots: Pilots, model: Model
-) -> Estimates:
+def study_orders(run: Runner, shop: made.Shop, last: made.LastRun, model: Model) -> Findings:
     sales, weeks, described = describe_sales(run, shop, last, model)
     skus = run(find_promotions, shop, described, weeks, model)
-    days = run(count_days, shop, skus, weeks)
-    members = run.each(segment_customers, sales, shop, weeks, skus, last, model)
-    probabilities = run(estimate_buying_probabilities, members, model)
+
+    def forecast() -> tuple[made.Days, made.Outlook]:
+        days = run(count_days, shop, sales, skus, weeks)
+        return days, run(forecast_demand, skus, weeks, days, model)
+
+    with beside(forecast) as forecasts:
+        members = run.each(segment_customers, sales, shop, weeks, skus, last, model)
+    return Findings(sales, weeks, described, skus, *forecasts.result(), members)
+
+
+def estimate(
+    run: Runner, shop: made.Shop, found: Findings, pilots: Pilots, model: Model
+) -> Estimates:
+    sales, weeks, skus = found.sales, found.weeks, found.skus
+    probabilities = run(estimate_buying_probabilities, found.members, model)
     readout = run(read_out_pilots, shop, skus, pilots, model.settings)
     assumptions = run(settle_assumptions, shop, sales, weeks, skus, probabilities, readout, model)
-    forecast = run(forecast_demand, skus, weeks, days, probabilities, assumptions, model)
-    demand = run(run_shelves, forecast, model)
-    return Estimates(
-        sales, weeks, described, skus, days, members, probabilities, readout, assumptions, demand
-    )
+    forecast = run(split_demand, found.outlook, probabilities, assumptions, model)
+    return Estimates(probabilities, readout, assumptions, run(run_shelves, forecast, model))
 
 
 def offer_to_customers(
     run: Runner,
     shop: made.Shop,
     pilots: Pilots,
-    known: Estimates,
+    found: Findings,
+    demand: made.Demand,
     valued: made.Valued,
     settings: Settings,
 ) -> tuple[made.Listed, made.Listings, made.Shown]:
     most = settings.offers_per_customer
-    options = run(rank_offers, known.demand, valued, settings)
-    shortlists = run.each(shortlist_offers, known.members, options, most)
+    options = run(rank_offers, demand, valued, settings)
+    shortlists = run.each(shortlist_offers, found.members, options, most)
     planned = run(choose_customer_offers, shortlists, options, most)
-    listed = run(apply_pilot, planned, pilots, shop, known.skus, known.demand, valued, settings)
+    listed = run(apply_pilot, planned, pilots, shop, found.skus, demand, valued, settings)
     listings = run(record_listings, listed, settings)
-    return listed, listings, run(value_shown_offers, known.demand, listed)
+    return listed, listings, run(value_shown_offers, demand, listed)

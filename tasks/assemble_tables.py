@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 import polars as pl
 
-from .planning.made import Allowed, Cost, Demand, LastRun, Plan, Sales, Shop, Shown, Skus, Valued
+from .planning.made import Allowed, Cost, Demand, LastRun, Plan, Shop, Shown, Skus, Valued
 from .settings import Settings
 from .store.steps import step
 
@@ -18,7 +18,6 @@ _LIBRARIES = ("subplan", "duckdb", "polars", "numpy", "scipy", "prefect")
 def assemble_tables(
     shop: Shop,
     last: LastRun,
-    sales: Sales,
     skus: Skus,
     demand: Demand,
     cost: Cost,
@@ -44,7 +43,6 @@ def assemble_tables(
         offer_changes=store.build(
             "assemble_tables/offer_changes", made, last.offers, skus.described, valued.segments
         ),
-        weekly_demand=store.build("assemble_tables/weekly_demand", sales.weekly),
         runs=store.write("runs", _run(shop, plan, offers, allowed.keeping_cost, settings)),
     )
 

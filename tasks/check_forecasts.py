@@ -35,7 +35,7 @@ def check_forecasts(
     skus, units = skus[known], history.units[known]
     level = numbers(skus, "service_level")
     weights = fit_weights(sales.until(first), model.settings.service_level)
-    stock = forecast(sales, weights).at(slice(first, weeks)).stock(level[:, None])
+    stock = forecast(sales, weights, first).at(slice(-1)).stock(level[:, None])
     normal = [normal_rule(units[:, :week], level) for week in range(first, weeks)]
     scores = stock_scores(
         {

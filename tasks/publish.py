@@ -1,10 +1,13 @@
 """Build the output aside and swap it in whole."""
 
 import os
+import shutil
 import uuid
 from collections.abc import Collection
 from contextlib import nullcontext
 from pathlib import Path
+
+import duckdb
 
 from .errors.faults import notices
 from .planning.made import Output, Published
@@ -12,14 +15,11 @@ from .settings import Settings
 from .store.additions import carry_additions
 from .store.catalogue import FORMAT_VERSION, TABLES, Declaration
 from .store.database import identifier
-from .store.drafts import attach_draft, create_table, finish_draft
+from .store.drafts import attach_draft, create_table, fill_table, finish_draft, new_rows
 from .store.opening import Obstacle, as_declared, attached
 from .store.steps import Made, step
-from .store.swap import discard_draft, keep_as, set_stale_log_aside, swap_in
+from .store.swap import discard_draft, draft_of, keep_as, set_stale_log_aside, swap_in
 from .store.upgrade import own_columns
-
-# Rows in any order are written twice as fast.
-_UNORDERED = ("customer_segments",)
 
 
 @step("Publish")
@@ -29,20 +29,18 @@ def publish(output: Output, settings: Settings, only: Collection[str] | None = N
     existed = out.exists()
     discard_draft(out)
     try:
+        if output.started:
+            shutil.copyfile(output.started.file, draft_of(out))
         # The old file stays attached until it is replaced, which keeps new writers out of it.
         with (
             output.store.connect(*output.contents.values()) as connection,
             attached(connection, out, "old") if existed else nullcontext() as obstacle,
         ):
             stored = own_columns(connection, "old")
-            attach_draft(connection, out)
+            attach_draft(connection, draft_of(out))
             left_behind, renamed = carry_additions(connection, stored) if existed else ("", [])
             connection.execute("begin")
-            for table in TABLES.values():
-                create_table(connection, table)
-                connection.execute(f"set preserve_insertion_order = {table.name not in _UNORDERED}")
-                for rows in _rows(output, table, stored.get(table.name, []), only):
-                    connection.execute(f"insert into draft.{identifier(table.name)} {rows}")
+            _write_tables(connection, output, stored, only)
             for notice in output.warnings if only is None else ():
                 connection.execute("insert into draft.warnings values ($1, $2)", notice)
             for warning in renamed + _rescue(out, obstacle, left_behind):
@@ -66,6 +64,24 @@ def publish_scores(settings: Settings, *results: Made) -> Published:
     return publish(Output(results[0].store, contents), settings, only=contents)
 
 
+def _write_tables(
+    connection: duckdb.DuckDBPyConnection,
+    output: Output,
+    stored: dict[str, list[str]],
+    only: Collection[str] | None,
+) -> None:
+    written = output.started.names if output.started else {}
+    for name, table in TABLES.items():
+        if name in written:
+            connection.execute(
+                f"alter table draft.main.{identifier(written[name])} rename to {identifier(name)}"
+            )
+            continue
+        create_table(connection, table, name)
+        for rows in _rows(output, table, stored.get(name, []), only):
+            fill_table(connection, table, name, rows)
+
+
 def _rows(
     output: Output, table: Declaration, stored: list[str], only: Collection[str] | None
 ) -> list[str]:
@@ -75,10 +91,7 @@ def _rows(
     old = as_declared(table, "old", stored)
     if only is not None and table.name not in only:
         return [old]
-    new = []
-    if table.name in output.contents:
-        columns = ", ".join(identifier(column.name) for column in table.columns)
-        new = [f"select {columns} from temp.{identifier(table.name)}"]
+    new = [new_rows(table)] if table.name in output.contents else []
     if table.keeps:
         return [f"from ({old}) where {table.keeps}", *new]
     if not (by := table.accumulates_by):

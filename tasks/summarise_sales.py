@@ -1,4 +1,4 @@
-"""From order lines to each customer's weeks with each SKU, and each SKU's weeks."""
+"""From order lines to each customer's weeks with each SKU, and each SKU's days and weeks."""
 
 from .planning.made import Sales, Shop
 from .store.steps import step
@@ -11,7 +11,8 @@ def summarise_sales(shop: Shop) -> Sales:
     purchases = store.build_large(
         "summarise_sales/purchases", shop.sales, has_deliveries=has_deliveries
     )
-    weekly = store.build("summarise_sales/weekly_sales", shop.sales, purchases)
+    daily = store.build_large("summarise_sales/daily_sales", shop.sales)
+    weekly = store.build("summarise_sales/weekly_sales", daily, purchases)
     visits = store.build("summarise_sales/visits", purchases)
     subscribers = store.build("summarise_sales/subscribers", periods, weekly, purchases)
     acceptances = store.build_large("summarise_sales/acceptances", shop.responses, purchases)
@@ -21,4 +22,4 @@ def summarise_sales(shop: Shop) -> Sales:
     rhythms = store.build_large(
         "summarise_sales/delivery_rhythms", shop.sales, has_deliveries=has_deliveries
     )
-    return Sales(store, purchases, weekly, visits, subscribers, corrections, rhythms)
+    return Sales(store, purchases, daily, weekly, visits, subscribers, corrections, rhythms)

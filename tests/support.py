@@ -10,6 +10,10 @@ import duckdb
 import pytest
 from polars.testing import assert_frame_equal
 
+from subplan.tasks.reporting.decision import decide
+from subplan.tasks.reporting.result import read_result
+from subplan.tasks.reporting.summary import summarise
+
 SUBPLAN = str(Path(sys.executable).with_name("subplan"))
 
 
@@ -30,6 +34,11 @@ def query(file, sql, parameters=None):
         path = str(file).replace("'", "''")
         connection.execute(f"attach '{path}' as result (read_only); use result")
         return connection.sql(sql, params=parameters).pl()
+
+
+def summary_of(out):
+    with read_result(out) as result:
+        return summarise(result, decide(result), report=out)
 
 
 def require(found, what):

@@ -1,5 +1,6 @@
 """The `subplan` command."""
 
+import os
 import sys
 from importlib.metadata import version
 from typing import Annotated
@@ -62,6 +63,8 @@ def _options(
 
 
 def main() -> None:
+    # The matrices are small, and its waiting threads would take a core from DuckDB.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app()
     except (InputError, RunError) as error:

@@ -18,7 +18,6 @@ from prefect.client.schemas import State, TaskRun
 from prefect.logging.handlers import APILogHandler
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
-from ...tasks.check_tables import check_tables
 from ...tasks.errors import InputError, RunError
 from ...tasks.errors.faults import is_passing, notices
 from ...tasks.errors.withholding import (
@@ -92,8 +91,7 @@ class PrefectRunner:
         ]
 
     def _task(self, function: Callable[..., Any]) -> Any:
-        # A result that fails its checks would fail them again.
-        delays = [] if function is check_tables else self.settings.retry_delays_seconds
+        delays = self.settings.retry_delays_seconds
         return Task(
             _perform,
             name=title_of(function),

@@ -3,11 +3,11 @@
 select
     skus.sku,
     exact_sum(
-        sales.quantity * least(sales.notice_days, skus.lead_time_days + skus.order_every_days)
-    ) / exact_sum(sales.quantity * (skus.lead_time_days + skus.order_every_days))
+        sales.units * least(sales.notice_days, skus.lead_time_days + skus.order_every_days)
+    ) / exact_sum(sales.units * (skus.lead_time_days + skus.order_every_days))
         as preordered_share
-from sales
+from daily_sales as sales
 inner join skus on sales.sku_key = as_key(skus.sku, sales.sku_key)
 where skus.status = 'planned' and not sales.is_delivery and sales.age < 13
 group by skus.sku
-having exact_sum(sales.quantity) > 0
+having exact_sum(sales.units) > 0

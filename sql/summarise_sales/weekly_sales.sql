@@ -1,23 +1,6 @@
 -- One row per SKU and week with sales. "Own" figures leave out subscription deliveries, and
 -- own_buyers also guests.
-with lines as (
-    select
-        sku_key,
-        age,
-        is_delivery,
-        count(*) - count(customer_key) as guest_lines,
-        exact_sum(quantity) as units,
-        exact_sum(if(customer_key is null, quantity, 0)) as guest_units,
-        bool_or(quantity != floor(quantity)) as sold_by_weight,
-        exact_sum(if(revenue > 0, revenue, 0)) as revenue,
-        exact_sum(if(revenue > 0, quantity, 0)) as priced_units,
-        exact_sum(if(cost > 0, cost, 0)) as cost,
-        exact_sum(if(cost > 0, quantity, 0)) as costed_units
-    from sales
-    group by sku_key, age, is_delivery
-),
-
-patterns as (
+with patterns as (
     select
         sku_key,
         block,
@@ -44,15 +27,17 @@ weeks as (
     select
         sku_key,
         age,
-        sum(units) as units,
+        exact_sum(units) as units,
         sum(guest_lines) as guest_lines,
         bool_or(sold_by_weight) as sold_by_weight,
-        sum(if(is_delivery, 0, units)) as own_units,
-        sum(guest_units) as guest_units,
-        max(if(is_delivery, null, revenue / nullif(priced_units, 0))) as price,
-        sum(cost) / nullif(sum(costed_units), 0) as unit_cost,
-        max(if(is_delivery, revenue / nullif(priced_units, 0), null)) as delivery_price
-    from lines
+        exact_sum(if(is_delivery, 0, units)) as own_units,
+        exact_sum(guest_units) as guest_units,
+        exact_sum(if(is_delivery, 0, revenue))
+        / nullif(exact_sum(if(is_delivery, 0, priced_units)), 0) as price,
+        exact_sum(cost) / nullif(exact_sum(costed_units), 0) as unit_cost,
+        exact_sum(if(is_delivery, revenue, 0))
+        / nullif(exact_sum(if(is_delivery, priced_units, 0)), 0) as delivery_price
+    from daily_sales
     group by sku_key, age
 )
 

@@ -16,6 +16,10 @@ _NO_SPACE = ("No space left", "quota exceeded", "File too large", "not enough sp
 _LOCKED = ("Conflicting lock", "File is already open in", "being used by another process")
 
 
+class FailedCheckError(RunError):
+    """A result that fails its checks would fail them again, so its step is not repeated."""
+
+
 def is_locked(error: duckdb.Error) -> bool:
     """Whether DuckDB could not open a file because another program has it open for writing."""
     return any(sign in str(error) for sign in _LOCKED)
@@ -23,6 +27,8 @@ def is_locked(error: duckdb.Error) -> bool:
 
 def is_passing(error: BaseException) -> bool:
     """Whether another attempt at the same step, with the same input, may succeed."""
+    if isinstance(error, FailedCheckError):
+        return False
     if isinstance(error, OSError):
         return error.errno not in (errno.ENOENT, errno.EACCES, errno.EPERM)
     return isinstance(error, RunError | duckdb.IOException) or explained(error) is not None

@@ -12,40 +12,47 @@ from .frames import numbers
 _LARGEST_SEGMENT_SIZE = 2  # times the SKU's, where a bulk order has swollen a segment's purchases
 
 
-def forecast_from_sales(
-    skus: pl.DataFrame, segments: pl.DataFrame, history: History, service_level: float
-) -> tuple[pl.DataFrame, pl.DataFrame]:
+def with_forecasts(skus: pl.DataFrame, history: History, service_level: float) -> pl.DataFrame:
     sales, planned_by_shop = history.foreseen(), history.as_the_shop_knew()
     weights = fit_weights(sales, service_level)
-    coming = forecast(sales, weights).at(-1)
+    coming = forecast(sales, weights, first_week=-1).at(0)
     if history.cuts.any():
         weights = fit_weights(planned_by_shop, service_level)
     average, planned_spread = average_week(planned_by_shop, weights)
-
-    pool = np.searchsorted(skus["sku_id"].to_numpy(), segments["sku_id"].to_numpy())
     size, size_spread = purchase_sizes(sales.units, sales.buyers)
-    most = np.where(history.bulk.any(axis=1), _LARGEST_SEGMENT_SIZE * size, np.inf)[pool]
-    units = numbers(segments, "units_per_purchase")
+    return skus.with_columns(
+        coming_units=coming.mean,
+        coming_sd=coming.sigma,
+        coming_stock=coming.stock(numbers(skus, "service_level")),
+        average_mean=average.mean,
+        average_sd=average.sigma,
+        skew=average.skew,
+        promotion_spread=planned_spread,
+        purchase_size=size,
+        size_spread=size_spread,
+        has_bulk=np.count_nonzero(history.bulk, axis=1) > 0,
+    )
+
+
+def split_among_segments(
+    skus: pl.DataFrame, segments: pl.DataFrame
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    pool = np.searchsorted(skus["sku_id"].to_numpy(), segments["sku_id"].to_numpy())
+    size, units = numbers(skus, "purchase_size"), numbers(segments, "units_per_purchase")
+    most = np.where(skus["has_bulk"].to_numpy(), _LARGEST_SEGMENT_SIZE * size, np.inf)[pool]
     demand = reconcile(
         pool=pool,
         customers=numbers(segments, "customers"),
         buy_probability=numbers(segments, "buy_probability"),
         units=np.where(units > most, size[pool], units),
-        mean=average.mean,
-        sigma=average.sigma,
-        skew=average.skew,
+        mean=numbers(skus, "average_mean"),
+        sigma=numbers(skus, "average_sd"),
+        skew=numbers(skus, "skew"),
         pool_units=size,
-        size_spread=size_spread,
+        size_spread=numbers(skus, "size_spread"),
     )
     skus = skus.with_columns(
-        coming_units=coming.mean,
-        coming_sd=coming.sigma,
-        coming_stock=coming.stock(numbers(skus, "service_level")),
-        other_units=demand.other_mean,
-        other_variance=demand.other_variance,
-        swing=demand.swing,
-        skew=demand.skew,
-        promotion_spread=planned_spread,
+        other_units=demand.other_mean, other_variance=demand.other_variance, swing=demand.swing
     )
     return skus, with_demand(segments, demand)
 

@@ -43,6 +43,7 @@ class Shards(Made):
 @dataclass(frozen=True)
 class Sales(Made):
     purchases: Table
+    daily: Table
     weekly: Table
     visits: Table
     subscribers: Table
@@ -85,10 +86,26 @@ class Days(Made):
 
 
 @dataclass(frozen=True)
+class Outlook(Made):
+    """`weekdays` has each day's share of a week, Monday first."""
+
+    skus: Table
+    weekdays: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class Members(Made):
     habit_counts: Table
     customer_segments: Table
     answered: Table
+
+
+@dataclass(frozen=True)
+class Started(Made):
+    """A DuckDB file with some of the output's tables. `names` says what each is called there."""
+
+    file: Path
+    names: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -206,15 +223,15 @@ class Plan(Made):
     offer_history: Table
     sku_plan: Table
     offer_changes: Table
-    weekly_demand: Table
     runs: Table
 
 
 @dataclass(frozen=True)
 class Output(Made):
-    """The tables for the output file, by name."""
+    """The tables for the output file: by name, or already written."""
 
     contents: dict[str, Table]
+    started: Started | None = None
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ def menus_for(assortment: Assortment, skus: Skus, last: LastRun, model: Model) -
     ladder = np.array(model.settings.discounts)
     single = replace(free, discounts=ladder, same_discount=assortment.sku_of_segment)
     # Only offers on tonight's SKUs can stand, so another shop's result holds nothing back.
-    sold = skus.described.read()
+    sold = skus.described.read("sku")
     standing, standing_single = (
         table.read().join(sold, on="sku", how="semi", maintain_order="left")
         for table in (last.offers, last.single_offers)

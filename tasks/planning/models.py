@@ -16,7 +16,7 @@ from ...model.offers.optimiser import Menu
 from ...model.offers.worth import cadence_fits
 from ..settings import Settings
 from .assortment import LOSSES, Assortment
-from .forecasts import forecast_from_sales, with_demand
+from .forecasts import split_among_segments, with_demand, with_forecasts
 from .frames import numbers
 from .shelves import easier_shelf, on_the_shelf, shelves_of, units_lost
 
@@ -57,10 +57,13 @@ class Model:
     def explained(self, history: History) -> History:
         return history
 
-    def forecast(
-        self, skus: pl.DataFrame, segments: pl.DataFrame, history: History
+    def forecast(self, skus: pl.DataFrame, history: History) -> pl.DataFrame:
+        return with_forecasts(skus, history, self.settings.service_level)
+
+    def split(
+        self, skus: pl.DataFrame, segments: pl.DataFrame
     ) -> tuple[pl.DataFrame, pl.DataFrame]:
-        return forecast_from_sales(skus, segments, history, self.settings.service_level)
+        return split_among_segments(skus, segments)
 
     def shelve(self, assortment: Assortment, weekdays: tuple[float, ...]) -> pl.DataFrame:
         """The SKUs with their LOSSES, also for the case that what is assumed is too harsh."""
@@ -119,14 +122,20 @@ class PaperModel(Model):
         none = Calendar(*map(np.zeros_like, vars(history.calendar).values()))
         return replace(history, units=history.buyers, paid=0 * history.paid, calendar=none)
 
-    def forecast(
-        self, skus: pl.DataFrame, segments: pl.DataFrame, history: History
+    def forecast(self, skus: pl.DataFrame, history: History) -> pl.DataFrame:
+        """None is made: the segments are all of demand."""
+        average = "average_mean", "average_sd", "skew", "promotion_spread"
+        nothing = dict.fromkeys([*_COMING, *average, "purchase_size", "size_spread"], 0.0)
+        return skus.with_columns(**nothing, has_bulk=False)
+
+    def split(
+        self, skus: pl.DataFrame, segments: pl.DataFrame
     ) -> tuple[pl.DataFrame, pl.DataFrame]:
         demand = Demand.independent(
             numbers(segments, "customers"), numbers(segments, "buy_probability")
         )
-        nothing = "other_units", "other_variance", "swing", "skew", "promotion_spread", *_COMING
-        return skus.with_columns(**dict.fromkeys(nothing, 0.0)), with_demand(segments, demand)
+        skus = skus.with_columns(other_units=0.0, other_variance=0.0, swing=0.0)
+        return skus, with_demand(segments, demand)
 
     def shelve(self, assortment: Assortment, weekdays: tuple[float, ...]) -> pl.DataFrame:
         names = (*LOSSES, *(f"easier_{name}" for name in LOSSES))

@@ -7,7 +7,7 @@ import polars as pl
 from ..backtest.policies import LIMITS, NO_OFFERS
 from ..backtest.scores import ALL_BUYERS
 from ..feedback.description import describe_pilot
-from .decision import decide, replays
+from .decision import Decision, replays
 from .next_steps import backtest_command, next_steps
 from .result import Result, Row
 from .stocking import best_by_category, levels_by_category, levels_of_the_shop
@@ -22,7 +22,7 @@ _OFFER_BYTES = 4_500_000
 _BYTES_BESIDE_NAMES = 85
 
 
-def overview(result: Result) -> dict[str, Any]:
+def overview(result: Result, decision: Decision) -> dict[str, Any]:
     """What the template prints."""
     changes = result.query("changes", most=MOST_CHANGES)
     tallies = result.query("reasons", most=_MOST_REASONS)
@@ -31,12 +31,12 @@ def overview(result: Result) -> dict[str, Any]:
         return tallies.filter(kind=kind).with_columns(pl.col("reason").replace(wording)).to_dicts()
 
     by_category = pl.col("category").is_not_null()
-    decision, levels = decide(result), levels_by_category(result)
+    levels = levels_by_category(result)
     return {
         "decision": decision,
         "steps": next_steps(result, decision),
         "piloting": result.pilot_ends_on is not None,
-        "pilot": describe_pilot(result.out),
+        "pilot": describe_pilot(result.out) if result.table("pilots").height else None,
         "levels": levels_of_the_shop(levels).to_dicts(),
         "category_levels": best_by_category(levels).head(_MOST_CATEGORIES).to_dicts(),
         "replays": replays(result).remove(policy=NO_OFFERS).to_dicts(),

@@ -14,6 +14,7 @@ from markupsafe import Markup, escape
 
 from ..errors import InputError
 from .curves import DISCOUNT_STEPS, RESPONSE_SHARES
+from .decision import Decision, decide
 from .overview import overview, overview_tables
 from .products import product_tables
 from .result import Result, read_result
@@ -27,17 +28,21 @@ _SCRIPTS = ("page.js", "charts.js", "product.js", "offers.js")
 def write_page(out: Path, page: Path | None = None) -> Path:
     """Write the report on the result in `out`, and return where it is."""
     with read_result(out) as result:
-        page = page or _default_page(out)
-        with written_aside(page, result.inputs) as draft:
-            draft.write_bytes(_render(result).encode())
+        return write_page_on(result, decide(result), page)
+
+
+def write_page_on(result: Result, decision: Decision, page: Path | None = None) -> Path:
+    page = page or _default_page(result.out)
+    with written_aside(page, result.inputs) as draft:
+        draft.write_bytes(_render(result, decision).encode())
     return page
 
 
-def _render(result: Result) -> str:
+def _render(result: Result, decision: Decision) -> str:
     tables, scripts = overview_tables(result) | product_tables(result), _scripts()
     template = _template_engine().get_template("report.html")
     return template.render(
-        **overview(result),
+        **overview(result, decision),
         tables=tables,
         data=_as_json(tables),
         scripts=scripts,

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -29,6 +29,7 @@ class Result:
     connection: duckdb.DuckDBPyConnection
     run: Row
     previous_run: Row | None
+    _tables: dict[str, pl.DataFrame] = field(default_factory=dict)
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -76,7 +77,9 @@ class Result:
         """A whole table, or the rows of some SKUs."""
         query = f"from {identifier(name)}"
         if skus is None:
-            return self.connection.sql(query).pl()
+            if name not in self._tables:
+                self._tables[name] = self.connection.sql(query).pl()
+            return self._tables[name]
         query += " where sku in (select unnest($skus::varchar[]))"
         return self.connection.sql(query, params={"skus": skus}).pl()
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import polars as pl
 
 from .basis import describe_promotions
-from .decision import Decision, decide
-from .result import Result, read_result
+from .decision import Decision
+from .result import Result
 from .wording import counted, describe_cadence, describe_discount, money
 
 
@@ -24,20 +24,18 @@ class Summary:
     warnings: list[str]
 
 
-def summarise(out: Path, report: Path) -> Summary:
-    with read_result(out) as result:
-        decision = decide(result)
-        promotions = describe_promotions(result.table("promotion_weeks"), result.run)
-        details = _gains(result, decision) if result.run["offers"] else _why_no_offers(result)
-        return Summary(
-            out=out,
-            report=report,
-            inputs=_inputs(result) + promotions,
-            top_offers=_top_offers(decision),
-            gains=["".join(decision.headline) + ".", *decision.first_things, *details],
-            assumptions=result.basis(),
-            warnings=result.table("warnings")["message"].to_list(),
-        )
+def summarise(result: Result, decision: Decision, report: Path) -> Summary:
+    promotions = describe_promotions(result.table("promotion_weeks"), result.run)
+    details = _gains(result, decision) if result.run["offers"] else _why_no_offers(result)
+    return Summary(
+        out=result.out,
+        report=report,
+        inputs=_inputs(result) + promotions,
+        top_offers=_top_offers(decision),
+        gains=["".join(decision.headline) + ".", *decision.first_things, *details],
+        assumptions=result.basis(),
+        warnings=result.table("warnings")["message"].to_list(),
+    )
 
 
 def _inputs(result: Result) -> list[str]:

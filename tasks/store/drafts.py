@@ -6,15 +6,16 @@ import duckdb
 
 from .catalogue import Declaration
 from .database import identifier, literal
-from .swap import draft_of
 
 # The oldest format in which DuckDB tells a stale log from the file's own. DuckDB 1.4 reads it.
 _STORAGE_VERSION = "v1.4.0"
+# Rows in any order are written twice as fast.
+_UNORDERED = ("customer_segments",)
 
 
-def attach_draft(connection: duckdb.DuckDBPyConnection, out: Path) -> None:
+def attach_draft(connection: duckdb.DuckDBPyConnection, file: Path) -> None:
     connection.execute(
-        f"attach {literal(draft_of(out))} as draft "
+        f"attach {literal(file)} as draft "
         f"(storage_version '{_STORAGE_VERSION}', recovery_mode 'no_wal_writes')"
     )
 
@@ -24,8 +25,9 @@ def finish_draft(connection: duckdb.DuckDBPyConnection) -> None:
     connection.execute("checkpoint draft; detach draft")
 
 
-def create_table(connection: duckdb.DuckDBPyConnection, table: Declaration) -> None:
-    name = f"draft.main.{identifier(table.name)}"
+def create_table(connection: duckdb.DuckDBPyConnection, table: Declaration, name: str) -> None:
+    """`name` is the table's own, or one that it has for now."""
+    name = f"draft.main.{identifier(name)}"
     typed = ", ".join(f"{identifier(column.name)} {column.sql_type}" for column in table.columns)
     comments = (
         f"comment on column {name}.{identifier(column.name)} is {literal(column.about)}"
@@ -35,3 +37,16 @@ def create_table(connection: duckdb.DuckDBPyConnection, table: Declaration) -> N
         f"create table {name} ({typed}); comment on table {name} is {literal(table.about)}; "
         + "; ".join(comments)
     )
+
+
+def fill_table(
+    connection: duckdb.DuckDBPyConnection, table: Declaration, name: str, rows: str
+) -> None:
+    connection.execute(f"set preserve_insertion_order = {table.name not in _UNORDERED}")
+    connection.execute(f"insert into draft.main.{identifier(name)} {rows}")
+
+
+def new_rows(table: Declaration) -> str:
+    """A query for tonight's rows, on a connection that was given the table."""
+    columns = ", ".join(identifier(column.name) for column in table.columns)
+    return f"select {columns} from temp.{identifier(table.name)}"

@@ -18,6 +18,7 @@ from .database import connect, identifier
 from .drafts import attach_draft, create_table, finish_draft
 from .opening import Obstacle, attached
 from .reservation import cache_folder
+from .swap import draft_of
 from .upgrade import free_names, own_columns, taken_names
 
 _THEIRS = "customer_id::varchar in (select customer from temp.erased)"
@@ -42,7 +43,7 @@ def draft_without(file: Path, customers: Collection[str], remember: bool) -> Era
             raise RunError(f"Another program has {file} open for writing. Close it, and try again.")
         connection.register("erased", pl.DataFrame({"customer": list(customers)}))
         ours = own_columns(connection, "old")
-        attach_draft(connection, file)
+        attach_draft(connection, draft_of(file))
         connection.execute("use draft; copy from database old to draft (schema)")
         for name, table, columns in old_tables(connection):
             counts = {}
@@ -57,7 +58,7 @@ def draft_without(file: Path, customers: Collection[str], remember: bool) -> Era
         if remember:
             erased.warnings = free_names(connection, taken_names(connection, "old"))
             if _LIST.name not in ours:
-                create_table(connection, _LIST)
+                create_table(connection, _LIST, _LIST.name)
             _remember(connection, customers)
         connection.execute("use memory")
         finish_draft(connection)

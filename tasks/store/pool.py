@@ -1,8 +1,9 @@
 """Databases with the macros, used again within a run: each takes 30 ms to set up."""
 
+import threading
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
@@ -10,25 +11,35 @@ import duckdb
 from ... import sql
 from .database import connect
 
-_idle: dict[Path, list[duckdb.DuckDBPyConnection]] = {}
+# By folder and thread, since a database's workers have the priority of the thread that made it.
+_idle: dict[Path, dict[threading.Thread, duckdb.DuckDBPyConnection]] = {}
+_in_use: dict[duckdb.DuckDBPyConnection, threading.Thread] = {}
+
+
+def interrupt_queries(thread: threading.Thread) -> None:
+    for connection, user in _in_use.copy().items():
+        if user is thread:
+            with suppress(duckdb.ConnectionException):  # It has just been closed.
+                connection.interrupt()
 
 
 @contextmanager
 def pooling(folder: Path) -> Iterator[None]:
     """Meanwhile, this process keeps the databases that work in `folder`."""
-    _idle[folder] = []
+    _idle[folder] = {}
     try:
         yield
     finally:
-        for database in _idle.pop(folder):
+        for database in _idle.pop(folder).values():
             database.close()
 
 
 @contextmanager
 def borrowed(folder: Path, memory_limit: str | None) -> Iterator[duckdb.DuckDBPyConnection]:
     """A new connection to a database that nobody else is using. Create only temporary objects."""
+    thread = threading.current_thread()
     try:
-        database = _idle[folder].pop()
+        database = _idle[folder].pop(thread)
     except LookupError:
         database = connect(memory_limit, folder / f"spill-{uuid.uuid4().hex}")
         # Cached files would take up memory while it is idle.
@@ -39,14 +50,18 @@ def borrowed(folder: Path, memory_limit: str | None) -> Iterator[duckdb.DuckDBPy
         with database.cursor() as connection:
             connection.execute(
                 "set enable_progress_bar = false; set preserve_insertion_order = false; "
-                "reset disabled_optimizers"
+                "reset disabled_optimizers; reset threads"
             )
-            yield connection
+            _in_use[connection] = thread
+            try:
+                yield connection
+            finally:
+                del _in_use[connection]
         # Closing is what lets go of an attached file.
         attached = database.execute("from duckdb_databases() where path is not null").fetchall()
-        keep = folder in _idle and not attached
+        keep = folder in _idle and thread not in _idle[folder] and not attached
     finally:
         if keep:
-            _idle[folder].append(database)
+            _idle[folder][thread] = database
         else:
             database.close()

@@ -15,6 +15,9 @@ from .database import connect, identifier
 from .opening import as_declared, attached
 from .upgrade import own_columns
 
+_TYPES = {"VARCHAR": pl.String(), "JSON": pl.String(), "BOOLEAN": pl.Boolean(), "DATE": pl.Date()}
+_TYPES |= {"TIMESTAMP": pl.Datetime("us"), "BIGINT": pl.Int64(), "DOUBLE": pl.Float64()}
+
 
 @contextmanager
 def open_result(out: Path) -> Iterator[duckdb.DuckDBPyConnection]:
@@ -37,8 +40,7 @@ def previous_table(settings: Settings, name: str) -> pl.DataFrame:
     if settings.out.exists():
         with open_result(settings.out) as connection:
             return connection.sql(f"from {identifier(name)}").pl()
-    with connect() as connection:
-        return connection.sql(as_declared(TABLES[name], "result", [])).pl()
+    return pl.DataFrame(schema={each.name: _TYPES[each.sql_type] for each in TABLES[name].columns})
 
 
 def last_as_of(settings: Settings) -> date | None:

@@ -52,11 +52,12 @@ class Table:
     def rows(self) -> int:
         return sum(part.rows for part in self.parts)
 
-    def read(self) -> pl.DataFrame:
+    def read(self, *columns: str) -> pl.DataFrame:
+        """These columns, or all."""
         files = [part.file for part in self.parts]
-        frame = pl.read_parquet(files, glob=False, hive_partitioning=False)
-        frame = frame.rename({KEYS[name]: name for name in self.keyed})
-        return frame.cast(dict.fromkeys(self.keyed, pl.String))
+        rows = pl.scan_parquet(files, glob=False, hive_partitioning=False)
+        rows = rows.rename({KEYS[name]: name for name in self.keyed})
+        return rows.cast(dict.fromkeys(self.keyed, pl.String)).select(columns or pl.all()).collect()
 
     def named(self, name: str) -> "Table":
         """The same rows, for a SQL file that knows them by another name."""
@@ -120,6 +121,8 @@ class Store:
         with self.connect(*inputs) as connection, self._drafting(name) as draft:
             if large:
                 connection.execute("set disabled_optimizers = 'join_order,build_side_probe_side'")
+            if name == "purchases":
+                connection.execute("set threads = 3")
             copy = f"copy ({sql.statement(statement)}) to {literal(draft)} ({options})"
             [(rows,)] = connection.execute(copy, parameters).fetchall()
             with draft.open("rb") as file:

@@ -8,12 +8,8 @@ ACCEPTED = {"sku": "7", "customer_id": "1", "accepted_in": 0b10, "waiting": 0b11
 
 def line(customer, age, quantity=1.0, revenue=2.0, cost=None, is_delivery=False):
     amounts = {"quantity": quantity, "revenue": revenue, "cost": cost}
-    return {
-        "sku_key": 7,
-        "customer_key": customer,
-        "age": age,
-        "is_delivery": is_delivery,
-    } | amounts
+    when = {"age": age, "leaves_on": date(2025, 6, 29) - timedelta(weeks=age), "notice_days": 0}
+    return {"sku_key": 7, "customer_key": customer, "is_delivery": is_delivery} | when | amounts
 
 
 def pair(customer, bought=0, delivered=0, units=0.0, delivered_units=0.0, block=0, sku=7):
@@ -38,6 +34,17 @@ def test_purchases_beyond_sixty_weeks_start_a_new_block(run_sql):
     assert sorted((row["block"], row["bought"]) for row in rows) == [(0, 1 << 59), (1, 0b10)]
 
 
+def test_a_day_of_sales_belongs_to_the_week_in_which_it_was_ordered(run_sql):
+    ahead = {"notice_days": 7}
+    sales = [line(1, 0, 2.0, 5.0, 3.0), line(None, 0, 0.5, -1.0), line(1, 0, 4.0, 8.0) | ahead]
+    rows = run_sql("summarise_sales/daily_sales", sales=sales)
+    names = "age", "units", "guest_lines", "guest_units", "revenue", "priced_units", "costed_units"
+    assert sorted(tuple(row[name] for name in names) for row in rows) == [
+        (0, 2.5, 1, 0.5, 5, 2, 2),
+        (1, 4, 0, 0, 8, 4, 0),
+    ]
+
+
 def test_a_week_counts_a_customer_once_and_each_line_of_a_guest(run_sql):
     sales = [
         line(1, 1, quantity=2.0, revenue=5.0, cost=3.0),
@@ -48,7 +55,8 @@ def test_a_week_counts_a_customer_once_and_each_line_of_a_guest(run_sql):
         line(1, 61),
     ]
     purchases = [pair(1, bought=0b10), pair(2, delivered=0b10), pair(1, bought=0b10, block=1)]
-    rows = run_sql("summarise_sales/weekly_sales", weeks=70, sales=sales, purchases=purchases)
+    daily = run_sql("summarise_sales/daily_sales", weeks=70, sales=sales)
+    rows = run_sql("summarise_sales/weekly_sales", weeks=70, daily_sales=daily, purchases=purchases)
     recent, old = sorted(rows, key=lambda row: row["age"])
     assert recent == {
         "sku": "7",

@@ -9,13 +9,21 @@ from shops import mixed_shop, plan, recorded, settings_for
 from subplan.tasks import value_offers
 from subplan.tasks.check_tables import check_tables
 from subplan.tasks.errors import RunError
+from subplan.tasks.start_output import start_output
 
 
 @pytest.fixture(scope="module")
 def sound(tmp_path_factory):
-    """A good run's settings and results, as the checks saw them."""
+    """A good run's settings and results, as each step was given them."""
     settings = settings_for(tmp_path_factory.mktemp("checks"), mixed_shop())
-    return recorded(settings).given["Check the tables"]
+    return recorded(settings).given
+
+
+def spoilt(results, table, spoil, folder):
+    store = replace(results[0].store, folder=folder)
+    for result in results:
+        own = {field: each for field, each in result.tables.items() if each.name == table}
+        yield replace(result, **{f: store.write(table, spoil(t.read())) for f, t in own.items()})
 
 
 def first(column, value):
@@ -29,7 +37,6 @@ def first(column, value):
     ("table", "spoil", "complaint"),
     [
         ("adi_value", lambda table: pl.concat([table, table[:1]]), "adi_value repeats a key"),
-        ("customer_segments", lambda t: pl.concat([t, t[:1]]), "customer_segments repeats a key"),
         ("adi_value", first("value", float("nan")), "value is not finite"),
         ("sku_plan", first("expected_profit", float("inf")), "expected_profit is not finite"),
         ("adi_value", first("value", None), "value is missing"),
@@ -46,19 +53,26 @@ def first(column, value):
     ],
 )
 def test_a_bad_row_trips_its_check(sound, tmp_path, table, spoil, complaint):
-    settings, *results = sound
-    store = replace(results[0].store, folder=tmp_path)
-
-    def spoilt(result):
-        own = {field: each for field, each in result.tables.items() if each.name == table}
-        return replace(result, **{f: store.write(table, spoil(t.read())) for f, t in own.items()})
-
+    settings, *results = sound["Check the tables"]
     with pytest.raises(RunError, match=complaint):
-        check_tables(settings, *map(spoilt, results))
+        check_tables(settings, *spoilt(results, table, spoil, tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("table", "spoil", "complaint"),
+    [
+        ("customer_segments", lambda t: pl.concat([t, t[:1]]), "customer_segments repeats a key"),
+        ("customer_segments", first("segment", None), "segment is missing"),
+    ],
+)
+def test_tables_that_are_written_early_are_checked_too(sound, tmp_path, table, spoil, complaint):
+    *results, settings = sound["Start the output file"]
+    with pytest.raises(RunError, match=complaint):
+        start_output(*spoilt(results, table, spoil, tmp_path), settings)
 
 
 def test_overspending_trips_the_budget_check(sound):
-    settings, *results = sound
+    settings, *results = sound["Check the tables"]
     with pytest.raises(RunError, match="exceed the budget"):
         check_tables(settings.model_copy(update={"weekly_discount_budget": 0.01}), *results)
 

@@ -6,13 +6,12 @@ import shutil
 import numpy as np
 import pytest
 from shops import mixed_shop, plan
-from support import query
+from support import query, summary_of
 
 from subplan.tasks.reporting.decision import decide
 from subplan.tasks.reporting.next_steps import next_steps
 from subplan.tasks.reporting.result import read_result
 from subplan.tasks.reporting.stocking import levels_by_category
-from subplan.tasks.reporting.summary import summarise
 from subplan.tasks.reporting.wording import adding_up, money, signed
 
 
@@ -54,7 +53,7 @@ def test_where_all_offers_are_shown_the_parts_are_the_published_ones(paper_out):
 
 def test_the_summary_leads_with_the_gain_of_the_offers_shown(shop):
     shown = query(shop.out, "select sum(gain_shown) from subscription_offers").item()
-    assert f" {shown:.2f} " in summarise(shop.out, shop.out).gains[0]
+    assert f" {shown:.2f} " in summary_of(shop.out).gains[0]
 
 
 def test_the_launch_list_has_only_what_pays_in_every_case_and_is_worth_a_line(edited):
@@ -99,7 +98,7 @@ def test_stock_that_matters_more_comes_first_and_its_scenario_bears_the_figure_o
     shop = {"order_every_days": 4, "default_shelf_life_days": 4, "service_level": 0.99}
     out = plan(folder, lines, popularity=0.01, **shop)
     decision, steps = decided(out)
-    gains = summarise(out, out).gains
+    gains = summary_of(out).gains
 
     assert gains[0].startswith("How much you stock matters more than subscriptions")
     assert "90% instead of 99%" in gains[1] and "customers lost to empty shelves" in gains[1]
@@ -124,6 +123,6 @@ def test_levels_that_pay_only_by_category_are_said_so(edited):
 
 def test_a_scenario_without_a_nightly_plan_is_still_a_scenario(scenario_out, tmp_path):
     alone = shutil.copyfile(scenario_out, tmp_path / scenario_out.name)
-    gains = summarise(alone, alone).gains
+    gains = summary_of(alone).gains
     assert gains[0].startswith("Scenario “keen”")
     assert gains[1] == "Changed: popularity from 0.5 to 0.9."

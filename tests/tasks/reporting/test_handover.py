@@ -2,12 +2,12 @@
 
 import polars as pl
 import pytest
+from support import summary_of
 
 from subplan.tasks.check_exports import check_exports
 from subplan.tasks.errors import InputError, RunError
 from subplan.tasks.feedback.state import scratch_copy
 from subplan.tasks.reporting.handover import due_exports
-from subplan.tasks.reporting.summary import summarise
 from subplan.tasks.settings.loading import validate
 from subplan.tasks.write_exports import write_exports
 
@@ -62,7 +62,7 @@ def test_scenarios_and_previews_hand_nothing_over(tmp_path):
 
 def test_a_failure_is_loud_and_holds_up_no_other_export(shop, tmp_path):
     first, second = tmp_path / "plans.json", tmp_path / "plan.csv"
-    summary = summarise(shop.out, shop.out)
+    summary = summary_of(shop.out)
     done = write_exports(summary, entries({"to": first}))
     old = first.read_bytes()
     assert f"selling plan groups to {first}" in done.inputs[-1]
@@ -77,7 +77,7 @@ def test_a_failure_is_loud_and_holds_up_no_other_export(shop, tmp_path):
 
 def test_an_empty_export_withdraws_yesterdays_offers_and_says_why(shop, offerless_out, tmp_path):
     mailing = entries({"to": tmp_path / "mailing.csv", "table": "mailing"})
-    write_exports(summarise(shop.out, shop.out), mailing)
-    done = write_exports(summarise(offerless_out, offerless_out), mailing)
+    write_exports(summary_of(shop.out), mailing)
+    done = write_exports(summary_of(offerless_out), mailing)
     assert pl.read_csv(tmp_path / "mailing.csv").is_empty()
     assert "is empty. The plan has no offers" in done.warnings[-1]
