@@ -15,7 +15,7 @@ from ..tasks.settings import Settings
 from ..tasks.store.reservation import reserved
 from ..tasks.store.steps import Runner
 from ..tasks.value_offers import value_offers
-from .stages import describe_sales, estimate, load_shop, study_orders
+from .stages import describe_sales, estimate, load_shop, study_orders, summarise
 
 
 def backtest_forecasts(
@@ -25,12 +25,13 @@ def backtest_forecasts(
     with reserved(settings) as folder:
         shop = load_shop(run, now, as_of, folder / "present")
         origin = origin_of(shop.store, weeks)
-        sales, calendar, skus = describe_sales(run, shop, run(recall_last_run, shop, now), now)
+        sales = summarise(run, shop, now)
+        calendar, skus = describe_sales(run, shop, sales, run(recall_last_run, shop, now), now)
 
         # Loaded afresh, so that nothing from the origin on can reach the plan.
         past = load_shop(run, then, origin, folder / "past")
         last = run(recall_last_run, past, then)
-        found = study_orders(run, past, last, then)
+        found = study_orders(run, past, summarise(run, past, then), last, then)
         demand = estimate(run, past, found, run(change_pilots, past, settings, None), then).demand
         wanted = run.each(optimal_discount, demand, found.skus, last, then)
         allowed = run(apply_shop_rules, demand, wanted, found.skus, last, then)

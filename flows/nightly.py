@@ -20,15 +20,16 @@ from ..tasks.recall_last_run import recall_last_run
 from ..tasks.reporting.handover import due_exports
 from ..tasks.reporting.summary import Summary
 from ..tasks.settings import Settings
-from ..tasks.start_output import start_output
+from ..tasks.start_output import extend_output, start_output
+from ..tasks.store.beside import beside
 from ..tasks.store.reservation import reserved
 from ..tasks.store.steps import Runner
 from ..tasks.uncertainty_cost import uncertainty_cost
 from ..tasks.value_offers import value_offers
 from ..tasks.write_exports import write_exports
 from ..tasks.write_report import write_report
-from .running.beside import beside
-from .stages import estimate, load_shop, offer_to_customers, study_orders
+from .running.warm_up import warm_up
+from .stages import estimate, load_shop, offer_to_customers, study_orders, summarise
 
 
 def plan_offers(
@@ -48,12 +49,14 @@ def plan_offers(
         run(check_date, shop, settings, as_of)
         last = run(recall_last_run, shop, model)
         pilots = run(change_pilots, shop, settings, pilot_change)
-        found = study_orders(run, shop, last, model)
-        skus, history = found.skus, (shop, found.sales, found.days, found.members)
+        with beside(warm_up):
+            sales = summarise(run, shop, model)
+        with beside(run, start_output, shop, sales, settings) as started:
+            found = study_orders(run, shop, sales, last, model)
 
-        with beside(lambda: run(start_output, *history, settings), hurry=False) as started:
+        with beside(run, extend_output, started.result(), found.days, found.members) as extended:
             known = estimate(run, shop, found, pilots, model)
-            demand = known.demand
+            skus, demand = found.skus, known.demand
             scores = run(check_forecasts, skus, found.weeks, known.probabilities, model)
 
             cost = run.each(uncertainty_cost, demand, model)
@@ -68,8 +71,8 @@ def plan_offers(
             )
             figures = skus, demand, cost, allowed, valued, shown
             plan = run(assemble_tables, shop, last, *figures, settings)
+            results = shop, doubts, *found, *known, scores, levels, adi, valued, listed, listings
+            output = run(check_tables, settings, plan, *results)
 
-        results = shop, doubts, *found, *known, scores, levels, adi, valued, listed, listings
-        output = run(check_tables, settings, started.result(), plan, *results)
-        summary = run(write_report, run(publish, output, settings))
+        summary = run(write_report, run(publish, output, extended.result(), settings))
         return run(write_exports, summary, exports) if exports else summary

@@ -28,10 +28,10 @@ from ..tasks.settle_assumptions import settle_assumptions
 from ..tasks.shard_orders import shard_orders
 from ..tasks.shortlist_offers import shortlist_offers
 from ..tasks.split_demand import split_demand
+from ..tasks.store.beside import beside
 from ..tasks.store.steps import Runner
 from ..tasks.summarise_sales import summarise_sales
 from ..tasks.value_shown_offers import value_shown_offers
-from .running.beside import beside
 
 
 class Findings(NamedTuple):
@@ -57,29 +57,30 @@ def load_shop(run: Runner, model: Model, as_of: date | None, folder: Path) -> ma
     return run(anonymise_forgotten, run(load, model, as_of, folder), model.settings)
 
 
-def describe_sales(
-    run: Runner, shop: made.Shop, last: made.LastRun, model: Model
-) -> tuple[made.Sales, made.Weeks, made.Described]:
+def summarise(run: Runner, shop: made.Shop, model: Model) -> made.Sales:
     """One machine needs no shards: DuckDB uses all its cores, and spills to disk."""
     dask, lines = model.settings.dask, shop
     if dask.scheduler:
         lines = run.each(shard_orders, run(deal_skus, shop, dask.shards), shop)
-    sales = run.each(summarise_sales, lines)
+    return run.each(summarise_sales, lines)
+
+
+def describe_sales(
+    run: Runner, shop: made.Shop, sales: made.Sales, last: made.LastRun, model: Model
+) -> tuple[made.Weeks, made.Described]:
     weeks = run(lay_out_weeks, sales, model)
-    return sales, weeks, run(describe_skus, shop, sales, weeks, last, model)
+    return weeks, run(describe_skus, shop, sales, weeks, last, model)
 
 
-def study_orders(run: Runner, shop: made.Shop, last: made.LastRun, model: Model) -> Findings:
-    sales, weeks, described = describe_sales(run, shop, last, model)
+def study_orders(
+    run: Runner, shop: made.Shop, sales: made.Sales, last: made.LastRun, model: Model
+) -> Findings:
+    weeks, described = describe_sales(run, shop, sales, last, model)
     skus = run(find_promotions, shop, described, weeks, model)
-
-    def forecast() -> tuple[made.Days, made.Outlook]:
+    with beside(run.each, segment_customers, sales, shop, weeks, skus, last, model) as members:
         days = run(count_days, shop, sales, skus, weeks)
-        return days, run(forecast_demand, skus, weeks, days, model)
-
-    with beside(forecast) as forecasts:
-        members = run.each(segment_customers, sales, shop, weeks, skus, last, model)
-    return Findings(sales, weeks, described, skus, *forecasts.result(), members)
+        outlook = run(forecast_demand, skus, weeks, days, model)
+    return Findings(sales, weeks, described, skus, days, outlook, members.result())
 
 
 def estimate(

@@ -20,10 +20,10 @@ def estimate_buying_probabilities(members: Members, model: Model) -> Probabiliti
         row=pl.col("sku_id").rank("dense") - 1, column=pl.col("segment").rank("dense") - 1
     )
     shape = counts["sku_id"].n_unique(), counts["segment"].n_unique()
+    at_origin = [counts.filter(origin=origin) for origin in range(3)]
 
     def grid(origin: int, name: str) -> Floats:
-        cells = counts.filter(origin=origin)
-        values = np.zeros(shape)
+        cells, values = at_origin[origin], np.zeros(shape)
         values[cells["row"].to_numpy(), cells["column"].to_numpy()] = cells[name].to_numpy()
         return values
 
@@ -34,7 +34,7 @@ def estimate_buying_probabilities(members: Members, model: Model) -> Probabiliti
     probability = model.buy_probability(grid(0, "mean_habit"), earlier, later)
 
     def at_cells(origin: int, name: str, values: Floats) -> pl.DataFrame:
-        cells = counts.filter(origin=origin)
+        cells = at_origin[origin]
         picked = values[cells["row"].to_numpy(), cells["column"].to_numpy()]
         return cells.with_columns(pl.Series(name, picked))
 

@@ -3,15 +3,15 @@
 import polars as pl
 
 from .planning.forecasts import with_days
-from .planning.histories import open_history
-from .planning.made import Days, Outlook, Skus, Weeks
+from .planning.histories import explained_history
+from .planning.made import Days, Outlook, Promotions, Weeks
 from .planning.models import Model
 from .store.steps import step
 
 
 @step("Forecast demand")
-def forecast_demand(skus: Skus, weeks: Weeks, days: Days, model: Model) -> Outlook:
-    planned, history = open_history(skus, weeks)
+def forecast_demand(skus: Promotions, weeks: Weeks, days: Days, model: Model) -> Outlook:
+    planned, history = explained_history(skus, weeks)
     planned, weekdays = with_days(model.forecast(planned, history), days.patterns.read(), history)
     planned = planned.join(days.preorders.read(), on="sku", how="left", maintain_order="left")
     planned = planned.with_columns(pl.col("preordered_share").fill_null(0))

@@ -10,7 +10,7 @@ from pathlib import Path
 import duckdb
 
 from .errors.faults import notices
-from .planning.made import Output, Published
+from .planning.made import Output, Published, Started
 from .settings import Settings
 from .store.additions import carry_additions
 from .store.catalogue import FORMAT_VERSION, TABLES, Declaration
@@ -23,14 +23,27 @@ from .store.upgrade import own_columns
 
 
 @step("Publish")
-def publish(output: Output, settings: Settings, only: Collection[str] | None = None) -> Published:
-    """Publish these tables, or `only` some of them beside the last run's others."""
+def publish(output: Output, started: Started, settings: Settings) -> Published:
+    return publish_tables(output, started, settings, only=None)
+
+
+@step("Publish")
+def publish_scores(settings: Settings, *results: Made) -> Published:
+    """A backtest's tables, beside the last run's offers."""
+    contents = {table.name: table for result in results for table in result.tables.values()}
+    return publish_tables(Output(results[0].store, contents), None, settings, only=contents)
+
+
+def publish_tables(
+    output: Output, started: Started | None, settings: Settings, only: Collection[str] | None
+) -> Published:
+    """These tables and those `started`, or `only` some of them beside the last run's others."""
     out = settings.out.resolve()
     existed = out.exists()
     discard_draft(out)
     try:
-        if output.started:
-            shutil.copyfile(output.started.file, draft_of(out))
+        if started:
+            shutil.copyfile(started.file, draft_of(out))
         # The old file stays attached until it is replaced, which keeps new writers out of it.
         with (
             output.store.connect(*output.contents.values()) as connection,
@@ -40,7 +53,7 @@ def publish(output: Output, settings: Settings, only: Collection[str] | None = N
             attach_draft(connection, draft_of(out))
             left_behind, renamed = carry_additions(connection, stored) if existed else ("", [])
             connection.execute("begin")
-            _write_tables(connection, output, stored, only)
+            _write_tables(connection, output, started, stored, only)
             for notice in output.warnings if only is None else ():
                 connection.execute("insert into draft.warnings values ($1, $2)", notice)
             for warning in renamed + _rescue(out, obstacle, left_behind):
@@ -57,27 +70,19 @@ def publish(output: Output, settings: Settings, only: Collection[str] | None = N
     return Published(output.store, settings.out)
 
 
-@step("Publish")
-def publish_scores(settings: Settings, *results: Made) -> Published:
-    """A backtest's tables, beside the last run's offers."""
-    contents = {table.name: table for result in results for table in result.tables.values()}
-    return publish(Output(results[0].store, contents), settings, only=contents)
-
-
 def _write_tables(
     connection: duckdb.DuckDBPyConnection,
     output: Output,
+    started: Started | None,
     stored: dict[str, list[str]],
     only: Collection[str] | None,
 ) -> None:
-    written = output.started.names if output.started else {}
     for name, table in TABLES.items():
-        if name in written:
-            connection.execute(
-                f"alter table draft.main.{identifier(written[name])} rename to {identifier(name)}"
-            )
-            continue
-        create_table(connection, table, name)
+        if started:
+            stored_as = identifier(started.names[name])
+            connection.execute(f"alter table draft.main.{stored_as} rename to {identifier(name)}")
+        else:
+            create_table(connection, table, name)
         for rows in _rows(output, table, stored.get(name, []), only):
             fill_table(connection, table, name, rows)
 

@@ -42,6 +42,12 @@ class History:
         sales = {name: getattr(self, name)[:, weeks] for name in ("units", "buyers", "paid")}
         return replace(self, **sales, calendar=self.calendar.during(np.append(weeks, coming)))
 
+    def knowing(self, bulk: Floats, cuts: Floats) -> "History":
+        """With what was worked out before."""
+        known = replace(self)
+        vars(known).update(bulk=bulk, cuts=cuts)
+        return known
+
     @cached_property
     def bulk(self) -> Floats:
         return bulk_units(self.units, self.buyers)

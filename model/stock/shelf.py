@@ -64,13 +64,19 @@ def _plan(
     traffic: Traffic, service_level: float, order_every: int, lead: int, share: float
 ) -> tuple[Series, Series]:
     """Each day's forecast, and each order's target. They are the same for any shelf life."""
-    (expected, _, step, known), (lump, swing) = _generate(traffic), _parts(traffic)
+    forecast, known, mean, squares = _ahead(traffic, order_every, lead, share)
+    z = float(scipy.special.ndtri(service_level))
+    return forecast, _quantile(mean, squares, *_parts(traffic), z) + known
+
+
+@lru_cache(maxsize=512)
+def _ahead(traffic: Traffic, order_every: int, lead: int, share: float) -> tuple[Series, ...]:
+    """Each day's forecast. For each order, known demand and the moments of the unknown."""
+    expected, _, step, known = _generate(traffic)
     ordering, horizon = _ordering_days(order_every, lead), lead + order_every
     ahead, left = (known + step, 1 - share) if share else (known, 1)
-    mean, squares = _moments_ahead(left * expected, ordering, horizon)
-    unknown = _quantile(mean, squares, lump, swing, float(scipy.special.ndtri(service_level)))
-    target = unknown + _moments_ahead(ahead, ordering, horizon, squared=False)[0]
-    return left * expected + ahead, target
+    sure = _moments_ahead(ahead, ordering, horizon, squared=False)[0]
+    return left * expected + ahead, sure, *_moments_ahead(left * expected, ordering, horizon)
 
 
 def _parts(traffic: Traffic) -> tuple[float, float]:

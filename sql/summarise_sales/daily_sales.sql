@@ -1,5 +1,14 @@
 -- One row per SKU, day on which it left the shelf, notice and kind of line. Weeks and days are
 -- both summed from these, which saves a pass over the lines.
+with lines as (
+    select
+        * replace (  -- noqa: AM04
+            if($has_delivery_dates, notice_days, 0) as notice_days,
+            $has_deliveries and is_delivery as is_delivery
+        )
+    from sales
+)
+
 select
     sku_key,
     leaves_on,
@@ -14,5 +23,5 @@ select
     exact_sum(if(revenue > 0, quantity, 0)) as priced_units,
     exact_sum(greatest(cost, 0)) as cost,
     exact_sum(if(cost > 0, quantity, 0)) as costed_units
-from sales
+from lines
 group by sku_key, leaves_on, notice_days, is_delivery

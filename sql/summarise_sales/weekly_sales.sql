@@ -1,5 +1,5 @@
 -- One row per SKU and week with sales. "Own" figures leave out subscription deliveries, and
--- own_buyers also guests.
+-- own_buyers also guests. Without $has_deliveries, DuckDB drops the sums that repeat others.
 with patterns as (
     select
         sku_key,
@@ -30,13 +30,14 @@ weeks as (
         exact_sum(units) as units,
         sum(guest_lines) as guest_lines,
         bool_or(sold_by_weight) as sold_by_weight,
-        exact_sum(if(is_delivery, 0, units)) as own_units,
+        exact_sum(if($has_deliveries and is_delivery, 0, units)) as own_units,
         exact_sum(guest_units) as guest_units,
-        exact_sum(if(is_delivery, 0, revenue))
-        / nullif(exact_sum(if(is_delivery, 0, priced_units)), 0) as price,
+        exact_sum(if($has_deliveries and is_delivery, 0, revenue))
+        / nullif(exact_sum(if($has_deliveries and is_delivery, 0, priced_units)), 0) as price,
         exact_sum(cost) / nullif(exact_sum(costed_units), 0) as unit_cost,
-        exact_sum(if(is_delivery, revenue, 0))
-        / nullif(exact_sum(if(is_delivery, priced_units, 0)), 0) as delivery_price
+        exact_sum(if($has_deliveries and is_delivery, revenue, 0))
+        / nullif(exact_sum(if($has_deliveries and is_delivery, priced_units, 0)), 0)
+            as delivery_price
     from daily_sales
     group by sku_key, age
 )

@@ -154,4 +154,5 @@ class Assortment:
 
     def _given(self, column: str, otherwise: float) -> Floats:
         """A result of format 1 has no value in the columns that were added since."""
-        return self.skus[column].cast(pl.Float64).fill_null(otherwise).to_numpy()
+        values = numbers(self.skus, column)
+        return np.where(np.isnan(values), otherwise, values)

@@ -5,7 +5,7 @@ import polars as pl
 
 from ...model.arrays import Flags, Floats, Integers
 from ...model.demand.history import Calendar, History
-from .made import Skus, Weeks
+from .made import Promotions, Skus, Weeks
 
 
 def history_of(skus: Skus, wanted: pl.DataFrame) -> History:
@@ -13,9 +13,7 @@ def history_of(skus: Skus, wanted: pl.DataFrame) -> History:
     weeks, rows = skus.store.weeks, wanted.select("sku", "sku_id").with_row_index("row")
 
     def grid(cells: pl.DataFrame, name: str, columns: int) -> Floats:
-        values = np.zeros((wanted.height, columns))
-        values[cells["row"].to_numpy(), weeks - 1 - cells["age"].to_numpy()] = cells[name]
-        return values
+        return _grid(cells, name, wanted.height, weeks)[:, :columns]
 
     sold = skus.own_sales.read().join(rows.drop("sku"), on="sku_id")
     units, buyers, paid = (grid(sold, name, weeks) for name in ("units", "buyers", "price"))
@@ -44,6 +42,22 @@ def open_history(skus: Skus, weeks: Weeks, most: int | None = None) -> tuple[pl.
     return planned, history_of(skus, planned).during(np.flatnonzero(is_open(weeks)))
 
 
+def explained_history(skus: Promotions, weeks: Weeks) -> tuple[pl.DataFrame, History]:
+    """`open_history`, with the bulk orders and price cuts that were found in it."""
+    planned, history = open_history(skus, weeks)
+    rows, store = planned.select("sku").with_row_index("row"), skus.store
+
+    def grid(cells: pl.DataFrame, name: str) -> Floats:
+        return _grid(cells.join(rows, on="sku"), name, planned.height, store.weeks)[:, open_weeks]
+
+    open_weeks = np.flatnonzero(is_open(weeks))
+    age = (pl.lit(store.as_of) - pl.col("week_start")).dt.total_days() // 7 - 1
+    promoted = skus.promotion_weeks.read().with_columns(age=age)
+    return planned, history.knowing(
+        grid(skus.bulk_weeks.read(), "units"), grid(promoted, "price_cut")
+    )
+
+
 def is_open(weeks: Weeks) -> Flags:
     """Oldest week first."""
     return weeks.calendar.read().sort("week_start")["is_open"].to_numpy()
@@ -52,3 +66,10 @@ def is_open(weeks: Weeks) -> Flags:
 def open_ages(weeks: Weeks) -> Integers:
     """Of the columns of `open_history`."""
     return weeks.store.weeks - 1 - np.flatnonzero(is_open(weeks))
+
+
+def _grid(cells: pl.DataFrame, name: str, rows: int, weeks: int) -> Floats:
+    """Row × week, oldest first and with the coming one."""
+    values = np.zeros((rows, weeks + 1))
+    values[cells["row"].to_numpy(), weeks - 1 - cells["age"].to_numpy()] = cells[name]
+    return values

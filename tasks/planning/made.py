@@ -102,7 +102,7 @@ class Members(Made):
 
 @dataclass(frozen=True)
 class Started(Made):
-    """A DuckDB file with some of the output's tables. `names` says what each is called there."""
+    """A DuckDB file with the output's tables, some filled. `names` are their names there."""
 
     file: Path
     names: dict[str, str]
@@ -228,10 +228,9 @@ class Plan(Made):
 
 @dataclass(frozen=True)
 class Output(Made):
-    """The tables for the output file: by name, or already written."""
+    """The tables for the output file, by name."""
 
     contents: dict[str, Table]
-    started: Started | None = None
 
 
 @dataclass(frozen=True)

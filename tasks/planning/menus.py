@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
-import polars as pl
 
 from ...model.offers.optimiser import Menu
 from ...model.offers.worth import cadence_fits
+from ..store.tables import Table
 from .assortment import Assortment
 from .frames import numbers
 from .made import LastRun, Skus
@@ -27,20 +27,20 @@ def menus_for(assortment: Assortment, skus: Skus, last: LastRun, model: Model) -
     free = replace(free, fits=free.fits & may_get_one[:, None])
     ladder = np.array(model.settings.discounts)
     single = replace(free, discounts=ladder, same_discount=assortment.sku_of_segment)
-    # Only offers on tonight's SKUs can stand, so another shop's result holds nothing back.
-    sold = skus.described.read("sku")
-    standing, standing_single = (
-        table.read().join(sold, on="sku", how="semi", maintain_order="left")
-        for table in (last.offers, last.single_offers)
-    )
     return {
-        PER_SEGMENT: _keeping(standing, free, assortment, model),
-        SINGLE_DISCOUNT: _keeping(standing_single, single, assortment, model),
+        PER_SEGMENT: _keeping(last.offers, skus, free, assortment, model),
+        SINGLE_DISCOUNT: _keeping(last.single_offers, skus, single, assortment, model),
     }
 
 
-def _keeping(previous: pl.DataFrame, menu: Menu, assortment: Assortment, model: Model) -> Menu:
-    if previous.is_empty() or not model.keeps_offers:
+def _keeping(offers: Table, skus: Skus, menu: Menu, assortment: Assortment, model: Model) -> Menu:
+    if not offers.rows or not model.keeps_offers:
+        return menu
+    # Only offers on tonight's SKUs can stand, so another shop's result holds nothing back.
+    previous = offers.read().join(
+        skus.described.read("sku"), on="sku", how="semi", maintain_order="left"
+    )
+    if previous.is_empty():
         return menu
     settings, standing = model.settings, assortment.offers(previous)
     habit, cadences = assortment.market.demand.buy_probability[:, None], menu.cadences

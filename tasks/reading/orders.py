@@ -74,6 +74,10 @@ class Orders:
     def has_delivery_dates(self) -> bool:
         return any("delivery_date" in file.columns for file in self.files)
 
+    @property
+    def has_costs(self) -> bool:
+        return any({"unit_cost", "line_cost"} & file.columns.keys() for file in self.files)
+
     def names(self, connection: duckdb.DuckDBPyConnection) -> pl.DataFrame:
         """Each SKU's most frequent name, where the export has names."""
         if not any("name" in file.columns for file in self.files):

@@ -38,6 +38,12 @@ def write_page_on(result: Result, decision: Decision, page: Path | None = None) 
     return page
 
 
+def compile_templates() -> None:
+    engine = _template_engine()
+    for name in engine.list_templates(["html"]):
+        engine.get_template(name)
+
+
 def _render(result: Result, decision: Decision) -> str:
     tables, scripts = overview_tables(result) | product_tables(result), _scripts()
     template = _template_engine().get_template("report.html")

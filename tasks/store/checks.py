@@ -3,13 +3,14 @@
 from collections.abc import Iterable
 
 import duckdb
+import polars as pl
 
 from ..errors.faults import FailedCheckError
 from .catalogue import TABLES, Column
 from .database import identifier
 from .tables import KEYS, Table
 
-_HASHES_AT_ONCE = 64_000_000
+_HASHES_AT_ONCE = 16_000_000
 
 
 def require_sound(
@@ -50,14 +51,14 @@ def _violations(connection: duckdb.DuckDBPyConnection, table: Table) -> list[str
 
 
 def _repeats(connection: duckdb.DuckDBPyConnection, name: str, key: str, rows: int) -> int:
-    """Sorting hashes is several times faster than grouping text, so only suspects are grouped."""
+    """Counting hashes is several times faster than grouping text, so only suspects are grouped."""
     passes, suspects = rows // _HASHES_AT_ONCE + 1, []
     for number in range(passes):
         some = f"where hash({key}) % {passes} = {number}" if passes > 1 else ""
         found = connection.sql(f"select hash({key}) as hashes from {name} {some}").fetchnumpy()
-        hashes = found["hashes"]
-        hashes.sort()
-        suspects += hashes[1:][hashes[1:] == hashes[:-1]].tolist()
+        hashes = pl.Series(found["hashes"])
+        if hashes.n_unique() < hashes.len():
+            suspects += hashes.filter(hashes.is_duplicated()).unique().to_list()
     if not suspects:
         return 0
     ((repeats,),) = connection.execute(

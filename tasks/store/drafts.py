@@ -9,6 +9,14 @@ from .database import identifier, literal
 
 # The oldest format in which DuckDB tells a stale log from the file's own. DuckDB 1.4 reads it.
 _STORAGE_VERSION = "v1.4.0"
+# No offer changes these, so they are checked and written while the offers are worked out.
+WRITTEN_EARLY = (
+    "weekly_demand",
+    "rejected_rows",
+    "order_lines",
+    "customer_segments",
+    "daily_demand",
+)
 # Rows in any order are written twice as fast.
 _UNORDERED = ("customer_segments",)
 

@@ -1,4 +1,4 @@
-"""Databases with the macros, used again within a run: each takes 30 ms to set up."""
+"""What a run uses again: databases, which take 30 ms to set up, and tables read before."""
 
 import threading
 import uuid
@@ -7,13 +7,15 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
+import polars as pl
 
 from ... import sql
 from .database import connect
 
-# By folder and thread, since a database's workers have the priority of the thread that made it.
-_idle: dict[Path, dict[threading.Thread, duckdb.DuckDBPyConnection]] = {}
+# By folder and thread's name, since a database's workers have the priority of its first thread.
+_idle: dict[Path, dict[str, duckdb.DuckDBPyConnection]] = {}
 _in_use: dict[duckdb.DuckDBPyConnection, threading.Thread] = {}
+_frames: dict[Path, dict[tuple[Path, ...], pl.DataFrame]] = {}
 
 
 def interrupt_queries(thread: threading.Thread) -> None:
@@ -25,13 +27,22 @@ def interrupt_queries(thread: threading.Thread) -> None:
 
 @contextmanager
 def pooling(folder: Path) -> Iterator[None]:
-    """Meanwhile, this process keeps the databases that work in `folder`."""
-    _idle[folder] = {}
+    """Meanwhile, this process keeps the databases that work in `folder`, and its frames."""
+    _idle[folder], _frames[folder] = {}, {}
     try:
         yield
     finally:
+        del _frames[folder]
         for database in _idle.pop(folder).values():
             database.close()
+
+
+def keep_frame(files: tuple[Path, ...], frame: pl.DataFrame) -> None:
+    _frames.get(files[0].parent.parent, {})[files] = frame
+
+
+def kept_frame(files: tuple[Path, ...]) -> pl.DataFrame | None:
+    return _frames.get(files[0].parent.parent, {}).get(files)
 
 
 @contextmanager
@@ -39,7 +50,7 @@ def borrowed(folder: Path, memory_limit: str | None) -> Iterator[duckdb.DuckDBPy
     """A new connection to a database that nobody else is using. Create only temporary objects."""
     thread = threading.current_thread()
     try:
-        database = _idle[folder].pop(thread)
+        database = _idle[folder].pop(thread.name)
     except LookupError:
         database = connect(memory_limit, folder / f"spill-{uuid.uuid4().hex}")
         # Cached files would take up memory while it is idle.
@@ -59,9 +70,9 @@ def borrowed(folder: Path, memory_limit: str | None) -> Iterator[duckdb.DuckDBPy
                 del _in_use[connection]
         # Closing is what lets go of an attached file.
         attached = database.execute("from duckdb_databases() where path is not null").fetchall()
-        keep = folder in _idle and thread not in _idle[folder] and not attached
+        keep = folder in _idle and thread.name not in _idle[folder] and not attached
     finally:
         if keep:
-            _idle[folder][thread] = database
+            _idle[folder][thread.name] = database
         else:
             database.close()

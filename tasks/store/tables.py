@@ -1,7 +1,7 @@
 """References to a run's tables, which are Parquet files that any worker on the storage can read."""
 
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -14,14 +14,14 @@ import polars as pl
 from ... import sql
 from .catalogue import declared_columns
 from .database import exact_path, identifier, literal
-from .pool import borrowed
+from .pool import borrowed, keep_frame, kept_frame
 
 WHOLE = "all"
 # What a large table may store in place of an identifier: see `as_key` in macros.sql.
 KEYS = {"sku": "sku_key", "customer_id": "customer_key"}
-_PARQUET = "format parquet, compression lz4_raw, write_bloom_filter false"
-# Identifiers are too many for a dictionary, and trying one takes a quarter of the time.
-_LARGE_PARQUET = f"{_PARQUET}, dictionary_size_limit 0"
+_PARQUET = "format parquet, write_bloom_filter false"
+# With fewer, DuckDB grows a large hash table per thread, in place of many that fit a cache.
+_AT_LEAST_THREE_THREADS = "set threads = greatest(current_setting('threads'), 3)"
 
 
 @dataclass(frozen=True)
@@ -47,17 +47,27 @@ class Table:
     inputs: tuple["Table", ...] = ()
     # Identifiers that the files hold as keys. Queries see both.
     keyed: tuple[str, ...] = ()
+    # Columns that the files leave out, since they are 0 or false in every row.
+    constants: tuple[tuple[str, int], ...] = ()
 
     @property
     def rows(self) -> int:
         return sum(part.rows for part in self.parts)
 
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return tuple(part.file for part in self.parts)
+
     def read(self, *columns: str) -> pl.DataFrame:
         """These columns, or all."""
-        files = [part.file for part in self.parts]
-        rows = pl.scan_parquet(files, glob=False, hive_partitioning=False)
-        rows = rows.rename({KEYS[name]: name for name in self.keyed})
-        return rows.cast(dict.fromkeys(self.keyed, pl.String)).select(columns or pl.all()).collect()
+        rows = kept_frame(self.files)
+        if rows is None:
+            rows = pl.scan_parquet(list(self.files), glob=False, hive_partitioning=False)
+            rows = rows.rename({KEYS[name]: name for name in self.keyed})
+            rows = rows.cast(dict.fromkeys(self.keyed, pl.String))
+            rows = rows.with_columns(**dict(self.constants)).collect(engine="in-memory")
+            keep_frame(self.files, rows)
+        return rows.select(columns) if columns else rows.clone()
 
     def named(self, name: str) -> "Table":
         """The same rows, for a SQL file that knows them by another name."""
@@ -71,8 +81,9 @@ class Table:
     def expose(self, connection: duckdb.DuckDBPyConnection) -> None:
         for table in self.inputs:
             table.expose(connection)
-        paths = ", ".join(literal(exact_path(part.file)) for part in self.parts)
+        paths = ", ".join(literal(exact_path(file)) for file in self.files)
         texts = "".join(f"{KEYS[name]}::varchar as {name}, " for name in self.keyed)
+        texts += "".join(f"{value} as {name}, " for name, value in self.constants)
         stored = f"select {texts}* from read_parquet([{paths}], hive_partitioning = false)"
         rows = self.query or stored
         connection.execute(f"create temp view if not exists {identifier(self.name)} as {rows}")
@@ -101,37 +112,62 @@ class Store:
         with self._drafting(name) as draft:
             frame.write_parquet(draft, compression="lz4")
         skus = frame["sku"].n_unique() if "sku" in frame.columns else None
-        return Table(name, (Part(self._file(name), frame.height, skus),))
+        table = Table(name, (Part(self._file(name), frame.height, skus),))
+        keep_frame(table.files, frame)
+        return table
 
     def build(self, statement: str, /, *inputs: Table, **parameters: Any) -> Table:
         """Store the result of `sql/<statement>.sql`, as the table of that file's name."""
-        return self._build(statement, inputs, parameters, large=False)
+        with self.connect(*inputs) as connection:
+            return self._build(connection, statement, parameters, "compression lz4_raw", {})
 
-    def build_large(self, statement: str, /, *inputs: Table, **parameters: Any) -> Table:
+    def build_large(
+        self,
+        statement: str,
+        /,
+        *inputs: Table,
+        constants: Mapping[str, int] | None = None,
+        mostly_distinct: bool = False,
+        **parameters: Any,
+    ) -> Table:
         """`build` for a pass over all lines or pairs. Joins run as written: the large table first.
 
         DuckDB cannot estimate a join on keys, and would build its hash table from the large side.
+        `constants` are columns whose value is known. `mostly_distinct` is for a grouping that
+        merges few rows.
         """
-        return self._build(statement, inputs, parameters, large=True)
+        with self.connect(*inputs) as connection:
+            connection.execute("set disabled_optimizers = 'join_order,build_side_probe_side'")
+            if mostly_distinct:
+                connection.execute(_AT_LEAST_THREE_THREADS)
+            # Compression costs more time than it saves, but shards cross a network. Identifiers are
+            # too many for a dictionary, and trying one takes a quarter of the time.
+            codec = "uncompressed" if self.part == WHOLE else "lz4_raw"
+            options = f"compression {codec}, dictionary_size_limit 0"
+            return self._build(connection, statement, parameters, options, constants or {})
 
     def _build(
-        self, statement: str, inputs: tuple[Table, ...], parameters: dict[str, Any], large: bool
+        self,
+        connection: duckdb.DuckDBPyConnection,
+        statement: str,
+        parameters: dict[str, Any],
+        options: str,
+        constants: Mapping[str, int],
     ) -> Table:
-        name, options = Path(statement).name, _LARGE_PARQUET if large else _PARQUET
-        with self.connect(*inputs) as connection, self._drafting(name) as draft:
-            if large:
-                connection.execute("set disabled_optimizers = 'join_order,build_side_probe_side'")
-            if name == "purchases":
-                connection.execute("set threads = 3")
-            copy = f"copy ({sql.statement(statement)}) to {literal(draft)} ({options})"
-            [(rows,)] = connection.execute(copy, parameters).fetchall()
+        name, rows = Path(statement).name, sql.statement(statement)
+        if constants:
+            rows = f"select * exclude ({', '.join(constants)}) from ({rows})"
+        with self._drafting(name) as draft:
+            copy = f"copy ({rows}) to {literal(draft)} ({_PARQUET}, {options})"
+            [(count,)] = connection.execute(copy, parameters).fetchall()
             with draft.open("rb") as file:
-                found = set(pl.read_parquet_schema(file))
+                found = {*pl.read_parquet_schema(file), *constants}
             keyed = tuple(column for column, key in KEYS.items() if key in found)
             declared = {KEYS[each] if each in keyed else each for each in declared_columns(name)}
             if odd := found ^ declared:
                 raise TypeError(f"{statement}.sql and its declaration differ in {sorted(odd)}")
-        return Table(name, (Part(self._file(name), rows),), keyed=keyed)
+        parts = (Part(self._file(name), count),)
+        return Table(name, parts, keyed=keyed, constants=tuple(constants.items()))
 
     def query(self, statement: str, /, *inputs: Table, **parameters: Any) -> pl.DataFrame:
         """The result of `sql/<statement>.sql`."""

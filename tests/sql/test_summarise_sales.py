@@ -4,6 +4,7 @@ import polars as pl
 import pytest
 
 ACCEPTED = {"sku": "7", "customer_id": "1", "accepted_in": 0b10, "waiting": 0b110}
+EVERYTHING = {"has_deliveries": True, "has_delivery_dates": True}
 
 
 def line(customer, age, quantity=1.0, revenue=2.0, cost=None, is_delivery=False):
@@ -37,7 +38,7 @@ def test_purchases_beyond_sixty_weeks_start_a_new_block(run_sql):
 def test_a_day_of_sales_belongs_to_the_week_in_which_it_was_ordered(run_sql):
     ahead = {"notice_days": 7}
     sales = [line(1, 0, 2.0, 5.0, 3.0), line(None, 0, 0.5, -1.0), line(1, 0, 4.0, 8.0) | ahead]
-    rows = run_sql("summarise_sales/daily_sales", sales=sales)
+    rows = run_sql("summarise_sales/daily_sales", EVERYTHING, sales=sales)
     names = "age", "units", "guest_lines", "guest_units", "revenue", "priced_units", "costed_units"
     assert sorted(tuple(row[name] for name in names) for row in rows) == [
         (0, 2.5, 1, 0.5, 5, 2, 2),
@@ -55,8 +56,14 @@ def test_a_week_counts_a_customer_once_and_each_line_of_a_guest(run_sql):
         line(1, 61),
     ]
     purchases = [pair(1, bought=0b10), pair(2, delivered=0b10), pair(1, bought=0b10, block=1)]
-    daily = run_sql("summarise_sales/daily_sales", weeks=70, sales=sales)
-    rows = run_sql("summarise_sales/weekly_sales", weeks=70, daily_sales=daily, purchases=purchases)
+    daily = run_sql("summarise_sales/daily_sales", EVERYTHING, weeks=70, sales=sales)
+    rows = run_sql(
+        "summarise_sales/weekly_sales",
+        {"has_deliveries": True},
+        weeks=70,
+        daily_sales=daily,
+        purchases=purchases,
+    )
     recent, old = sorted(rows, key=lambda row: row["age"])
     assert recent == {
         "sku": "7",

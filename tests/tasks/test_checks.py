@@ -9,7 +9,7 @@ from shops import mixed_shop, plan, recorded, settings_for
 from subplan.tasks import value_offers
 from subplan.tasks.check_tables import check_tables
 from subplan.tasks.errors import RunError
-from subplan.tasks.start_output import start_output
+from subplan.tasks.start_output import extend_output
 
 
 @pytest.fixture(scope="module")
@@ -59,16 +59,16 @@ def test_a_bad_row_trips_its_check(sound, tmp_path, table, spoil, complaint):
 
 
 @pytest.mark.parametrize(
-    ("table", "spoil", "complaint"),
+    ("spoil", "complaint"),
     [
-        ("customer_segments", lambda t: pl.concat([t, t[:1]]), "customer_segments repeats a key"),
-        ("customer_segments", first("segment", None), "segment is missing"),
+        (lambda table: pl.concat([table, table[:1]]), "customer_segments repeats a key"),
+        (first("segment", None), "segment is missing"),
     ],
 )
-def test_tables_that_are_written_early_are_checked_too(sound, tmp_path, table, spoil, complaint):
-    *results, settings = sound["Start the output file"]
+def test_tables_that_are_written_early_are_checked_too(sound, tmp_path, spoil, complaint):
+    results = sound["Write customers' segments"]
     with pytest.raises(RunError, match=complaint):
-        start_output(*spoilt(results, table, spoil, tmp_path), settings)
+        extend_output(*spoilt(results, "customer_segments", spoil, tmp_path))
 
 
 def test_overspending_trips_the_budget_check(sound):

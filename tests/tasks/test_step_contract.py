@@ -32,6 +32,7 @@ def test_every_file_has_one_writer_and_a_key_that_holds(tmp_path, monkeypatch):
     assert not TABLES.keys() & WORKING_TABLES.keys()
     for name in {name for name, _ in writes} & WORKING_TABLES.keys():
         rows, key = pl.read_parquet(tmp_path / "work" / name), WORKING_TABLES[name]["key"]
+        key = [column for column in key if column in rows.columns]  # Constants are not stored.
         assert not key or rows.select(key).is_unique().all(), name
     for result in run.made.values():
         assert not isinstance(result, Made) or len(pickle.dumps(result.tables)) < 50_000

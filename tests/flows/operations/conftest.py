@@ -18,7 +18,7 @@ def two_nights(tmp_path_factory):
     nightly.plan_offers(DirectRunner(), settings, AS_OF)
     first = shutil.copy(settings.out, folder / "first.duckdb")
     keener = settings.model_copy(update={"popularity": 0.9})
-    work = Night(recorded(keener).made["Check the tables"], keener)
+    work = Night(*recorded(keener).given["Publish"])
     old, new = contents(first), contents(settings.out)
     assert old["subscription_offers"] != new["subscription_offers"]
     return SimpleNamespace(first=first, second=settings.out, work=work, old=old, new=new)

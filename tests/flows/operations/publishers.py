@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import duckdb
 
-from subplan.tasks.publish import publish
+from subplan.tasks.publish import publish_tables
 from subplan.tasks.store.reservation import reserved
 
 # Children are forked from a process that has only done the imports, so they start at once.
@@ -30,10 +30,11 @@ class Night:
     """A run that is ready to be published."""
 
     output: object
+    started: object
     settings: object
 
     def publish(self, only=None):
-        publish(self.output, self.settings, only)
+        publish_tables(self.output, None if only else self.started, self.settings, only)
 
 
 def publish_alone(work, started=None, die_before=None):

@@ -1,4 +1,4 @@
-"""Two lines of steps at once. NumPy steps use one core, and DuckDB's can have the others."""
+"""Two lines of work at once, to use the cores that one would leave idle."""
 
 import os
 import sys
@@ -8,24 +8,24 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from contextvars import copy_context
 
-from ...tasks.store.pool import interrupt_queries
-from ...tasks.store.steps import R
+from .pool import interrupt_queries
+from .steps import P, R
 
-_NICENESS = 10
+_NICENESS = 5
 
 
 @contextmanager
-def beside(steps: Callable[[], R], hurry: bool = True) -> Iterator[Future[R]]:
+def beside(steps: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> Iterator[Future[R]]:
     """Run `steps` on another thread meanwhile. However the block ends, they have ended too.
 
-    Without `hurry`, they give way to the block's own steps where both want a core.
+    Give it DuckDB's work, which can use any core, and so gives way to the block's own.
     """
-    with ThreadPoolExecutor(1) as lane:
+    with ThreadPoolExecutor(1, "beside") as lane:
         thread = lane.submit(threading.current_thread).result()
-        if not hurry and sys.platform == "linux":  # Elsewhere it would slow the whole process.
+        if sys.platform == "linux":  # Elsewhere it would slow the whole process.
             lane.submit(os.nice, _NICENESS)
         # Prefect finds the flow run in the context.
-        future = lane.submit(copy_context().run, steps)
+        future = lane.submit(copy_context().run, steps, *args, **kwargs)
         try:
             try:
                 yield future
