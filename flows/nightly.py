@@ -19,9 +19,10 @@ from ..tasks.publish import publish
 from ..tasks.recall_last_run import recall_last_run
 from ..tasks.reporting.handover import due_exports
 from ..tasks.reporting.summary import Summary
+from ..tasks.segment_customers import segment_customers
 from ..tasks.settings import Settings
 from ..tasks.start_output import extend_output, start_output
-from ..tasks.store.beside import beside
+from ..tasks.store.lane import second_lane
 from ..tasks.store.reservation import reserved
 from ..tasks.store.steps import Runner
 from ..tasks.uncertainty_cost import uncertainty_cost
@@ -43,36 +44,38 @@ def plan_offers(
     model, exports = choose_model(settings), due_exports(settings)
     if exports:
         run(check_exports, exports, settings)
-    with reserved(settings) as folder:
+    with reserved(settings) as folder, second_lane() as beside:
         shop = load_shop(run, model, as_of, folder)
         doubts = run(check_freshness, shop, settings, refuse_stale)
         run(check_date, shop, settings, as_of)
         last = run(recall_last_run, shop, model)
         pilots = run(change_pilots, shop, settings, pilot_change)
-        with beside(warm_up):
-            sales = summarise(run, shop, model)
-        with beside(run, start_output, shop, sales, settings) as started:
-            found = study_orders(run, shop, sales, last, model)
 
-        with beside(run, extend_output, started.result(), found.days, found.members) as extended:
-            known = estimate(run, shop, found, pilots, model)
-            skus, demand = found.skus, known.demand
-            scores = run(check_forecasts, skus, found.weeks, known.probabilities, model)
+        beside(warm_up)
+        sales = summarise(run, shop, model)
+        started = beside(run, start_output, shop, sales, settings)
+        found = study_orders(run, beside, shop, sales, last, model)
+        skus, weeks = found.skus, found.weeks
+        members = beside(run.each, segment_customers, sales, weeks, skus, last, model)
+        extended = beside(
+            lambda: run(extend_output, started.result(), found.days, members.result())
+        )
 
-            cost = run.each(uncertainty_cost, demand, model)
-            levels = run(compare_service_levels, demand, model)
-            adi = run.each(adi_value, demand)
-            wanted = run.each(optimal_discount, demand, skus, last, model)
+        known = estimate(run, shop, found, pilots, model)
+        demand, scores = known.demand, run(check_forecasts, skus, weeks, known.probabilities, model)
+        cost = run.each(uncertainty_cost, demand, model)
+        levels = run(compare_service_levels, demand, model)
+        adi = run.each(adi_value, demand)
+        wanted = run.each(optimal_discount, demand, skus, last, model)
 
-            allowed = run(apply_shop_rules, demand, wanted, skus, last, model)
-            valued = run.each(value_offers, demand, wanted, allowed, skus, last, model)
-            listed, listings, shown = offer_to_customers(
-                run, shop, pilots, found, demand, valued, settings
-            )
-            figures = skus, demand, cost, allowed, valued, shown
-            plan = run(assemble_tables, shop, last, *figures, settings)
-            results = shop, doubts, *found, *known, scores, levels, adi, valued, listed, listings
-            output = run(check_tables, settings, plan, *results)
-
+        allowed = run(apply_shop_rules, demand, wanted, skus, last, model)
+        valued = run.each(value_offers, demand, wanted, allowed, skus, last, model)
+        listed, listings, shown = offer_to_customers(
+            run, shop, pilots, found, members.result(), demand, valued, settings
+        )
+        figures = skus, demand, cost, allowed, valued, shown
+        plan = run(assemble_tables, shop, last, *figures, settings)
+        results = shop, doubts, *found, *known, scores, levels, adi, valued, listed, listings
+        output = run(check_tables, settings, plan, *results)
         summary = run(write_report, run(publish, output, extended.result(), settings))
         return run(write_exports, summary, exports) if exports else summary

@@ -8,6 +8,7 @@ from ..tasks.anonymise_forgotten import anonymise_forgotten
 from ..tasks.apply_pilot import apply_pilot
 from ..tasks.choose_customer_offers import choose_customer_offers
 from ..tasks.count_days import count_days
+from ..tasks.count_habits import count_habits
 from ..tasks.deal_skus import deal_skus
 from ..tasks.describe_skus import describe_skus
 from ..tasks.estimate_buying_probabilities import estimate_buying_probabilities
@@ -22,13 +23,12 @@ from ..tasks.rank_offers import rank_offers
 from ..tasks.read_out_pilots import read_out_pilots
 from ..tasks.record_listings import record_listings
 from ..tasks.run_shelves import run_shelves
-from ..tasks.segment_customers import segment_customers
 from ..tasks.settings import Settings
 from ..tasks.settle_assumptions import settle_assumptions
 from ..tasks.shard_orders import shard_orders
 from ..tasks.shortlist_offers import shortlist_offers
 from ..tasks.split_demand import split_demand
-from ..tasks.store.beside import beside
+from ..tasks.store.lane import Lane
 from ..tasks.store.steps import Runner
 from ..tasks.summarise_sales import summarise_sales
 from ..tasks.value_shown_offers import value_shown_offers
@@ -43,7 +43,7 @@ class Findings(NamedTuple):
     skus: made.Promotions
     days: made.Days
     outlook: made.Outlook
-    members: made.Members
+    habits: made.Habits
 
 
 class Estimates(NamedTuple):
@@ -73,21 +73,21 @@ def describe_sales(
 
 
 def study_orders(
-    run: Runner, shop: made.Shop, sales: made.Sales, last: made.LastRun, model: Model
+    run: Runner, beside: Lane, shop: made.Shop, sales: made.Sales, last: made.LastRun, model: Model
 ) -> Findings:
     weeks, described = describe_sales(run, shop, sales, last, model)
     skus = run(find_promotions, shop, described, weeks, model)
-    with beside(run.each, segment_customers, sales, shop, weeks, skus, last, model) as members:
-        days = run(count_days, shop, sales, skus, weeks)
-        outlook = run(forecast_demand, skus, weeks, days, model)
-    return Findings(sales, weeks, described, skus, days, outlook, members.result())
+    habits = beside(run.each, count_habits, sales, shop, weeks, skus, last, model)
+    days = run(count_days, shop, sales, skus, weeks)
+    outlook = run(forecast_demand, skus, weeks, days, model)
+    return Findings(sales, weeks, described, skus, days, outlook, habits.result())
 
 
 def estimate(
     run: Runner, shop: made.Shop, found: Findings, pilots: Pilots, model: Model
 ) -> Estimates:
     sales, weeks, skus = found.sales, found.weeks, found.skus
-    probabilities = run(estimate_buying_probabilities, found.members, model)
+    probabilities = run(estimate_buying_probabilities, found.habits, model)
     readout = run(read_out_pilots, shop, skus, pilots, model.settings)
     assumptions = run(settle_assumptions, shop, sales, weeks, skus, probabilities, readout, model)
     forecast = run(split_demand, found.outlook, probabilities, assumptions, model)
@@ -99,13 +99,14 @@ def offer_to_customers(
     shop: made.Shop,
     pilots: Pilots,
     found: Findings,
+    members: made.Members,
     demand: made.Demand,
     valued: made.Valued,
     settings: Settings,
 ) -> tuple[made.Listed, made.Listings, made.Shown]:
     most = settings.offers_per_customer
     options = run(rank_offers, demand, valued, settings)
-    shortlists = run.each(shortlist_offers, found.members, options, most)
+    shortlists = run.each(shortlist_offers, members, found.habits, options, most)
     planned = run(choose_customer_offers, shortlists, options, most)
     listed = run(apply_pilot, planned, pilots, shop, found.skus, demand, valued, settings)
     listings = run(record_listings, listed, settings)

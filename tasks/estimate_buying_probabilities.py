@@ -5,7 +5,7 @@ import polars as pl
 
 from ..model.arrays import Floats
 from ..model.demand.calibration import Record, predict_by_segment
-from .planning.made import Members, Probabilities
+from .planning.made import Habits, Probabilities
 from .planning.models import Model
 from .store.steps import step
 
@@ -14,8 +14,8 @@ _SIZE_STRENGTH = 5
 
 
 @step("Estimate buying probabilities")
-def estimate_buying_probabilities(members: Members, model: Model) -> Probabilities:
-    counts = members.habit_counts.read().with_columns(pl.col("segment").cast(pl.String))
+def estimate_buying_probabilities(habits: Habits, model: Model) -> Probabilities:
+    counts = habits.counts.read().with_columns(pl.col("segment").cast(pl.String))
     counts = counts.sort("sku_id", "segment", "origin").with_columns(
         row=pl.col("sku_id").rank("dense") - 1, column=pl.col("segment").rank("dense") - 1
     )
@@ -40,7 +40,7 @@ def estimate_buying_probabilities(members: Members, model: Model) -> Probabiliti
 
     usual_size = (pl.col("units").sum() / pl.col("purchases").sum()).over("sku_id").fill_nan(1)
     cell = "sku_id", pl.col("segment").cast(pl.String)
-    declined = members.answered.read().group_by(*cell).agg(pl.col("declined").sum())
+    declined = habits.answered.read().group_by(*cell).agg(pl.col("declined").sum())
     segments = at_cells(0, "buy_probability", probability)
     segments = segments.join(declined, on=["sku_id", "segment"], how="left", maintain_order="left")
     segments = segments.select(
@@ -53,7 +53,7 @@ def estimate_buying_probabilities(members: Members, model: Model) -> Probabiliti
         units_per_purchase=(pl.col("units") + _SIZE_STRENGTH * usual_size)
         / (pl.col("purchases") + _SIZE_STRENGTH),
     )
-    store, checks = members.store, at_cells(1, "predicted", predict_by_segment(earlier, later))
+    store, checks = habits.store, at_cells(1, "predicted", predict_by_segment(earlier, later))
     return Probabilities(
         store,
         store.write("buying_probabilities", segments),

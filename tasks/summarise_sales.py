@@ -2,7 +2,7 @@
 
 from ..sql import WEEKS_PER_BLOCK
 from .planning.made import Sales, Shop
-from .store.beside import beside
+from .store.lane import second_lane
 from .store.steps import step
 
 
@@ -11,14 +11,15 @@ def summarise_sales(shop: Shop) -> Sales:
     store, periods, account = shop.store, shop.subscription_periods, shop.account
     has_deliveries = account.marks_deliveries or periods.rows > 0
     constant_in_pairs, constant_in_days = _constants(shop, has_deliveries)
-    with beside(
-        store.build_large,
-        "summarise_sales/daily_sales",
-        shop.sales,
-        constants=constant_in_days,
-        has_deliveries=has_deliveries,
-        has_delivery_dates=account.has_delivery_dates,
-    ) as days:
+    with second_lane() as beside:
+        daily = beside(
+            store.build_large,
+            "summarise_sales/daily_sales",
+            shop.sales,
+            constants=constant_in_days,
+            has_deliveries=has_deliveries,
+            has_delivery_dates=account.has_delivery_dates,
+        )
         purchases = store.build_large(
             "summarise_sales/purchases",
             shop.sales,
@@ -26,21 +27,20 @@ def summarise_sales(shop: Shop) -> Sales:
             mostly_distinct=True,
             has_deliveries=has_deliveries,
         )
+        visits = beside(store.build_large, "summarise_sales/visits", purchases)
         acceptances = store.build_large("summarise_sales/acceptances", shop.responses, purchases)
         rhythms = store.build_large(
             "summarise_sales/delivery_rhythms", shop.sales, has_deliveries=has_deliveries
         )
-    daily = days.result()
-    with beside(store.build, "summarise_sales/visits", purchases) as visits:
         weekly = store.build(
-            "summarise_sales/weekly_sales", daily, purchases, has_deliveries=has_deliveries
+            "summarise_sales/weekly_sales", daily.result(), purchases, has_deliveries=has_deliveries
         )
         subscribers = store.build("summarise_sales/subscribers", periods, weekly, purchases)
         corrections = store.build_large(
             "summarise_sales/subscriber_corrections", subscribers, purchases, acceptances
         )
     return Sales(
-        store, purchases, daily, weekly, visits.result(), subscribers, corrections, rhythms
+        store, purchases, daily.result(), weekly, visits.result(), subscribers, corrections, rhythms
     )
 
 

@@ -94,10 +94,14 @@ class Outlook(Made):
 
 
 @dataclass(frozen=True)
-class Members(Made):
-    habit_counts: Table
-    customer_segments: Table
+class Habits(Made):
+    counts: Table
     answered: Table
+
+
+@dataclass(frozen=True)
+class Members(Made):
+    customer_segments: Table
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,8 @@ def borrowed(folder: Path, memory_limit: str | None) -> Iterator[duckdb.DuckDBPy
     except LookupError:
         database = connect(memory_limit, folder / f"spill-{uuid.uuid4().hex}")
         # Cached files would take up memory while it is idle.
+        # Groups by a whole number with a range up to a million need no hash table then.
+        database.execute("set global perfect_ht_threshold = 20")
         database.execute("set enable_external_file_cache = false")
         database.execute(sql.statement("macros"))
     keep = False

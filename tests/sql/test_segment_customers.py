@@ -62,7 +62,7 @@ def test_the_papers_history_counts_all_blocks_and_leaves_out_subscribed_weeks(ru
 def test_customers_share_a_history_only_within_a_sku(run_sql):
     own = {"sku_key": [7, 7, 7, 8], "sku_id": [1, 1, 1, 2], "customer_key": [1, 2, 3, 1]}
     own |= {"bought": [1, 1, 3, 1], "units": [0.1, 0.2, 4.0, 8.0]}
-    rows = run_sql("segment_customers/shared_histories", own_histories=own)
+    rows = run_sql("count_habits/shared_histories", own_histories=own)
     assert picked(rows, "sku_id bought customers units") == [
         (1, 1, 2, 0.3),
         (1, 3, 1, 4),
@@ -138,7 +138,7 @@ def test_counts_weigh_a_history_by_its_customers(run_sql):
     names = "customers", "habit", "units", "purchases", "later_chances", "later_purchases"
     histories = (3, 0.2, 10.0, 2, 4, 1), (1, 0.3, 5.0, 3, 2, 2)
     habits = [cell | dict(zip(names, each, strict=True)) for each in histories]
-    (row,) = run_sql("segment_customers/habit_counts", habits=habits)
+    (row,) = run_sql("count_habits/habit_counts", habits=habits)
     assert row == cell | {
         "customers": 4,
         "mean_habit": pytest.approx(0.9 / 4),
@@ -169,7 +169,7 @@ def test_the_last_answer_stands_for_a_while(run_sql):
         "subscribes": [(10, False)],
     }
     rows = run_sql(
-        "segment_customers/answered",
+        "count_habits/answered",
         {"weeks": 4},
         responses=[
             {"sku": "a", "customer_id": who, "accepted": accepted}
@@ -190,3 +190,10 @@ def test_the_last_answer_stands_for_a_while(run_sql):
         "twice": True,
         "not on file": False,
     }
+
+
+def test_only_the_pairs_that_answered_are_looked_at(run_sql):
+    pairs = {"sku_key": [7, 7, 8], "customer_key": [1, 2, 1]}
+    responses = {"sku": ["7", "7", "007"], "customer_id": ["1", "1", "2"]}
+    rows = run_sql("count_habits/asked_purchases", all_purchases=pairs, responses=responses)
+    assert rows == [{"sku_key": 7, "customer_key": 1}]

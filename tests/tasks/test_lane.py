@@ -8,28 +8,39 @@ from datetime import date
 import duckdb
 import pytest
 
-from subplan.tasks.store.beside import beside
+from subplan.tasks.store.lane import second_lane
 from subplan.tasks.store.tables import Store
 
 
 def test_both_lines_run_at_once():
     meeting = threading.Barrier(2, timeout=10)
-    with beside(meeting.wait) as other:
-        own = meeting.wait()
+    with second_lane() as beside:
+        other, own = beside(meeting.wait), meeting.wait()
     assert {own, other.result(timeout=0)} == {0, 1}
 
 
-def test_its_failure_is_raised_where_its_result_is_asked_for():
-    with beside(int, "seven") as failed:
-        pass
+def test_a_failure_reaches_the_calls_that_ask_for_its_result():
+    with second_lane() as beside:
+        failed = beside(int, "seven")
+        later = beside(lambda: failed.result() + 1)
     with pytest.raises(ValueError, match="seven"):
-        failed.result()
+        later.result(timeout=0)
 
 
-def test_it_finishes_when_the_block_fails():
-    with pytest.raises(KeyError), beside(time.sleep, 0.1) as other:
+def test_when_the_block_fails_a_call_under_way_finishes_and_no_other_begins():
+    began, calls = threading.Event(), []
+
+    def until_the_next_is_cancelled():
+        began.set()
+        while not (calls and calls[-1].cancelled()):
+            time.sleep(0.01)
+        return "finished"
+
+    with pytest.raises(KeyError), second_lane() as beside:
+        calls += [beside(until_the_next_is_cancelled), beside(int)]
+        began.wait(10)
         raise KeyError
-    assert other.result(timeout=0) is None
+    assert calls[0].result(timeout=0) == "finished"
 
 
 def test_ctrl_c_interrupts_its_query(tmp_path):
@@ -40,7 +51,8 @@ def test_ctrl_c_interrupts_its_query(tmp_path):
             began.set()
             connection.execute("select sum(hash(i)) from range(1e12::bigint) as n (i)").fetchall()
 
-    with pytest.raises(KeyboardInterrupt), beside(endless) as other:
+    with pytest.raises(KeyboardInterrupt), second_lane() as beside:
+        other = beside(endless)
         began.wait(10)
         raise KeyboardInterrupt
     assert isinstance(other.exception(timeout=0), duckdb.InterruptException)
@@ -49,6 +61,6 @@ def test_ctrl_c_interrupts_its_query(tmp_path):
 @pytest.mark.skipif(not hasattr(os, "nice"), reason="needs priorities")
 def test_the_block_keeps_its_priority():
     before = os.nice(0)
-    with beside(int):
-        pass
+    with second_lane() as beside:
+        beside(int)
     assert os.nice(0) == before
