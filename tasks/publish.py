@@ -50,7 +50,7 @@ def publish_tables(
             attached(connection, out, "old") if existed else nullcontext() as obstacle,
         ):
             stored = own_columns(connection, "old")
-            attach_draft(connection, draft_of(out))
+            attach_draft(connection, draft_of(out), small_tables=started is not None)
             left_behind, renamed = carry_additions(connection, stored) if existed else ("", [])
             connection.execute("begin")
             _write_tables(connection, output, started, stored, only)

@@ -7,12 +7,14 @@ from functools import cache
 from hashlib import sha256
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from ..errors import InputError
+from ..store.lane import second_lane
 from .curves import DISCOUNT_STEPS, RESPONSE_SHARES
 from .decision import Decision, decide
 from .overview import overview, overview_tables
@@ -28,14 +30,21 @@ _SCRIPTS = ("page.js", "charts.js", "product.js", "offers.js")
 def write_page(out: Path, page: Path | None = None) -> Path:
     """Write the report on the result in `out`, and return where it is."""
     with read_result(out) as result:
-        return write_page_on(result, decide(result), page)
+        return write_page_on(result, page)[0]
 
 
-def write_page_on(result: Result, decision: Decision, page: Path | None = None) -> Path:
+def write_page_on(result: Result, page: Path | None = None) -> tuple[Path, Decision]:
     page = page or _default_page(result.out)
-    with written_aside(page, result.inputs) as draft:
-        draft.write_bytes(_render(result, decision).encode())
-    return page
+    with (
+        written_aside(page, result.inputs) as draft,
+        result.apart() as same,
+        second_lane() as beside,
+    ):
+        drawn = beside(_drawn, same)
+        decision = decide(result)
+        printed = overview(result, decision)
+        draft.write_bytes(_render(printed | drawn.result()).encode())
+    return page, decision
 
 
 def compile_templates() -> None:
@@ -44,13 +53,15 @@ def compile_templates() -> None:
         engine.get_template(name)
 
 
-def _render(result: Result, decision: Decision) -> str:
-    tables, scripts = overview_tables(result) | product_tables(result), _scripts()
-    template = _template_engine().get_template("report.html")
+def _drawn(result: Result) -> dict[str, Any]:
+    tables = overview_tables(result) | product_tables(result)
+    return {"tables": tables, "data": _as_json(tables)}
+
+
+def _render(figures: dict[str, Any]) -> str:
+    template, scripts = _template_engine().get_template("report.html"), _scripts()
     return template.render(
-        **overview(result, decision),
-        tables=tables,
-        data=_as_json(tables),
+        **figures,
         scripts=scripts,
         script_hashes=[b64encode(sha256(each.encode()).digest()).decode() for each in scripts],
     )

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -16,7 +16,7 @@ from ...sql import statement
 from ..errors import InputError
 from ..planning.models import Model
 from ..store.database import identifier
-from ..store.previous import open_result
+from ..store.previous import open_result, with_result_in_scope
 from .basis import describe_behaviour, describe_product_data, stored_model
 from .wording import counted, money
 
@@ -58,6 +58,12 @@ class Result:
         today = self.run["as_of"]
         running = (pl.col("started_on") <= today) & (pl.col("ends_on") > today)
         return max(self.table("pilots").filter(running)["ends_on"], default=None)
+
+    @contextmanager
+    def apart(self) -> Iterator["Result"]:
+        """The same result, for another thread."""
+        with self.connection.cursor() as connection:
+            yield replace(self, connection=with_result_in_scope(connection))
 
     def amount(self, value: float) -> str:
         """With the currency, where it is known."""

@@ -4,6 +4,9 @@ from pathlib import Path
 
 import duckdb
 
+# DuckDB gives each thread whole groups of rows, and a table of SKUs would be only one of its own.
+SMALL_ROW_GROUP = 16_384
+
 
 def connect(
     memory_limit: str | None = None, spill_to: Path | None = None

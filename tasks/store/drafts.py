@@ -5,7 +5,7 @@ from pathlib import Path
 import duckdb
 
 from .catalogue import Declaration
-from .database import identifier, literal
+from .database import SMALL_ROW_GROUP, identifier, literal
 
 # The oldest format in which DuckDB tells a stale log from the file's own. DuckDB 1.4 reads it.
 _STORAGE_VERSION = "v1.4.0"
@@ -21,11 +21,13 @@ WRITTEN_EARLY = (
 _UNORDERED = ("customer_segments",)
 
 
-def attach_draft(connection: duckdb.DuckDBPyConnection, file: Path) -> None:
-    connection.execute(
-        f"attach {literal(file)} as draft "
-        f"(storage_version '{_STORAGE_VERSION}', recovery_mode 'no_wal_writes')"
-    )
+def attach_draft(
+    connection: duckdb.DuckDBPyConnection, file: Path, small_tables: bool = False
+) -> None:
+    options = f"storage_version '{_STORAGE_VERSION}', recovery_mode 'no_wal_writes'"
+    if small_tables:
+        options += f", row_group_size {SMALL_ROW_GROUP}"
+    connection.execute(f"attach {literal(file)} as draft ({options})")
 
 
 def finish_draft(connection: duckdb.DuckDBPyConnection) -> None:

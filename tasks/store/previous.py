@@ -25,14 +25,18 @@ def open_result(out: Path) -> Iterator[duckdb.DuckDBPyConnection]:
     if not out.exists():
         raise InputError(f"There is no result at {out}. Run `subplan run` first, or give --out.")
     with connect() as connection, attached(connection, out, "result"):
-        found = own_columns(connection, "result")
-        for table in TABLES.values():
-            stored = found.get(table.name, [])
-            if set(stored) != {column.name for column in table.columns}:
-                rows = as_declared(table, "result", stored)
-                connection.execute(f"create temp view {identifier(table.name)} as {rows}")
-        connection.execute("use result")
-        yield connection
+        yield with_result_in_scope(connection)
+
+
+def with_result_in_scope(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:
+    found = own_columns(connection, "result")
+    for table in TABLES.values():
+        stored = found.get(table.name, [])
+        if set(stored) != {column.name for column in table.columns}:
+            rows = as_declared(table, "result", stored)
+            connection.execute(f"create temp view {identifier(table.name)} as {rows}")
+    connection.execute("use result")
+    return connection
 
 
 def previous_table(settings: Settings, name: str) -> pl.DataFrame:

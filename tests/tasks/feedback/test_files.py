@@ -72,7 +72,9 @@ def plain(tmp_path_factory):
 def test_a_first_run_measures_popularity_and_says_why_not_the_exponent(plain):
     popularity = figure(plain, "popularity")
     assert (popularity["source"], popularity["observations"]) == ("measured", len(BUYERS))
-    assert plain["Forecast demand"].skus.read()["popularity"].item() == popularity["value"]
+    assert (
+        plain["Split demand among segments"].skus.read()["popularity"].item() == popularity["value"]
+    )
     assert figure(plain, "discount_exponent")["source"] == "assumed"
     assert "a single discount, which cannot identify it" in warned(plain)
 
@@ -168,7 +170,10 @@ def test_a_products_own_popularity_keeps_its_meaning_under_a_fitted_exponent(tmp
         for who, every, discount in [(everyone[::2], 8, 0.05), (everyone[1::2], 2, 0.2)]
     )
     work = settled(tmp_path, products={"sku": ["milk"], "popularity": [0.3]}, responses=responses)
-    exponent, used = figure(work, "discount_exponent")["value"], work["Forecast demand"].skus.read()
+    exponent, used = (
+        figure(work, "discount_exponent")["value"],
+        work["Split demand among segments"].skus.read(),
+    )
     assert exponent > 0.7
     assert acceptance(0.5, 0.1, used["popularity"].item(), exponent) == pytest.approx(
         acceptance(0.5, 0.1, 0.3), rel=0.01
