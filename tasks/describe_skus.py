@@ -105,6 +105,7 @@ def _unmatched(settings: Settings, skus: pl.DataFrame, products: pl.DataFrame) -
                 close = difflib.get_close_matches(name.lower(), categories, n=1)
                 hint = f" Did you mean {close[0]!r}?" if close else ""
                 warnings.append(f"{key}: no product has the category {name!r}.{hint}")
-    if unsold := sorted(set(settings.exclude_skus) - set(skus["sku"])):
+    sold = skus.filter(pl.col("sku").is_in(settings.exclude_skus))["sku"]
+    if unsold := sorted(set(settings.exclude_skus) - set(sold)):
         warnings.append(f"exclude_skus: no order has {', '.join(map(repr, unsold[:5]))}.")
     return warnings

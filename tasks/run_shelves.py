@@ -11,7 +11,7 @@ from .planning.models import Model
 from .store.steps import step
 from .store.tables import joined
 
-_SKUS_PER_BATCH = 2500
+_SKUS_PER_BATCH = 10_000  # A batch has a tenth of a second of overhead, whatever its size.
 _MAX_BATCHES = 32  # Prefect's temporary server loses track of many more task runs
 
 

@@ -14,7 +14,6 @@ from .result import Result, read_result
 from .scenario import scenario_name
 from .shopify import describe_selling_plans, selling_plans
 from .wording import counted
-from .workbook import write_workbook
 from .writing import written_aside
 
 _FORMULA_START = r"^(\s*[=+\-@]|[\t\r\n])"
@@ -70,6 +69,8 @@ def _write_table(
     file: Path, form: str, table: ExportTable, result: Result, assumptions: list[str]
 ) -> None:
     if form == "xlsx":
+        from .workbook import write_workbook  # Most runs never need its library.
+
         write_workbook(file, table, result.run, assumptions)
     elif form == "parquet":
         notes = {"subplan.run_id": result.run["run_id"]}
