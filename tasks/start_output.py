@@ -31,7 +31,7 @@ def start_output(shop: Shop, sales: Sales, settings: Settings) -> Started:
     return started
 
 
-@step("Write customers' segments")
+@step("Extend the output file")
 def extend_output(started: Started, days: Days, members: Members) -> Started:
     # A copy, so that the step can run again.
     extended = replace(started, file=shutil.copyfile(started.file, _new_file(started.store)))

@@ -5,6 +5,9 @@ from .planning.made import Sales, Shop
 from .store.lane import second_lane
 from .store.steps import step
 
+# Two passes at once fill each other's pauses, but each may take the whole memory limit.
+_MOST_LINES_AT_ONCE = 20_000_000
+
 
 @step("Summarise sales")
 def summarise_sales(shop: Shop) -> Sales:
@@ -20,6 +23,8 @@ def summarise_sales(shop: Shop) -> Sales:
             has_deliveries=has_deliveries,
             has_delivery_dates=account.has_delivery_dates,
         )
+        if account.lines_used > _MOST_LINES_AT_ONCE:
+            daily.result()
         purchases = store.build_large(
             "summarise_sales/purchases",
             shop.sales,

@@ -83,7 +83,7 @@ class Settings(ServingSettings, FeedbackSettings, ReadingSettings, PlanningSetti
     memory_limit: str | None = Field(
         default=None,
         pattern=r"^\d+(\.\d+)? ?[KMGTkmgt][Ii]?[Bb]$",
-        description="DuckDB's memory, such as 4GB; beyond it, it spills to disk. "
+        description="A query's memory, such as 4GB; beyond it, DuckDB spills to disk. "
         "80% of the machine's if unset.",
     )
     work_dir: Path | None = Field(

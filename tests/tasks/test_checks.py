@@ -66,7 +66,7 @@ def test_a_bad_row_trips_its_check(sound, tmp_path, table, spoil, complaint):
     ],
 )
 def test_tables_that_are_written_early_are_checked_too(sound, tmp_path, spoil, complaint):
-    results = sound["Write customers' segments"]
+    results = sound["Extend the output file"]
     with pytest.raises(RunError, match=complaint):
         extend_output(*spoilt(results, "customer_segments", spoil, tmp_path))
 

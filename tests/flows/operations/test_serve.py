@@ -146,7 +146,12 @@ def test_a_planner_runs_a_what_if_from_the_form_and_opens_its_report(served, pag
         return {tasks[edge["id"]]["name"] for edges in inputs.values() for edge in edges}
 
     assert feeds("ADI value") == {"Run the shelves"}
-    assert feeds("Publish") == {"Check the tables"}
+    assert feeds("Publish") == {"Check the tables", "Extend the output file"}
+    assert feeds("Extend the output file") == {
+        "Start the output file",
+        "Count daily demand",
+        "Segment customers",
+    }
 
 
 @pytest.mark.parametrize(

@@ -71,8 +71,12 @@ def test_readers_see_one_whole_result_or_the_other_throughout(two_nights, work, 
     assert contents(out) == two_nights.new
 
 
-@pytest.mark.parametrize("spare_kib", [60, 1500], ids=["while working", "while publishing"])
-def test_a_full_disk_is_named_and_costs_nothing(two_nights, work, out, tmp_path, spare_kib):
+@pytest.mark.parametrize(
+    ("spare_kib", "work_dir", "reached"),
+    [(60, "disk", None), (1500, "disk", "Summarise sales"), (60, "roomy", "Check the tables")],
+    ids=["while loading", "on two threads", "while publishing"],
+)
+def test_a_full_disk_is_named_and_costs_nothing(work, out, tmp_path, spare_kib, work_dir, reached):
     private = ["unshare", "--map-root-user", "--mount"]
     can_mount = shutil.which("unshare") and not subprocess.run([*private, "true"]).returncode
     require(can_mount, "user namespaces, for a small disk")
@@ -80,13 +84,13 @@ def test_a_full_disk_is_named_and_costs_nothing(two_nights, work, out, tmp_path,
         mkdir disk && mount -t tmpfs -o size=$0 none disk && cp subplan.duckdb disk || exit 99
         "$@"; status=$?; cp -a disk after; exit $status"""
     size = str(out.stat().st_size + 1024 * spare_kib)
-    run = command(work, "--direct", "--out", "disk/subplan.duckdb")
+    run = command(work, "--direct", "--out", "disk/subplan.duckdb", "--set", f"work_dir={work_dir}")
     done = subprocess.run(
         [*private, "sh", "-c", script, size, *run], cwd=tmp_path, capture_output=True, text=True
     )
     assert done.returncode == 1
     assert "No space left" in done.stderr and "Traceback" not in done.stderr
-    assert ("Check the tables" in done.stderr) == (spare_kib > 1000)
+    assert reached in done.stderr if reached else "Check the tables" not in done.stderr
     after = tmp_path / "after" / out.name
     assert after.read_bytes() == out.read_bytes()
     assert not leftovers(after)
