@@ -11,4 +11,5 @@ def segment_customers(
     sales: Sales, weeks: Weeks, skus: Skus, last: LastRun, model: Model
 ) -> Members:
     store, habits = sales.store, habits_of(sales, weeks, skus, last, model)
-    return Members(store, store.build_large("segment_customers/customer_segments", habits))
+    segments = store.build_large("segment_customers/customer_segments", habits, is_sorted=True)
+    return Members(store, segments)

@@ -19,7 +19,8 @@ from .store.tables import Store, Table
 @step("Start the output file")
 def start_output(shop: Shop, sales: Sales, settings: Settings) -> Started:
     store, file = shop.store, _new_file(shop.store)
-    tables = [store.build_large("start_output/weekly_demand", sales.weekly), shop.rejected_rows]
+    weekly = store.build_large("start_output/weekly_demand", sales.weekly, is_sorted=True)
+    tables = [weekly, shop.rejected_rows]
     tables += [shop.order_lines] if settings.publish_order_lines else []
     # Under their own names they would clash with the last file's, whose layout is copied in later.
     started = Started(store, file, {name: f"{name}_{file.stem}" for name in TABLES})

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 import duckdb
-import polars as pl
+import numpy as np
 
 from ..errors.faults import FailedCheckError
 from .catalogue import TABLES, Column
@@ -51,14 +51,13 @@ def _violations(connection: duckdb.DuckDBPyConnection, table: Table) -> list[str
 
 
 def _repeats(connection: duckdb.DuckDBPyConnection, name: str, key: str, rows: int) -> int:
-    """Counting hashes is several times faster than grouping text, so only suspects are grouped."""
+    """Sorting hashes is several times faster than grouping text, so only suspects are grouped."""
     passes, suspects = rows // _HASHES_AT_ONCE + 1, []
     for number in range(passes):
         some = f"where hash({key}) % {passes} = {number}" if passes > 1 else ""
         found = connection.sql(f"select hash({key}) as hashes from {name} {some}").fetchnumpy()
-        hashes = pl.Series(found["hashes"])
-        if hashes.n_unique() < hashes.len():
-            suspects += hashes.filter(hashes.is_duplicated()).unique().to_list()
+        hashes = np.sort(found["hashes"])
+        suspects += np.unique(hashes[1:][hashes[1:] == hashes[:-1]]).tolist()
     if not suspects:
         return 0
     ((repeats,),) = connection.execute(

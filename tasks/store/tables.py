@@ -128,22 +128,23 @@ class Store:
         *inputs: Table,
         constants: Mapping[str, int] | None = None,
         mostly_distinct: bool = False,
+        is_sorted: bool = False,
         **parameters: Any,
     ) -> Table:
         """`build` for a pass over all lines or pairs. Joins run as written: the large table first.
 
         DuckDB cannot estimate a join on keys, and would build its hash table from the large side.
         `constants` are columns whose value is known. `mostly_distinct` is for a grouping that
-        merges few rows.
+        merges few rows. `is_sorted` is for rows in runs of one identifier.
         """
         with self.connect(*inputs) as connection:
             connection.execute("set disabled_optimizers = 'join_order,build_side_probe_side'")
             if mostly_distinct:
                 connection.execute(_AT_LEAST_THREE_THREADS)
-            # Compression costs more time than it saves, but shards cross a network. Identifiers are
-            # too many for a dictionary, and trying one takes a quarter of the time.
-            codec = "uncompressed" if self.part == WHOLE else "lz4_raw"
-            options = f"compression {codec}, dictionary_size_limit 0"
+            # Compression costs more time than it saves, but shards cross a network.
+            options = "compression " + ("uncompressed" if self.part == WHOLE else "lz4_raw")
+            # Unsorted identifiers overflow a dictionary, and the try takes a quarter of the time.
+            options += "" if is_sorted else ", dictionary_size_limit 0"
             return self._build(connection, statement, parameters, options, constants or {})
 
     def _build(
