@@ -44,8 +44,6 @@ def read_inputs(
     warnings = orders.warnings + [warning for each in records.values() for warning in each.warnings]
     products, subscriptions = records.get("products"), records.get("subscriptions")
     warnings += _tax_warnings(orders, products, settings)
-    if not records:
-        return Inputs(orders, records, warnings)
     with connect(settings.memory_limit, folder / "spill") as connection:
         if products and products.conflicts:
             warnings.append(_judge_conflicts(connection, orders, products))
