@@ -90,7 +90,8 @@ def test_a_full_disk_is_named_and_costs_nothing(work, out, tmp_path, spare_kib, 
     )
     assert done.returncode == 1
     assert "No space left" in done.stderr and "Traceback" not in done.stderr
-    assert reached in done.stderr if reached else "Check the tables" not in done.stderr
+    assert reached is None or reached in done.stderr
+    assert ("Check the tables" in done.stderr) == (work_dir == "roomy")
     after = tmp_path / "after" / out.name
     assert after.read_bytes() == out.read_bytes()
     assert not leftovers(after)
