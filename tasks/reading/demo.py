@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..settings import Settings
 from ..store.database import connect, exact_path
 from ..store.previous import previous_table
+from ..store.writing import write_parquet
 
 # The last day in the data, 2018-01-01, is partial.
 AS_OF = date(2018, 1, 1)
@@ -57,7 +58,7 @@ def demo_settings(scratch: Path) -> dict[str, Any]:
                 each: exact_path(data / f"{each}.parquet") for each in (name, "transactions")
             }
             rows = connection.sql(sql.statement(f"reading/demo_{name}"), params=sources)
-            rows.pl().write_parquet(file)
+            write_parquet(rows.pl(), file)
     return {
         "orders": [str(data / "transactions.parquet")],
         **{name: str(file) for name, file in files.items()},

@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from ..errors import InputError
+from ..store.writing import write_parquet
 from . import limits
 from .clues import Judge
 from .mapping import HEADER_SEARCH_ROWS, Mapping
@@ -59,7 +60,7 @@ def read_workbook(source: Source, mapper: Judge, folder: Path) -> RawTable:
     mapper.judge(source.label, mapping, sample_frame(cells.slice(above + 1)))
     target = folder / "rows.parquet"
     kept = [pl.nth(place).alias(f"c{place}") for place in needed(mapping)]
-    cells.slice(above + 1).select(kept).write_parquet(target)
+    write_parquet(cells.slice(above + 1).select(kept), target)
     rows = rows_query(mapping, f"row_index + {above + 2}")
     return RawTable(target, f"workbook, sheet {name!r}", mapping, rows)
 

@@ -8,6 +8,7 @@ import polars as pl
 
 from ..errors import InputError
 from ..settings.exports import settle_format
+from ..store.writing import write_parquet
 from .export_tables import ExportTable, export_table
 from .launch_list import launch_offers
 from .result import Result, read_result
@@ -75,7 +76,7 @@ def _write_table(
     elif form == "parquet":
         notes = {"subplan.run_id": result.run["run_id"]}
         notes["subplan.assumptions"] = "\n".join(assumptions)
-        table.rows.write_parquet(file, metadata=notes)
+        write_parquet(table.rows, file, metadata=notes)
     else:
         # A mailing tool would print 5.0% off, and a price of 4.5.
         percents = pl.col("^.*discount_percent$").cast(pl.String).str.strip_suffix(".0")

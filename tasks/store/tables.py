@@ -15,6 +15,7 @@ from ... import sql
 from .catalogue import declared_columns
 from .database import SMALL_ROW_GROUP, exact_path, identifier, literal
 from .pool import borrowed, keep_frame, kept_frame
+from .writing import write_parquet
 
 WHOLE = "all"
 # What a large table may store in place of an identifier: see `as_key` in macros.sql.
@@ -110,7 +111,7 @@ class Store:
         """Store the declared columns of `frame`."""
         frame = frame.select(declared_columns(name))
         with self._drafting(name) as draft:
-            frame.write_parquet(draft, compression="lz4", row_group_size=SMALL_ROW_GROUP)
+            write_parquet(frame, draft, compression="lz4", row_group_size=SMALL_ROW_GROUP)
         skus = frame["sku"].n_unique() if "sku" in frame.columns else None
         table = Table(name, (Part(self._file(name), frame.height, skus),))
         keep_frame(table.files, frame)
