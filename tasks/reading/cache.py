@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cache
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from pathlib import Path
 
 import duckdb
@@ -46,12 +47,19 @@ def cache_key(source: Source, content_digest: str, settings: Settings) -> str:
 @cache
 def _reader_version() -> str:
     """A digest of the reader's own code, so that no upgrade is served an old reading."""
-    version = xxhash.xxh3_128(duckdb.__version__.encode())
-    for folder in files("subplan.tasks.reading"), files("subplan.sql") / "reading":
-        for file in sorted(folder.iterdir(), key=lambda file: file.name):
-            if file.name.endswith((".py", ".sql")):
-                version.update(file.read_bytes())
-    return version.hexdigest()
+    folders = files("subplan.tasks.reading"), files("subplan.sql") / "reading"
+    return duckdb.__version__ + "".join(map(source_digest, folders))
+
+
+def source_digest(folder: Traversable) -> str:
+    """Hash the Python and SQL files in `folder` and in all folders below it."""
+    found = xxhash.xxh3_128()
+    for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
+        if entry.is_dir() and entry.name != "__pycache__":
+            found.update(source_digest(entry).encode())
+        elif entry.name.endswith((".py", ".sql")):
+            found.update(entry.read_bytes())
+    return found.hexdigest()
 
 
 class Cache:

@@ -8,6 +8,7 @@ import pytest
 
 from subplan.tasks.errors import InputError
 from subplan.tasks.reading import parsing
+from subplan.tasks.reading.cache import source_digest
 from subplan.tasks.store.database import connect
 
 HEADER = "customer_id,sku,ordered_at\n"
@@ -109,3 +110,13 @@ def test_runs_that_prune_each_other_stay_right(read, write, cache):
     with ThreadPoolExecutor(4) as pool:
         results = pool.map(lambda file: read(file, cache=cache)["sku"], files * 4)
     assert list(results) == [["a"], ["b"]] * 4
+
+
+def test_a_change_in_any_folder_of_the_reader_changes_its_version(tmp_path):
+    (file := tmp_path / "cells" / "dates.py").parent.mkdir()
+    file.write_text("old")
+    before = source_digest(tmp_path)
+    (tmp_path / "__pycache__").mkdir()
+    assert source_digest(tmp_path) == before
+    file.write_text("new")
+    assert source_digest(tmp_path) != before
