@@ -5,11 +5,11 @@ PINNED := --quiet --constraint constraints.txt
 unexport PYTHONDONTWRITEBYTECODE
 
 # About a minute: the layout, the SQL, the model, and a small whole run of each kind.
-QUICK := tests/test_layout.py tests/sql $(wildcard tests/model/test_*.py) \
+QUICK := tests/test_layout.py tests/sql tests/model/offers tests/model/stock \
 	$(addprefix tests/model/paper/test_,steps.py thresholds.py) \
-	$(addprefix tests/tasks/test_,settings.py step_contract.py paper_model.py) \
-	tests/tasks/reading/test_cells.py tests/tasks/reporting/test_report.py \
-	$(addprefix tests/flows/operations/test_,access.py withholding.py released_files.py)
+	$(addprefix tests/flows/,test_step_contract.py test_schedule.py serving/test_access.py) \
+	$(addprefix tests/tasks/,settings errors reading/cells offers/test_paper_model.py) \
+	$(addprefix tests/tasks/,report/test_report.py output/test_released_files.py)
 
 .PHONY: demo test quick lint wheel-check lowest bench docs lock
 

@@ -17,8 +17,8 @@ from demo_job import plan_demo
 from subplan.model.arrays import Floats, ratio
 from subplan.model.demand.forecast import pinball_loss
 from subplan.tasks.backtest.scores import normal_rule
+from subplan.tasks.output.previous import open_result
 from subplan.tasks.reading.demo import AS_OF
-from subplan.tasks.store.previous import open_result
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 

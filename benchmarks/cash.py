@@ -11,9 +11,9 @@ import polars as pl
 from subplan.flows.backtest import backtest_forecasts
 from subplan.flows.running.direct import DirectRunner
 from subplan.tasks.backtest.policies import PLAN, totals_by_policy
+from subplan.tasks.output.previous import previous_table
 from subplan.tasks.reading.demo import demo_settings
 from subplan.tasks.settings import Settings
-from subplan.tasks.store.previous import previous_table
 
 FIRST_WEEK = date(2017, 1, 2)
 

@@ -10,10 +10,10 @@ import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from subplan.tasks.load import load
-from subplan.tasks.planning.made import Output
+from subplan.tasks.ingest.load import load
 from subplan.tasks.planning.models import choose_model
-from subplan.tasks.publish import publish_tables
+from subplan.tasks.publishing.publish import publish_tables
+from subplan.tasks.publishing.results import CheckedTables
 from subplan.tasks.settings import load_settings
 from subplan.tasks.store.tables import Part, Table
 
@@ -38,7 +38,7 @@ def main(rows: str = "50000000", memory_limit: str = "1GB") -> None:
         table = Table("customer_segments", (Part(file, int(rows)),))
         for what, only in ("a run", None), ("a backtest, which copies the table", ()):
             wall, cpu = time.perf_counter(), time.process_time()
-            publish_tables(Output(store, {table.name: table}), None, settings, only)
+            publish_tables(CheckedTables(store, {table.name: table}), None, settings, only)
             print(
                 f"Publishing {what}: {time.perf_counter() - wall:.1f} s, "
                 f"{time.process_time() - cpu:.1f} s of CPU, {out.stat().st_size / 1e6:.0f} MB, "

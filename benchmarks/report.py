@@ -18,8 +18,8 @@ import numpy as np
 import polars as pl
 from playwright.sync_api import Page, sync_playwright
 
-from subplan.tasks.reporting.report import write_page
-from subplan.tasks.reporting.result import read_result
+from subplan.tasks.report.page import write_page
+from subplan.tasks.report.result import read_result
 
 TARGET_MEGABYTES, TARGET_SECONDS = 10, 2
 SKUS, BUYERS_PER_SKU, WEEKS = 70_000, 6, 52

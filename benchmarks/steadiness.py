@@ -8,8 +8,8 @@ from tempfile import TemporaryDirectory
 import polars as pl
 from demo_job import plan_demo
 
+from subplan.tasks.output.previous import open_result
 from subplan.tasks.reading.demo import AS_OF
-from subplan.tasks.store.previous import open_result
 
 NIGHTS, FRESH_NIGHTS = 14, 3
 TONIGHT = """

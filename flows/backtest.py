@@ -2,44 +2,40 @@
 
 from datetime import date
 
-from ..tasks.apply_shop_rules import apply_shop_rules
 from ..tasks.backtest.description import Backtest, describe_backtest
 from ..tasks.backtest.holdout import backtest_models, origin_of
-from ..tasks.change_pilots import change_pilots
-from ..tasks.optimal_discount import optimal_discount
-from ..tasks.publish import publish_scores
-from ..tasks.recall_last_run import recall_last_run
-from ..tasks.replay_offers import replay_offers
-from ..tasks.score_forecasts import score_forecasts
-from ..tasks.segment_customers import segment_customers
+from ..tasks.backtest.replay_offers import replay_offers
+from ..tasks.backtest.score_forecasts import score_forecasts
+from ..tasks.offers.optimal_discount import optimal_discount
+from ..tasks.output.locking import locked_output
+from ..tasks.publishing.publish import publish_scores
 from ..tasks.settings import Settings
-from ..tasks.store.lane import second_lane
-from ..tasks.store.reservation import reserved
 from ..tasks.store.steps import Runner
-from ..tasks.value_offers import value_offers
-from .stages import describe_sales, estimate, load_shop, study_orders, summarise
+from .running.schedule import scheduled
+from .stages import estimate_demand, load_inputs, settle_offers, summarise_history
 
 
 def backtest_forecasts(
-    run: Runner, settings: Settings, as_of: date | None = None, weeks: int | None = None
+    runner: Runner, settings: Settings, as_of: date | None = None, weeks: int | None = None
 ) -> Backtest:
+    """Plan as of some `weeks` ago, and publish how the forecasts and offers would have done."""
     then, now = backtest_models(settings, weeks)
-    with reserved(settings) as folder, second_lane() as beside:
-        shop = load_shop(run, now, as_of, folder / "present")
-        origin = origin_of(shop.store, weeks)
-        sales = summarise(run, shop, now)
-        calendar, skus = describe_sales(run, shop, sales, run(recall_last_run, shop, now), now)
+    with locked_output(settings) as folder, scheduled(runner) as run:
+        shop = load_inputs(run, now, as_of, folder / "present", publishes=False)
+        origin = origin_of(shop.inputs.store, weeks)
+        history = summarise_history(run, shop, now, publishes=False)
 
         # Loaded afresh, so that nothing from the origin on can reach the plan.
-        past = load_shop(run, then, origin, folder / "past")
-        last = run(recall_last_run, past, then)
-        found = study_orders(run, beside, past, summarise(run, past, then), last, then)
-        members = run.each(segment_customers, found.sales, found.weeks, found.skus, last, then)
-        demand = estimate(run, past, found, run(change_pilots, past, settings, None), then).demand
-        wanted = run.each(optimal_discount, demand, found.skus, last, then)
-        allowed = run(apply_shop_rules, demand, wanted, found.skus, last, then)
-        valued = run.each(value_offers, demand, wanted, allowed, found.skus, last, then)
+        past_shop = load_inputs(run, then, origin, folder / "past", publishes=False)
+        past = summarise_history(run, past_shop, then, publishes=False)
+        estimates = estimate_demand(run, past_shop, past, then)
+        demand, members = estimates.demand, estimates.members
+        optimal = run.each(optimal_discount, demand, past.skus, past_shop.previous, then)
+        offers = settle_offers(run, past_shop, past, demand, optimal, then)
 
-        scores = run(score_forecasts, demand, members, shop, sales, calendar, skus, settings)
-        cash = run(replay_offers, demand, members, valued, shop, calendar, skus)
-        return describe_backtest(run(publish_scores, settings, scores, cash))
+        inputs, skus, calendar = shop.inputs, history.described, history.weeks
+        scores = run(
+            score_forecasts, demand, members, inputs, history.sales, calendar, skus, settings
+        )
+        cash = run(replay_offers, demand, members, offers.valued, inputs, calendar, skus)
+        return describe_backtest(run(publish_scores, settings, scores, cash).out)

@@ -3,8 +3,8 @@
 from contextlib import nullcontext
 from datetime import date
 
-from ..tasks.feedback.description import PilotSummary, describe_pilot
-from ..tasks.feedback.state import PilotChange, scratch_copy
+from ..tasks.ingest.pilots import PilotChange, scratch_copy
+from ..tasks.report.pilot import PilotSummary, describe_pilot
 from ..tasks.settings import Settings
 from ..tasks.store.steps import Runner
 from .nightly import plan_offers

@@ -1,113 +1,210 @@
-"""Runs of steps that the flows take as one."""
+"""The job's stages. Each runs its steps, and returns what later stages need."""
 
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from ..tasks.anonymise_forgotten import anonymise_forgotten
-from ..tasks.apply_pilot import apply_pilot
-from ..tasks.choose_customer_offers import choose_customer_offers
-from ..tasks.count_days import count_days
-from ..tasks.count_habits import count_habits
-from ..tasks.deal_skus import deal_skus
-from ..tasks.describe_skus import describe_skus
-from ..tasks.estimate_buying_probabilities import estimate_buying_probabilities
-from ..tasks.feedback.state import Pilots
-from ..tasks.find_promotions import find_promotions
-from ..tasks.forecast_demand import forecast_demand
-from ..tasks.lay_out_weeks import lay_out_weeks
-from ..tasks.load import load
-from ..tasks.planning import made
+from ..tasks.backtest.check_forecasts import check_forecasts
+from ..tasks.demand.count_habits import count_habits
+from ..tasks.demand.estimate_buying_probabilities import estimate_buying_probabilities
+from ..tasks.demand.forecast_demand import forecast_demand
+from ..tasks.demand.results import DemandTables, Habits, Members
+from ..tasks.demand.run_shelves import run_shelves
+from ..tasks.demand.segment_customers import segment_customers
+from ..tasks.demand.settle_assumptions import settle_assumptions
+from ..tasks.demand.split_demand import split_demand
+from ..tasks.exports.handover import due_exports
+from ..tasks.feedback.read_out_pilots import read_out_pilots
+from ..tasks.history.count_days import count_days
+from ..tasks.history.deal_skus import deal_skus
+from ..tasks.history.describe_skus import describe_skus
+from ..tasks.history.find_promotions import find_promotions
+from ..tasks.history.lay_out_weeks import lay_out_weeks
+from ..tasks.history.results import Days, DescribedSkus, PricedSkus, SalesTables, Weeks
+from ..tasks.history.shard_orders import shard_orders
+from ..tasks.history.summarise_sales import summarise_sales
+from ..tasks.ingest.anonymise_forgotten import anonymise_forgotten
+from ..tasks.ingest.change_pilots import change_pilots
+from ..tasks.ingest.check_date import check_date
+from ..tasks.ingest.check_freshness import check_freshness
+from ..tasks.ingest.load import load
+from ..tasks.ingest.pilots import PilotChange, Pilots
+from ..tasks.ingest.recall_previous_run import recall_previous_run
+from ..tasks.ingest.results import Inputs, PreviousRun
+from ..tasks.offers.apply_shop_rules import apply_shop_rules
+from ..tasks.offers.compare_service_levels import compare_service_levels
+from ..tasks.offers.results import FeasibleOffers, OptimalOffers, UncertaintyCost, ValuedOffers
+from ..tasks.offers.value_offers import value_offers
 from ..tasks.planning.models import Model
-from ..tasks.rank_offers import rank_offers
-from ..tasks.read_out_pilots import read_out_pilots
-from ..tasks.record_listings import record_listings
-from ..tasks.run_shelves import run_shelves
+from ..tasks.publishing.assemble_tables import assemble_tables
+from ..tasks.publishing.check_exports import check_exports
+from ..tasks.publishing.check_tables import check_tables
+from ..tasks.publishing.publish import publish
+from ..tasks.publishing.results import OutputDraft
+from ..tasks.publishing.start_output import extend_output, start_output
+from ..tasks.publishing.write_exports import write_exports
+from ..tasks.publishing.write_report import write_report
+from ..tasks.report.summary import Summary
 from ..tasks.settings import Settings
-from ..tasks.settle_assumptions import settle_assumptions
-from ..tasks.shard_orders import shard_orders
-from ..tasks.shortlist_offers import shortlist_offers
-from ..tasks.split_demand import split_demand
-from ..tasks.store.lane import Lane
-from ..tasks.store.steps import Runner
-from ..tasks.summarise_sales import summarise_sales
-from ..tasks.value_shown_offers import value_shown_offers
+from ..tasks.targeting.apply_pilot import apply_pilot
+from ..tasks.targeting.choose_customer_offers import choose_customer_offers
+from ..tasks.targeting.rank_offers import rank_offers
+from ..tasks.targeting.record_listings import record_listings
+from ..tasks.targeting.results import ShownGains
+from ..tasks.targeting.shortlist_offers import shortlist_offers
+from ..tasks.targeting.value_shown_offers import value_shown_offers
+from .running.schedule import Schedule, stage
 
 
-class Findings(NamedTuple):
-    """What the order history shows."""
+class Shop(NamedTuple):
+    """Tonight's files, and what the output file remembers."""
 
-    sales: made.Sales
-    weeks: made.Weeks
-    described: made.Described
-    skus: made.Promotions
-    days: made.Days
-    outlook: made.Outlook
-    habits: made.Habits
+    inputs: Inputs
+    previous: PreviousRun
+    pilots: Pilots
+
+
+class SalesHistory(NamedTuple):
+    """What the orders show. A run that will publish has begun its `draft`."""
+
+    sales: SalesTables
+    weeks: Weeks
+    described: DescribedSkus
+    skus: PricedSkus
+    days: Days
+    draft: OutputDraft | None
 
 
 class Estimates(NamedTuple):
-    probabilities: made.Probabilities
-    readout: made.Readout
-    assumptions: made.Assumptions
-    demand: made.Demand
+    """Who buys each SKU, and its demand. The `draft` now has the segments too."""
+
+    habits: Habits
+    members: Members
+    demand: DemandTables
+    draft: OutputDraft | None
 
 
-def load_shop(run: Runner, model: Model, as_of: date | None, folder: Path) -> made.Shop:
-    return run(anonymise_forgotten, run(load, model, as_of, folder), model.settings)
+class SettledOffers(NamedTuple):
+    """The offers that the shop's rules allow, and what they are worth."""
+
+    feasible: FeasibleOffers
+    valued: ValuedOffers
 
 
-def summarise(run: Runner, shop: made.Shop, model: Model) -> made.Sales:
-    """One machine needs no shards: DuckDB uses all its cores, and spills to disk."""
-    dask, lines = model.settings.dask, shop
-    if dask.scheduler:
-        lines = run.each(shard_orders, run(deal_skus, shop, dask.shards), shop)
-    return run.each(summarise_sales, lines)
+@stage("Load inputs")
+def load_inputs(
+    run: Schedule,
+    model: Model,
+    as_of: date | None,
+    folder: Path,
+    pilot_change: PilotChange | None = None,
+    refuse_stale: bool | None = None,
+    publishes: bool = True,
+) -> Shop:
+    """Read the shop's files. A run that `publishes` offers must pass the checks first."""
+    settings = model.given
+    if publishes and (exports := due_exports(settings)):
+        run(check_exports, exports, settings)
+    inputs = run(anonymise_forgotten, run(load, model, as_of, folder), settings)
+    if publishes:
+        run(check_freshness, inputs, settings, refuse_stale)
+        run(check_date, inputs, settings, as_of)
+    previous = run(recall_previous_run, inputs, model)
+    return Shop(inputs, previous, run(change_pilots, inputs, settings, pilot_change))
 
 
-def describe_sales(
-    run: Runner, shop: made.Shop, sales: made.Sales, last: made.LastRun, model: Model
-) -> tuple[made.Weeks, made.Described]:
+@stage("Summarise history")
+def summarise_history(
+    run: Schedule, shop: Shop, model: Model, publishes: bool = True
+) -> SalesHistory:
+    """Sum the order lines by week and day, and find each SKU's terms and promotions."""
+    inputs, dask = shop.inputs, model.settings.dask
+    lines = inputs
+    if dask.scheduler:  # One machine needs no shards: DuckDB uses all cores, and spills to disk.
+        lines = run.each(shard_orders, run(deal_skus, inputs, dask.shards), inputs)
+    sales = run.each(summarise_sales, lines)
+    draft = run(start_output, inputs, sales, model.given) if publishes else None
     weeks = run(lay_out_weeks, sales, model)
-    return weeks, run(describe_skus, shop, sales, weeks, last, model)
+    described = run(describe_skus, inputs, sales, weeks, shop.previous, model)
+    skus = run(find_promotions, inputs, described, weeks, model)
+    days = run(count_days, inputs, sales, skus, weeks)
+    return SalesHistory(sales, weeks, described, skus, days, draft)
 
 
-def study_orders(
-    run: Runner, beside: Lane, shop: made.Shop, sales: made.Sales, last: made.LastRun, model: Model
-) -> Findings:
-    weeks, described = describe_sales(run, shop, sales, last, model)
-    skus = run(find_promotions, shop, described, weeks, model)
-    habits = beside(run.each, count_habits, sales, shop, weeks, skus, last, model)
-    days = run(count_days, shop, sales, skus, weeks)
-    outlook = run(forecast_demand, skus, weeks, days, model)
-    return Findings(sales, weeks, described, skus, days, outlook, habits.result())
+@stage("Estimate demand")
+def estimate_demand(run: Schedule, shop: Shop, history: SalesHistory, model: Model) -> Estimates:
+    """Forecast each SKU, split its demand among its buyers, and put it on its shelf."""
+    inputs, previous = shop.inputs, shop.previous
+    sales, weeks, skus = history.sales, history.weeks, history.skus
+    habits = run.each(count_habits, sales, inputs, weeks, skus, previous, model)
+    members = run.each(segment_customers, sales, weeks, skus, previous, model)
+    draft = history.draft and run(extend_output, history.draft, history.days, members)
+
+    forecast = run(forecast_demand, skus, weeks, history.days, model)
+    probabilities = run(estimate_buying_probabilities, habits, model)
+    readout = run(read_out_pilots, inputs, skus, shop.pilots, model.settings)
+    assumptions = run(settle_assumptions, inputs, sales, weeks, skus, probabilities, readout, model)
+    demand = run(run_shelves, run(split_demand, forecast, probabilities, assumptions, model), model)
+    if draft:
+        run(check_forecasts, skus, weeks, probabilities, model)
+        run(compare_service_levels, demand, model)
+    return Estimates(habits, members, demand, draft)
 
 
-def estimate(
-    run: Runner, shop: made.Shop, found: Findings, pilots: Pilots, model: Model
-) -> Estimates:
-    sales, weeks, skus = found.sales, found.weeks, found.skus
-    probabilities = run(estimate_buying_probabilities, found.habits, model)
-    readout = run(read_out_pilots, shop, skus, pilots, model.settings)
-    assumptions = run(settle_assumptions, shop, sales, weeks, skus, probabilities, readout, model)
-    forecast = run(split_demand, found.outlook, probabilities, assumptions, model)
-    return Estimates(probabilities, readout, assumptions, run(run_shelves, forecast, model))
+@stage("Settle offers")
+def settle_offers(
+    run: Schedule,
+    shop: Shop,
+    history: SalesHistory,
+    demand: DemandTables,
+    optimal: OptimalOffers,
+    model: Model,
+) -> SettledOffers:
+    """Apply the rules that tie SKUs together, and value the offers that remain."""
+    skus, previous = history.skus, shop.previous
+    feasible = run(apply_shop_rules, demand, optimal, skus, previous, model)
+    valued = run.each(value_offers, demand, optimal, feasible, skus, previous, model)
+    return SettledOffers(feasible, valued)
 
 
-def offer_to_customers(
-    run: Runner,
-    shop: made.Shop,
-    pilots: Pilots,
-    found: Findings,
-    members: made.Members,
-    demand: made.Demand,
-    valued: made.Valued,
+@stage("Target customers")
+def target_customers(
+    run: Schedule,
+    shop: Shop,
+    history: SalesHistory,
+    estimates: Estimates,
+    offers: SettledOffers,
     settings: Settings,
-) -> tuple[made.Listed, made.Listings, made.Shown]:
-    most = settings.offers_per_customer
-    options = run(rank_offers, demand, valued, settings)
-    shortlists = run.each(shortlist_offers, members, found.habits, options, most)
-    planned = run(choose_customer_offers, shortlists, options, most)
-    listed = run(apply_pilot, planned, pilots, shop, found.skus, demand, valued, settings)
-    listings = run(record_listings, listed, settings)
-    return listed, listings, run(value_shown_offers, demand, listed)
+) -> ShownGains:
+    """Choose each customer's few offers, and value what customers will really see."""
+    demand, valued, most = estimates.demand, offers.valued, settings.offers_per_customer
+    ranked = run(rank_offers, demand, valued, settings)
+    shortlists = run.each(shortlist_offers, estimates.members, estimates.habits, ranked, most)
+    chosen = run(choose_customer_offers, shortlists, ranked, most)
+    listed = run(
+        apply_pilot, chosen, shop.pilots, shop.inputs, history.skus, demand, valued, settings
+    )
+    run(record_listings, listed, settings)
+    return run(value_shown_offers, demand, listed)
+
+
+@stage("Publish plan")
+def publish_plan(
+    run: Schedule,
+    shop: Shop,
+    history: SalesHistory,
+    estimates: Estimates,
+    cost: UncertaintyCost,
+    offers: SettledOffers,
+    shown: ShownGains,
+    settings: Settings,
+) -> Summary:
+    """Check every table that the run has made, replace the output, and write the other files."""
+    draft = estimates.draft
+    figures = history.skus, estimates.demand, cost, offers.feasible, offers.valued, shown
+    assert draft is not None
+    run(assemble_tables, shop.inputs, shop.previous, *figures, settings)
+    checked = run(check_tables, settings, draft, *run.results())
+    summary = run(write_report, run(publish, checked, draft, settings))
+    exports = due_exports(settings)
+    return run(write_exports, summary, exports) if exports else summary

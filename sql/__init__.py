@@ -1,4 +1,4 @@
-"""The job's SQL: one file a table, in a folder named after the step that runs it."""
+"""The job's SQL: one file a table, in a folder named after the stage that runs it."""
 
 from functools import cache
 from importlib.resources import files

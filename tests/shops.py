@@ -11,7 +11,7 @@ from subplan.flows import nightly
 from subplan.flows.nightly import plan_offers
 from subplan.flows.running.direct import DirectRunner
 from subplan.tasks.settings import Settings
-from subplan.tasks.store.steps import title_of
+from subplan.tasks.store.steps import step_of
 
 AS_OF = date(2025, 6, 30)
 WEEKLY = {"order_every_days": 7, "lead_time_days": 0}
@@ -83,13 +83,15 @@ class Recorder(DirectRunner):
         return self._kept(function, args, super().each(function, *args))
 
     def _kept(self, function, args, result):
-        self.given[title_of(function)], self.made[title_of(function)] = args, result
+        self.given[step_of(function).title], self.made[step_of(function).title] = args, result
         return result
 
 
 def recorded(settings, as_of=AS_OF, **options):
     """Run the whole job in a work folder that stays, and return its Recorder."""
     run = Recorder()
-    with patch.object(nightly, "reserved", lambda _: nullcontext(settings.out.with_name("work"))):
+    with patch.object(
+        nightly, "locked_output", lambda _: nullcontext(settings.out.with_name("work"))
+    ):
         plan_offers(run, settings, as_of, **options)
     return run

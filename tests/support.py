@@ -10,9 +10,9 @@ import duckdb
 import pytest
 from polars.testing import assert_frame_equal
 
-from subplan.tasks.reporting.decision import decide
-from subplan.tasks.reporting.result import read_result
-from subplan.tasks.reporting.summary import summarise
+from subplan.tasks.report.decision import decide
+from subplan.tasks.report.result import read_result
+from subplan.tasks.report.summary import summarise
 
 SUBPLAN = str(Path(sys.executable).with_name("subplan"))
 

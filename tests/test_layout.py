@@ -2,6 +2,8 @@
 
 import ast
 import importlib
+import tomllib
+from collections import Counter
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
@@ -22,7 +24,10 @@ FILES = {
     for folder in MAY_IMPORT
     for file in (ROOT / folder).rglob("*.py")
 }
-STEPS = {name for name, file in FILES.items() if file.parent == ROOT / "tasks"} - {"subplan.tasks"}
+STEPS = {name for name, file in FILES.items() if "\n@step(" in file.read_text("utf-8")}
+# The folders of `tasks`. Each may import those before it.
+ORDER = "errors settings store output reading planning ingest history feedback demand offers"
+ORDER = f"{ORDER} targeting backtest report exports publishing reproduction".split()
 
 
 def imported_by(name):
@@ -55,10 +60,30 @@ def test_there_is_no_circle():
     assert len(list(TopologicalSorter(IMPORTS).static_order())) == len(FILES)
 
 
-def test_only_flows_import_steps_and_only_steps_lie_loose_in_tasks():
+def test_only_flows_import_steps():
     users = {name for name, others in IMPORTS.items() if others & STEPS}
     assert users and all(name.startswith("subplan.flows.") for name in users)
-    assert [name for name in STEPS if "@step(" not in FILES[name].read_text("utf-8")] == []
+
+
+def test_a_stage_imports_only_earlier_ones():
+    def place(name):
+        return ORDER.index(name.split(".")[2])
+
+    tasks = {name for name in FILES if name.startswith("subplan.tasks.")}
+    later = [
+        (one, other) for one in tasks for other in IMPORTS[one] & tasks if place(other) > place(one)
+    ]
+    assert not later
+
+
+def test_no_folder_has_more_than_twenty_files():
+    sizes = Counter(file.parent for file in [*FILES.values(), *(ROOT / "sql").rglob("*.sql")])
+    assert {folder: size for folder, size in sizes.items() if size > 20} == {}
+
+
+def test_every_package_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    assert set(listed) == {name for name, file in FILES.items() if file.stem == "__init__"}
 
 
 @pytest.mark.parametrize(

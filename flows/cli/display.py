@@ -10,7 +10,7 @@ from ..running.terminal import out, printable
 
 if TYPE_CHECKING:
     from ...tasks.backtest.description import Backtest
-    from ...tasks.reporting.summary import Summary
+    from ...tasks.report.summary import Summary
 
 
 def show_lines(lines: Iterable[str], prefix: str = "", style: str | None = None) -> None:

@@ -13,7 +13,7 @@ def explain(
     config: Config = None,
 ) -> None:
     """Show the three steps for one product, and why each segment did or did not get an offer."""
-    from ...tasks.reporting.explanation import explain_sku
+    from ...tasks.report.explanation import explain_sku
     from ...tasks.settings import load_settings
     from .display import show_lines
 

@@ -47,7 +47,7 @@ def export(
     An export with nothing in it is written, says why, and exits with 1.
     """
     from ...tasks.errors import RunError
-    from ...tasks.reporting.export import export_offers
+    from ...tasks.exports.export import export_offers
     from ...tasks.settings import load_settings
     from .display import show_lines
 

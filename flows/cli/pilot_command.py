@@ -19,7 +19,7 @@ from .options import (
 )
 
 if TYPE_CHECKING:
-    from ...tasks.feedback.description import PilotSummary
+    from ...tasks.report.pilot import PilotSummary
 
 _Design = partial(Option, rich_help_panel="Design, fixed at the start")
 
@@ -63,8 +63,8 @@ def pilot(
     Only --start and --stop change the output file.
     """
     from ...tasks.errors import InputError
-    from ...tasks.feedback.description import describe_pilot
-    from ...tasks.feedback.state import start_pilot, stop_pilot
+    from ...tasks.ingest.pilots import start_pilot, stop_pilot
+    from ...tasks.report.pilot import describe_pilot
     from ...tasks.settings import load_settings
     from ..pilot import run_pilot
     from .launch import launch

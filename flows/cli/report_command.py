@@ -17,7 +17,7 @@ def report(
     ] = None,
 ) -> None:
     """Write the last run's HTML report again."""
-    from ...tasks.reporting.report import write_page
+    from ...tasks.report.page import write_page
     from ...tasks.settings import load_settings
     from .display import show_lines
 

@@ -10,7 +10,7 @@ from prefect.runtime import flow_run
 
 from ...tasks.backtest.description import Backtest
 from ...tasks.errors.withholding import warning_without_cells
-from ...tasks.reporting.summary import Summary
+from ...tasks.report.summary import Summary
 from ...tasks.settings import Settings
 from .report_copies import address_of_copy, keep_copy
 

@@ -9,7 +9,7 @@ from datetime import date
 from typing import Any
 
 from ...tasks.settings import Settings
-from ...tasks.store.steps import M, P, R, Runner, by_part, merged, title_of
+from ...tasks.store.steps import M, P, R, Runner, by_part, merged, step_of
 
 Job = Callable[[Runner, Settings, date | None], R]
 # Entered with a step's title while the step runs.
@@ -21,13 +21,16 @@ class DirectRunner:
     progress: Progress = nullcontext
 
     def __call__(self, function: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> R:
-        with self.progress(title_of(function)):
+        with self.progress(step_of(function).title):
             return function(*args, **kwargs)
 
     def each(self, function: Callable[P, M], *args: P.args, **kwargs: P.kwargs) -> M:
         parts = list(by_part(args).values())
         called: Any = function
-        with self.progress(title_of(function)), ThreadPoolExecutor(os.cpu_count()) as threads:
+        with self.progress(step_of(function).title), ThreadPoolExecutor(os.cpu_count()) as threads:
             # A lone part stays on this thread, where Ctrl-C reaches it.
             spread = threads.map if len(parts) > 1 else map
             return merged(list(spread(lambda own: called(*own, **kwargs), parts)))
+
+    def stage(self, title: str, steps: Callable[[], R]) -> R:
+        return steps()

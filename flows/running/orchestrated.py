@@ -4,9 +4,10 @@ import copy
 import logging
 import os
 import time
+import uuid
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 from typing import Any
@@ -27,7 +28,7 @@ from ...tasks.errors.withholding import (
     withholding_cells,
 )
 from ...tasks.settings import Settings
-from ...tasks.store.steps import M, P, R, by_part, describe_made, merged, title_of
+from ...tasks.store.steps import M, P, R, StepResult, by_part, describe_tables, merged, step_of
 from ...tasks.store.tables import WHOLE
 from .artifacts import record_result
 from .cluster import check_cluster, cluster_runner
@@ -49,17 +50,17 @@ class PrefectRunner:
 
     settings: Settings
     progress: Progress = nullcontext
-    # By a result's id: the result, so that the id stays its own, and its tasks' states by part.
-    _makers: dict[int, tuple[object, dict[str, State[Any]]]] = field(default_factory=dict)
+    # By a result's `made_by`: the states of its tasks, by part.
+    _makers: dict[str | None, dict[str, State[Any]]] = field(default_factory=dict)
 
     def __call__(self, function: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> R:
-        with self.progress(title_of(function)), restoring_cells():
+        with self.progress(step_of(function).title), restoring_cells():
             state = self._here(partial(function, *args, **kwargs), self._upstream(args))
             return self._remember(state.result(), {WHOLE: state})
 
     def each(self, function: Callable[P, M], *args: P.args, **kwargs: P.kwargs) -> M:
         calls = {part: partial(function, *own, **kwargs) for part, own in by_part(args).items()}
-        with self.progress(title_of(function)), restoring_cells():
+        with self.progress(step_of(function).title), restoring_cells():
             if len(calls) == 1:  # It stays on this thread, where Ctrl-C reaches it.
                 states = {p: self._here(call, self._upstream(args)) for p, call in calls.items()}
                 return self._remember(merged([each.result() for each in states.values()]), states)
@@ -73,17 +74,23 @@ class PrefectRunner:
                 result = merged([future.result() for future in futures.values()])
                 return self._remember(result, {part: f.state for part, f in futures.items()})
 
+    def stage(self, title: str, steps: Callable[[], R]) -> R:
+        return steps()
+
     def _here(self, call: partial[Any], upstream: list[Any]) -> State[Any]:
         return self._task(call.func)(call, wait_for=upstream, return_state=True)
 
     def _remember(self, result: R, states: dict[str, State[Any]]) -> R:
         # A name stands in for their data, which would otherwise travel with every later task.
         bare = {part: state.model_copy(update={"data": part}) for part, state in states.items()}
-        self._makers[id(result)] = result, bare
+        if isinstance(result, StepResult):
+            result = replace(result, made_by=uuid.uuid4().hex)
+            self._makers[result.made_by] = bare
         return result
 
     def _upstream(self, arguments: Sequence[object], part: str = WHOLE) -> list[Any]:
-        makers = (self._makers[key][1] for key in {*map(id, arguments)} & self._makers.keys())
+        signed = {each.made_by for each in arguments if isinstance(each, StepResult)}
+        makers = (self._makers[key] for key in signed & self._makers.keys())
         return [
             state
             for states in makers
@@ -94,8 +101,8 @@ class PrefectRunner:
         delays = self.settings.retry_delays_seconds
         return Task(
             _perform,
-            name=title_of(function),
-            task_run_name=title_of(function),
+            name=step_of(function).title,
+            task_run_name=step_of(function).title,
             cache_policy=NO_CACHE,
             persist_result=False,
             retries=len(delays),
@@ -108,8 +115,8 @@ def _perform(call: partial[R]) -> R:
     """Prefect does not search a partial's arguments, and Dask would turn `quote` into a tuple."""
     with withholding_cells():
         start, result = time.perf_counter(), call()
-    made, seconds = ", ".join(describe_made(result)), time.perf_counter() - start
-    get_run_logger().info(f"{title_of(call.func)}, {seconds:.1f} s" + (made and f": {made}"))
+    made, seconds = ", ".join(describe_tables(result)), time.perf_counter() - start
+    get_run_logger().info(f"{step_of(call.func).title}, {seconds:.1f} s" + (made and f": {made}"))
     return result
 
 

@@ -4,12 +4,12 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema, create_model
 
+from ...tasks.output.paths import SCENARIO_NAME, scenario_file
 from ...tasks.settings import Settings
 from ...tasks.settings.discounts import abbreviate_discounts, expand_discounts
 from ...tasks.settings.loading import validate
 from ...tasks.settings.planning import Discount, PlanningSettings
 from ...tasks.settings.section import Section
-from ...tasks.store.paths import SCENARIO_NAME, scenario_file
 
 ScenarioName = Annotated[str, Field(pattern=f"^{SCENARIO_NAME}$")]
 

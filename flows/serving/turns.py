@@ -14,9 +14,9 @@ from prefect.exceptions import ObjectNotFound
 from prefect.states import Crashed
 
 from ...tasks.errors import RunError
+from ...tasks.output.locking import shops_turn
+from ...tasks.output.paths import hidden
 from ...tasks.settings import Settings
-from ...tasks.store.paths import hidden
-from ...tasks.store.reservation import shops_turn
 
 
 @contextmanager

@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 
 from ..arrays import Flags, Floats, Integers, ratio
-from ..demand.distribution import safety_factor
+from .distribution import safety_factor
 from .lift import Lift, follow, pooled_effects
 
 _HALF_LIVES = (0.5, 4.0, 26.0)  # weeks; the slowest also averages the units per purchase

@@ -9,14 +9,14 @@ import polars as pl
 from ...model.arrays import Flags, Floats, Integers
 from ...model.simulation.replay import Purchases, Replay
 from ..planning.frames import numbers
-from ..store.steps import Made
+from ..store.steps import StepResult
 from ..store.tables import Table
 
 DRAWS = 10
 
 
 @dataclass(frozen=True)
-class Cash(Made):
+class Cash(StepResult):
     table: Table
 
 

@@ -6,8 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from ..planning.made import Published
-from ..store.previous import open_result
+from ..output.previous import open_result
 from .policies import LIMITS, totals_by_policy
 from .scores import ALL_BUYERS
 
@@ -22,8 +21,8 @@ class Backtest:
     about_cash: list[str]
 
 
-def describe_backtest(published: Published) -> Backtest:
-    with open_result(published.out) as result:
+def describe_backtest(out: Path) -> Backtest:
+    with open_result(out) as result:
         stock, segments = (
             result.table(name).pl().filter(kind="full")
             for name in ("backtest_stock", "backtest_segments")
@@ -36,7 +35,7 @@ def describe_backtest(published: Published) -> Backtest:
     )
     rate = pl.col("predicted_purchases") / pl.col("customer_weeks")
     return Backtest(
-        out=published.out,
+        out=out,
         heading=f"Backtest of {first['sku_weeks'] // first['weeks']:,} SKUs over the "
         f"{first['weeks']} open weeks before {first['as_of']}, at a service level of "
         f"{first['service_level']:.1%}.",

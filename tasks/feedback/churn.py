@@ -3,17 +3,17 @@
 from ...model.feedback.churn import MIN_CANCELLATIONS, MIN_MONTHS, monthly_churn
 from ...model.feedback.rates import Estimate
 from ...model.offers.worth import WEEKS_PER_MONTH
-from ..planning.made import Shop
+from ..ingest.results import Inputs
 from ..settings import Settings
 
 
-def measure_churn(shop: Shop, settings: Settings) -> tuple[Estimate | None, list[str]]:
+def measure_churn(inputs: Inputs, settings: Settings) -> tuple[Estimate | None, list[str]]:
     """The estimate, or a warning that says why there is none."""
     if not settings.subscriptions:
         return None, []
-    spells = shop.store.query(
-        "settle_assumptions/subscription_spells",
-        shop.subscription_periods,
+    spells = inputs.store.query(
+        "feedback/subscription_spells",
+        inputs.subscription_periods,
         term_days=7 * settings.term_weeks,
     )
     customer, weeks, cancelled = (column.to_numpy() for column in spells)

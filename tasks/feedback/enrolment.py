@@ -9,9 +9,9 @@ import polars as pl
 from ...model.arrays import Floats
 from ...model.feedback.trial import ERROR_RATE, detectable_effects, error_rate_at, ratio_precision
 from ..errors import InputError
+from ..ingest.pilots import Pilot
 from ..planning.frames import numbers
 from .outcomes import Enrolled
-from .state import Pilot
 
 BEFORE = ["units_before", "margin_before", "basket_margin_before"]
 
@@ -21,7 +21,7 @@ _SMALLEST_ARM = 10
 
 def enrol(pilot: Pilot, enrolled: Enrolled) -> dict[str, pl.DataFrame]:
     """The pilot's rows, by table. `enrolled` has the control's offers too, which they never see."""
-    store, offers = enrolled.shop.store, enrolled.pairs
+    store, offers = enrolled.inputs.store, enrolled.pairs
     customers = offers.group_by("customer_id", maintain_order=True).agg(
         pl.col("arm").first(),
         expected=(pl.col("volume_gain") - pl.col("discount_cost")).sum(),
@@ -60,7 +60,7 @@ def enrol(pilot: Pilot, enrolled: Enrolled) -> dict[str, pl.DataFrame]:
 
 
 def _baseline(enrolled: Enrolled, until: date) -> pl.DataFrame:
-    first_day = max(until - timedelta(weeks=_BASELINE_WEEKS), enrolled.shop.store.first_day)
+    first_day = max(until - timedelta(weeks=_BASELINE_WEEKS), enrolled.inputs.store.first_day)
     return enrolled.outcomes(first_day, until).select(
         pl.col(name.removesuffix("_before")).alias(name) for name in BEFORE
     )

@@ -13,11 +13,11 @@ import duckdb
 
 from ..errors import InputError, RunError
 from ..errors.faults import explained
+from ..output.erasure import Erased, draft_without, empty_cache
+from ..output.locking import locked_output
+from ..output.paths import SCENARIO_NAME, hidden, log_of, without_scenario
+from ..output.swap import discard_draft, keep_as, swap_in
 from ..settings import Settings
-from ..store.erasure import Erased, draft_without, empty_cache
-from ..store.paths import SCENARIO_NAME, hidden, log_of, without_scenario
-from ..store.reservation import reserved
-from ..store.swap import discard_draft, keep_as, swap_in
 
 _OUT_OF_REACH = (
     "Out of reach: the shop's own order, subscription and response files, files already "
@@ -46,7 +46,7 @@ def forget_customers(settings: Settings, identifiers: Sequence[str]) -> Forgotte
         outputs = [out, *_scenarios(out)]
         for each in outputs:
             # This waits for runs, and removes what killed ones have left behind.
-            stack.enter_context(reserved(settings.model_copy(update={"out": each})))
+            stack.enter_context(locked_output(settings.model_copy(update={"out": each})))
         copies = [copy for each in outputs for copy in _kept_copies(each)]
         files = list(dict.fromkeys(each.resolve() for each in outputs + copies if each.exists()))
         erased = {}

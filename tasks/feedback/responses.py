@@ -9,8 +9,9 @@ from ...model.arrays import Floats
 from ...model.feedback.rates import Estimate
 from ...model.feedback.take_up_fit import MIN_RESPONSES, Responses, fit_take_up
 from ...model.offers.worth import chance_within
+from ..history.results import SalesTables, Skus, Weeks
+from ..ingest.results import Inputs
 from ..planning.frames import numbers
-from ..planning.made import Sales, Shop, Skus, Weeks
 from ..settings import Settings
 
 
@@ -28,10 +29,10 @@ def askable_customers(segments: pl.DataFrame) -> Floats:
     return numbers(segments, "customers") - numbers(segments, "declined")
 
 
-def first_responses(shop: Shop, sales: Sales, weeks: Weeks, skus: Skus) -> pl.DataFrame:
-    return shop.store.query(
-        "settle_assumptions/first_responses",
-        *(shop.responses, sales.purchases, sales.subscribers, skus.described),
+def first_responses(inputs: Inputs, sales: SalesTables, weeks: Weeks, skus: Skus) -> pl.DataFrame:
+    return inputs.store.query(
+        "feedback/first_responses",
+        *(inputs.responses, sales.purchases, sales.subscribers, skus.described),
         *(weeks.calendar, weeks.origins, weeks.shoppers),
     )
 

@@ -10,7 +10,6 @@ from ...model.arrays import Floats, Integers, ratio, sum_by
 from ...model.demand.pools import Demand
 from ...model.offers.worth import Behaviour, Offers
 from ...model.stock.market import Losses, Market
-from . import made
 from .frames import numbers
 
 # The columns that hold the fields of `Losses`.
@@ -25,11 +24,6 @@ class Assortment:
     segments: pl.DataFrame
     reactions: dict[str, float]
     stock_per_segment: bool
-
-    @classmethod
-    def of(cls, demand: made.Demand) -> "Assortment":
-        skus, segments = demand.skus.read(), demand.segments.read()
-        return cls(skus, segments, demand.reactions, demand.stock_per_segment)
 
     @cached_property
     def sku_of_segment(self) -> Integers:

@@ -31,8 +31,8 @@ class Model:
 
     least_weeks: ClassVar[int] = 8
     least_open_weeks: ClassVar[int] = 6
-    histories: ClassVar[str] = "segment_customers/histories"
-    habits: ClassVar[str] = "segment_customers/habits"
+    histories: ClassVar[str] = "demand/histories"
+    habits: ClassVar[str] = "demand/habits"
     stock_per_segment: ClassVar[bool] = False
     follows_launches_and_delistings: ClassVar[bool] = True
     learns_from_what_followed: ClassVar[bool] = True
@@ -99,8 +99,8 @@ class PaperModel(Model):
     """The special case of Winkelmann and Köhler."""
 
     least_weeks = least_open_weeks = 1
-    histories = "segment_customers/paper_histories"
-    habits = "segment_customers/paper_habits"
+    histories = "demand/paper_histories"
+    habits = "demand/paper_habits"
     stock_per_segment = True
     follows_launches_and_delistings = learns_from_what_followed = own_rhythm = False
     assumed_margin_at_stake = 1.0

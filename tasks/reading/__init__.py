@@ -1,8 +1,8 @@
 """Reading the files that shops export."""
 
 from .description import describe_inputs
-from .orders import Orders, read_orders
-from .records import (
+from .orders.combined import Orders, read_orders
+from .records.readers import (
     Products,
     Records,
     read_products,

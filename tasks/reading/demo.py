@@ -8,9 +8,9 @@ from typing import Any
 
 from ... import sql
 from ..errors import InputError
+from ..output.previous import previous_table
 from ..settings import Settings
 from ..store.database import connect, exact_path
-from ..store.previous import previous_table
 from ..store.writing import write_parquet
 
 # The last day in the data, 2018-01-01, is partial.

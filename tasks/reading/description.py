@@ -9,16 +9,16 @@ from pathlib import Path
 
 from ...sql import statement
 from ..errors import InputError
+from ..output.previous import previous_table
 from ..settings import Settings
 from ..store.database import connect
-from ..store.previous import previous_table
-from .history import whole_weeks
+from .headers.vocabulary import simplified
 from .inputs import read_inputs
-from .order_file import OrderFile
-from .orders import Orders
-from .product_guard import judge_product_file
-from .records import unmatched_products, unmatched_promotions
-from .vocabulary import simplified
+from .orders.combined import Orders
+from .orders.order_file import OrderFile
+from .orders.window import whole_weeks
+from .records.product_guard import check_product_file
+from .records.readers import unmatched_products, unmatched_promotions
 
 _PINNED = ("date_format", "decimal_separator", "encoding")
 
@@ -38,7 +38,7 @@ def describe_inputs(settings: Settings, as_of: date | None, least_weeks: int = 0
             if products := inputs.records.get("products"):
                 paid, last = orders.prices_paid(connection), previous_table(settings, "sku_plan")
                 warnings += unmatched_products(products, skus)
-                warnings += judge_product_file(products.frame, paid, last, settings).warnings
+                warnings += check_product_file(products.frame, paid, last, settings).warnings
         lines = [*_files(orders.files, settings), *_counts(orders, settings, dict(firsts))]
         lines.append(
             f"Used: {len(skus):,} SKUs, {customers:,} customers, {guest_lines:,} lines of guests, "

@@ -10,10 +10,16 @@ import polars as pl
 from ..errors import InputError
 from ..settings import Settings
 from ..store.database import connect
-from .catalogue import ORDER_FILE
-from .orders import Orders, read_orders
-from .records import Records, read_catalogue, read_promotions, read_responses, read_subscriptions
-from .subscriptions import with_discounts
+from .orders.combined import Orders, read_orders
+from .records.catalogue import ORDER_FILE
+from .records.readers import (
+    Records,
+    read_catalogue,
+    read_promotions,
+    read_responses,
+    read_subscriptions,
+)
+from .records.subscriptions import with_discounts
 
 _READERS = {
     "products": read_catalogue,
@@ -24,7 +30,7 @@ _READERS = {
 
 
 @dataclass(frozen=True)
-class Inputs:
+class ShopFiles:
     orders: Orders
     records: dict[str, Records]
     """The optional files that were given, by their settings."""
@@ -33,7 +39,7 @@ class Inputs:
 
 def read_inputs(
     settings: Settings, as_of: date | None, folder: Path, cache_dir: Path | None = None
-) -> Inputs:
+) -> ShopFiles:
     # The small files come first, so that a mistake in one shows at once.
     records = {
         name: read(source, settings, folder)
@@ -46,14 +52,14 @@ def read_inputs(
     warnings += _tax_warnings(orders, products, settings)
     with connect(settings.memory_limit, folder / "spill") as connection:
         if products and products.conflicts:
-            warnings.append(_judge_conflicts(connection, orders, products))
+            warnings.append(_check_conflicts(connection, orders, products))
         if subscriptions and "subscription_price" in subscriptions.frame.columns:
             regular = _regular_prices(connection, orders, subscriptions, products)
             frame = with_discounts(subscriptions.frame, regular, warnings)
             records["subscriptions"] = replace(subscriptions, frame=frame)
         if subscriptions:
             warnings += _unknown_subscribers(connection, orders, subscriptions)
-    return Inputs(orders, records, warnings)
+    return ShopFiles(orders, records, warnings)
 
 
 def _unknown_subscribers(
@@ -72,7 +78,7 @@ def _unknown_subscribers(
     ]
 
 
-def _judge_conflicts(
+def _check_conflicts(
     connection: duckdb.DuckDBPyConnection, orders: Orders, products: Records
 ) -> str:
     """Rows that disagree stop the run only if their product was ordered."""

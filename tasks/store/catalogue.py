@@ -43,6 +43,8 @@ class Declaration:
     accumulates_by: str | None
     # Or else: earlier rows stay if they meet this SQL condition.
     keeps: str | None
+    # Whether a run may publish without a step having made it.
+    optional: bool
 
 
 def _read(folder: str) -> dict[str, Any]:
@@ -71,6 +73,7 @@ def _output() -> dict[str, Declaration]:
             tuple(column(*item) for item in table["columns"].items()),
             table.get("accumulates_by"),
             table.get("keeps"),
+            table.get("optional", False),
         )
         for name, table in declared.items()
     }

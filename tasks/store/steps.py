@@ -7,26 +7,28 @@ from typing import Any, NamedTuple, ParamSpec, Protocol, Self, TypeVar
 from .tables import WHOLE, Store, Table, joined
 
 
-class Notice(NamedTuple):
+class RunWarning(NamedTuple):
     """A row of the table `warnings`."""
 
     topic: str
     message: str
 
 
-def noticed(topic: str, messages: Iterable[str]) -> tuple[Notice, ...]:
-    return tuple(Notice(topic, message) for message in messages)
+def run_warnings(topic: str, messages: Iterable[str]) -> tuple[RunWarning, ...]:
+    """Put each message under the topic."""
+    return tuple(RunWarning(topic, message) for message in messages)
 
 
 @dataclass(frozen=True)
-class Made:
+class StepResult:
     """What a step returns. Each kind of result is a subclass, with a field for each table.
 
-    Flows pass results on whole, which is how a runner knows what feeds what.
+    Flows pass results on whole. A runner may sign them in `made_by`, to know what feeds what.
     """
 
     store: Store
-    warnings: tuple[Notice, ...] = field(default=(), kw_only=True)
+    warnings: tuple[RunWarning, ...] = field(default=(), kw_only=True)
+    made_by: str | None = field(default=None, kw_only=True, compare=False)
 
     @property
     def tables(self) -> dict[str, Table]:
@@ -46,23 +48,33 @@ class Made:
 
 P = ParamSpec("P")
 R = TypeVar("R")
-M = TypeVar("M", bound=Made)
-
-_TITLE = "step_title"
+M = TypeVar("M", bound=StepResult)
 
 
-def step(title: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
-    """Name a step for the terminal and the Prefect UI. A step must be safe to run again."""
+class Step(NamedTuple):
+    """What `@step` declares about a function."""
 
-    def name(function: Callable[P, R]) -> Callable[P, R]:
-        setattr(function, _TITLE, title)
+    title: str
+    background: bool
+
+
+def step(title: str, background: bool = False) -> Callable[[Callable[P, R]], Callable[P, R]]:
+    """Declare a step, with its title for the terminal and the Prefect UI.
+
+    A step must be safe to run again. A `background` step overlaps with those that follow it, which
+    suits DuckDB's longer queries, since the NumPy steps leave a core idle.
+    """
+
+    def declare(function: Callable[P, R]) -> Callable[P, R]:
+        vars(function)["step"] = Step(title, background)
         return function
 
-    return name
+    return declare
 
 
-def title_of(function: Callable[..., Any]) -> str:
-    return getattr(function, _TITLE)
+def step_of(function: Callable[..., Any]) -> Step:
+    """Return what `@step` declared about the function."""
+    return vars(function)["step"]
 
 
 class Runner(Protocol):
@@ -76,26 +88,30 @@ class Runner(Protocol):
         """Run it on every part of its first argument, side by side, and join the results."""
         ...
 
+    def stage(self, title: str, steps: Callable[[], R]) -> R:
+        """Call `steps`, and show the steps that it runs as one group."""
+        ...
+
 
 def by_part(arguments: Sequence[Any]) -> dict[str, list[Any]]:
-    """The arguments for each part of the first."""
+    """Narrow the arguments to each part of the first."""
     return {
-        part: [each.at(part) if isinstance(each, Made) else each for each in arguments]
+        part: [each.at(part) if isinstance(each, StepResult) else each for each in arguments]
         for part in arguments[0].parts
     }
 
 
 def merged(results: Sequence[M]) -> M:
+    """Join the results of a step's parts into one."""
     first = results[0]
     tables = {name: joined(*(each.tables[name] for each in results)) for name in first.tables}
-    warnings = tuple(dict.fromkeys(notice for each in results for notice in each.warnings))
+    warnings = tuple(dict.fromkeys(warning for each in results for warning in each.warnings))
     return replace(first, store=first.store.at(WHOLE), warnings=warnings, **tables)
 
 
-def describe_made(result: object) -> Iterator[str]:
-    """Each stored table's size, for the log."""
-    for table in result.tables.values() if isinstance(result, Made) else ():
-        if table.parts:
-            rows = sum(part.rows for part in table.parts)
+def describe_tables(result: object) -> Iterator[str]:
+    """Give the size of each table that has rows, for the log."""
+    for table in result.tables.values() if isinstance(result, StepResult) else ():
+        if rows := table.rows:
             skus = sum(part.skus or 0 for part in table.parts)
             yield f"{table.name} ({rows:,} rows" + (f", {skus:,} SKUs)" if skus else ")")

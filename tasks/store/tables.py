@@ -50,10 +50,12 @@ class Table:
     keyed: tuple[str, ...] = ()
     # Columns that the files leave out, since they are 0 or false in every row.
     constants: tuple[tuple[str, int], ...] = ()
+    # The size of a query's result, where that is known without running it.
+    query_rows: int = 0
 
     @property
     def rows(self) -> int:
-        return sum(part.rows for part in self.parts)
+        return self.query_rows + sum(part.rows for part in self.parts)
 
     @property
     def files(self) -> tuple[Path, ...]:

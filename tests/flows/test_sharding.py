@@ -5,7 +5,7 @@ import pytest
 from shops import AS_OF, mixed_shop, plan
 from support import query, same_tables
 
-from subplan.tasks import run_shelves
+from subplan.tasks.demand import run_shelves
 
 
 @pytest.mark.parametrize("shards", [3, 40], ids=["few", "more than SKUs"])

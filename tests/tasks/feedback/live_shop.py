@@ -13,9 +13,9 @@ from support import query
 
 from subplan.flows.nightly import plan_offers
 from subplan.flows.running.direct import DirectRunner
-from subplan.tasks.feedback.state import start_pilot
+from subplan.tasks.ingest.pilots import start_pilot
+from subplan.tasks.publishing.write_report import write_report
 from subplan.tasks.settings import Settings
-from subplan.tasks.write_report import write_report
 
 OPENING = date(2024, 9, 30)
 CATEGORIES = ["Bakery", "Dairy", "Fruit"]

@@ -7,17 +7,17 @@ from datetime import timedelta
 import polars as pl
 import pytest
 from feedback.live_shop import WithoutReport
-from operations.publishers import edit
+from output.publishers import edit
 from shops import AS_OF, mixed_shop, settings_for
 from support import query
 
 from subplan.flows.nightly import plan_offers
-from subplan.tasks.change_pilots import change_pilots
 from subplan.tasks.errors import InputError
-from subplan.tasks.feedback.state import start_pilot
-from subplan.tasks.load import load
+from subplan.tasks.ingest.change_pilots import change_pilots
+from subplan.tasks.ingest.load import load
+from subplan.tasks.ingest.pilots import start_pilot
+from subplan.tasks.ingest.recall_previous_run import recall_previous_run
 from subplan.tasks.planning.models import Model
-from subplan.tasks.recall_last_run import recall_last_run
 
 LINES = mixed_shop(skus=2, weeks=20)
 WEEK_BEFORE = AS_OF - timedelta(weeks=1)
@@ -85,8 +85,8 @@ def test_a_run_for_a_day_still_to_come_does_not_block_the_nights_before(out):
 def test_looking_back_as_a_backtest_does_recalls_nothing_later(out):
     model = Model(settings_for(out.parent, LINES))
     shop = load(model, WEEK_BEFORE, out.parent / "work")
-    assert not any(table.rows for table in recall_last_run(shop, model).tables.values())
+    assert not any(table.rows for table in recall_previous_run(shop, model).tables.values())
     assert not change_pilots(shop, model.settings, None).known
     today = replace(shop, store=replace(shop.store, as_of=AS_OF))
-    assert recall_last_run(today, model).offers.rows
+    assert recall_previous_run(today, model).offers.rows
     assert change_pilots(today, model.settings, None).running

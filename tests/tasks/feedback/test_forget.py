@@ -7,7 +7,7 @@ from importlib.metadata import version
 import polars as pl
 import pytest
 from feedback.live_shop import WithoutReport
-from operations.publishers import analyst, contents, edit
+from output.publishers import analyst, contents, edit
 from shops import AS_OF, mixed_shop
 from support import query, same_tables
 from typer.testing import CliRunner
@@ -16,7 +16,7 @@ from subplan.flows.cli.app import app
 from subplan.flows.nightly import plan_offers
 from subplan.tasks.errors import InputError, RunError
 from subplan.tasks.feedback import forgetting
-from subplan.tasks.feedback.state import start_pilot
+from subplan.tasks.ingest.pilots import start_pilot
 from subplan.tasks.settings import Settings
 
 WHO = "erase.me@example.com"

@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 from subplan.flows.cli.app import app
 from subplan.model.offers.worth import take_up
 from subplan.tasks.errors import InputError
-from subplan.tasks.reporting.export import export_offers
+from subplan.tasks.exports.export import export_offers
 
 DISCOUNTS = [0, 0.05, 0.1, 0.15]
 

@@ -1,0 +1,167 @@
+"""Replay a past plan on the real orders that followed, beside no offers and flat discounts."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from ...model.arrays import Floats, ratio, sum_by
+from ...model.offers.worth import Offers, evaluate
+from ...model.simulation.replay import Purchases, Replay
+from ..demand.results import DemandTables, Members
+from ..history.arrays import history_of, is_open
+from ..history.results import Skus, Weeks
+from ..ingest.results import Inputs
+from ..offers.results import ValuedOffers
+from ..planning.assortment import Assortment
+from ..planning.frames import numbers
+from ..store.catalogue import declared_columns
+from ..store.steps import step
+from .cash import Cash, Till
+from .policies import FLAT_DISCOUNTS, NO_OFFERS, PLAN, flat_policy
+
+_MOST_SKUS = 1000
+
+
+@step("Replay the offers")
+def replay_offers(
+    then: DemandTables,
+    members: Members,
+    valued: ValuedOffers,
+    inputs: Inputs,
+    weeks: Weeks,
+    skus: Skus,
+) -> Cash:
+    """`then`, `members` and `valued` are as of the origin, and the others as of today."""
+    store, offers = inputs.store, valued.offers.read()
+    assortment = _offered(then.assortment(), offers)
+    replayed_weeks = (store.as_of - then.store.as_of).days // 7
+    origin, labels = store.weeks - replayed_weeks, {"planned_on": then.store.as_of}
+    if assortment.skus.is_empty():  # Rows all the same, which replace the last backtest's.
+        rows = pl.DataFrame({"policy": [NO_OFFERS, PLAN, *map(flat_policy, FLAT_DISCOUNTS)]})
+        zeros = dict.fromkeys(declared_columns("backtest_cash")[1:], 0) | labels
+        nothing = rows.with_columns(**zeros | {"category": None, "weeks": replayed_weeks})
+        return Cash(store, store.write("backtest_cash", nothing))
+    planned = assortment.offers(offers)
+    till = _till(assortment, planned, members, inputs, weeks, skus, origin)
+
+    at_cost = (1 - ratio(assortment.market.cost, assortment.market.price))[assortment.demand.pool]
+    policies = {NO_OFFERS: Offers.none(len(at_cost)), PLAN: planned} | {
+        flat_policy(flat): replace(planned, discount=planned.made * np.minimum(flat, at_cost))
+        for flat in FLAT_DISCOUNTS
+    }
+    behaviour = replace(assortment.behaviour(), extra_volume_share=0.0)
+    promised = {
+        name: evaluate(assortment.market, behaviour, each) for name, each in policies.items()
+    }
+    cash = {name: till.count(policies[name].discount, promised[name].take_up) for name in policies}
+
+    categories = assortment.skus.select("category").unique().sort("category")
+    group = assortment.skus["category"].rank("dense").fill_null(0).to_numpy()
+    group = np.unique(group, return_inverse=True)[1]
+
+    def total(by_sku: Floats) -> Floats:
+        return np.stack([sum_by(group, each, categories.height) for each in by_sku.T], axis=1)
+
+    def promise(by_segment: Floats) -> Floats:
+        return sum_by(group, assortment.sum_segments(by_segment), categories.height)
+
+    before = {name: total(each["before_discounts"]) for name, each in cash.items()}
+    profit = {name: before[name] - total(each["discount_cost"]) for name, each in cash.items()}
+    rows = [
+        categories.with_columns(
+            policy=pl.lit(name),
+            **labels,
+            weeks=replayed_weeks,
+            skus=np.bincount(group),
+            subscribers=promise(promised[name].take_up * assortment.demand.customers),
+            promised_saving=promise(promised[name].uncertainty_saving),
+            promised_gain=promise(promised[name].gain),
+            replayed_saving=(before[name] - before[NO_OFFERS]).mean(axis=1),
+            saving_error=_error(before[name] - before[NO_OFFERS]),
+            discount_cost=total(each["discount_cost"]).mean(axis=1),
+            replayed_gain=(profit[name] - profit[NO_OFFERS]).mean(axis=1),
+            gain_error=_error(profit[name] - profit[NO_OFFERS]),
+            error_against_plan=_error(profit[name] - profit[PLAN]),
+            replayed_profit=profit[name].mean(axis=1),
+            waste_share=ratio(*(total(each[part]).sum(axis=1) for part in ("waste", "bought"))),
+        )
+        for name, each in cash.items()
+    ]
+    return Cash(store, store.write("backtest_cash", pl.concat(rows)))
+
+
+def _error(weekly: Floats) -> pl.Series:
+    """The standard error of a mean over weeks. It includes the luck of the draws."""
+    weeks = weekly.shape[1]
+    errors = weekly.std(axis=1) / np.sqrt(weeks - 1) if weeks > 1 else np.nan * weekly[:, 0]
+    return pl.Series(errors).fill_nan(None)
+
+
+def _offered(assortment: Assortment, offers: pl.DataFrame) -> Assortment:
+    """The SKUs with offers. Of a large shop's, an even sample from the least gain to the most."""
+    gains = offers.group_by("sku").agg(pl.col("gain").sort().sum()).sort("gain", "sku")
+    sample = gains.gather_every(max(-(-gains.height // _MOST_SKUS), 1))
+    skus, segments = (
+        each.join(sample, on="sku", how="semi", maintain_order="left")
+        for each in (assortment.skus, assortment.segments)
+    )
+    return replace(assortment, skus=skus, segments=segments)
+
+
+def _till(
+    assortment: Assortment,
+    planned: Offers,
+    members: Members,
+    inputs: Inputs,
+    weeks: Weeks,
+    today: Skus,
+    origin: int,
+) -> Till:
+    store, skus, trading = inputs.store, assortment.skus, is_open(weeks)
+    horizon = pl.col("order_every_days") + pl.col("lead_time_days")
+    replayed = store.write("replayed", skus.with_columns(horizon=horizon).with_row_index("row"))
+    tables = inputs.sales, replayed, members.customer_segments.named("members")
+    cells = assortment.segments.select("segment").with_columns(row=assortment.sku_of_segment)
+    lines = store.query("backtest/replayed_purchases", *tables).join(
+        cells.with_row_index("cell").filter(planned.made),
+        on=["row", "segment"],
+        how="left",
+        maintain_order="left",
+    )
+    # An order placed a part of the horizon ahead is known in time with that chance.
+    in_time = np.random.default_rng(0).random(lines.height) < numbers(lines, "notice")
+    is_known = lines["is_delivery"].to_numpy() | in_time
+    every = Purchases(*(lines[name].to_numpy() for name in ("row", "day", "units", "buyers")))
+
+    ids = today.described.read().select("sku", "sku_id")
+    history = history_of(today, skus.drop("sku_id").join(ids, on="sku", maintain_order="left"))
+    history = replace(history, look_ahead=False).during(np.flatnonzero(trading))
+    cuts = np.zeros((skus.height, store.weeks))
+    cuts[:, trading] = history.cuts
+    days = "shelf_life_days", "order_every_days", "lead_time_days"
+    life, order_every, lead = (numbers(skus, name).round().astype(np.int64) for name in days)
+    replay = Replay(
+        every.where(~is_known),
+        every.where(is_known),
+        history.as_the_shop_knew(),
+        history.bulk,
+        trading,
+        origin,
+        life,
+        order_every,
+        lead,
+        numbers(skus, "service_level"),
+    )
+    may_subscribe = lines["cell"].is_not_null().to_numpy() & ~lines["is_delivery"].to_numpy()
+    theirs = lines.filter(may_subscribe)
+    return Till(
+        replay,
+        skus,
+        cuts[:, origin:],
+        every.where(may_subscribe),
+        ~is_known[may_subscribe],
+        numbers(theirs, "revenue"),
+        np.unique(theirs["pair"].to_numpy(), return_inverse=True)[1],
+        theirs["cell"].cast(pl.Int64).to_numpy(),
+    )

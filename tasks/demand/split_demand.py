@@ -1,0 +1,52 @@
+"""Split each SKU's forecast among its segments and its other buyers, and add its popularity."""
+
+import polars as pl
+
+from ..planning.frames import shop_values
+from ..planning.models import Model
+from ..store.steps import step
+from .results import DemandTables, Probabilities, SalesForecast, SettledAssumptions
+
+
+@step("Split demand among segments")
+def split_demand(
+    outlook: SalesForecast,
+    probabilities: Probabilities,
+    assumptions: SettledAssumptions,
+    model: Model,
+) -> DemandTables:
+    store, planned, figures = outlook.store, outlook.skus.read(), assumptions.table.read()
+    segments = probabilities.segments.read().join(planned.select("sku_id", "sku"), on="sku_id")
+    planned, segments = model.split(planned, segments.sort("sku_id", "segment"))
+    planned = planned.with_columns(pl.col("popularity") * assumptions.rescaling)
+    return DemandTables(
+        store,
+        store.write("sku_forecasts", _with_popularity(planned, figures)),
+        store.write("segment_forecasts", segments),
+        shop_values(figures),
+        model.stock_per_segment,
+        outlook.weekdays,
+    )
+
+
+def _with_popularity(skus: pl.DataFrame, assumptions: pl.DataFrame) -> pl.DataFrame:
+    """The product's own value, else its category's, else the shop's, each with its range."""
+    rows = assumptions.filter(name="popularity").select(
+        "category", "value", "low", "high", "source"
+    )
+    shop = rows.filter(pl.col("category").is_null()).row(0, named=True)
+    own = pl.col("popularity")
+
+    def pick(name: str, from_own: pl.Expr) -> pl.Expr:
+        return pl.when(own.is_null()).then(pl.col(name).fill_null(shop[name])).otherwise(from_own)
+
+    return (
+        skus.join(rows, on="category", how="left", maintain_order="left")
+        .with_columns(
+            popularity=pick("value", own),
+            popularity_low=pick("low", own * 0.5),
+            popularity_high=pick("high", (own * 1.5).clip(upper_bound=pl.max_horizontal(own, 1))),
+            popularity_source=pick("source", pl.lit("assumed")),
+        )
+        .drop("value", "low", "high", "source")
+    )

@@ -1,0 +1,3 @@
+"""Files for spreadsheets, mailing tools and shop systems."""
+
+__all__: list[str] = []

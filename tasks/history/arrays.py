@@ -1,0 +1,75 @@
+"""Weekly sales and the promotion calendar as arrays for the forecast."""
+
+import numpy as np
+import polars as pl
+
+from ...model.arrays import Flags, Floats, Integers
+from ...model.demand.history import Calendar, History
+from .results import PricedSkus, Skus, Weeks
+
+
+def history_of(skus: Skus, wanted: pl.DataFrame) -> History:
+    """A row for each of `wanted`, and a column for each week of the window, closed ones too."""
+    weeks, rows = skus.store.weeks, wanted.select("sku", "sku_id").with_row_index("row")
+
+    def grid(cells: pl.DataFrame, name: str, columns: int) -> Floats:
+        return _grid(cells, name, wanted.height, weeks)[:, :columns]
+
+    sold = skus.own_sales.read().join(rows.drop("sku"), on="sku_id")
+    units, buyers, paid = (grid(sold, name, weeks) for name in ("units", "buyers", "price"))
+    promoted = skus.calendar_weeks.read().join(rows, on="sku")
+    whole = promoted.filter(pl.col("kind").is_null())
+    kinds = np.zeros((wanted.height, weeks + 1, promoted["kind"].drop_nulls().n_unique()))
+    for layer, kind in enumerate(promoted["kind"].drop_nulls().unique().sort()):
+        kinds[..., layer] = grid(promoted.filter(kind=kind), "share", weeks + 1)
+    share, discount, price = (grid(whole, n, weeks + 1) for n in ("share", "discount", "price"))
+    category = wanted["category"].str.to_lowercase().rank("dense").fill_null(0)
+    # Corrections for subscribers are averages, and can leave units without a buyer.
+    return History(
+        np.where(buyers > 1e-6, units, 0),
+        np.where(buyers > 1e-6, buyers, 0),
+        paid,
+        category.cast(pl.Int64).to_numpy(),
+        Calendar(share, kinds, discount, price),
+    )
+
+
+def open_history(skus: Skus, weeks: Weeks, most: int | None = None) -> tuple[pl.DataFrame, History]:
+    """The planned SKUs, or an even sample of at `most` so many, over the open weeks."""
+    planned = skus.described.read().filter(status="planned").sort("sku_id")
+    if most and planned.height > most:
+        planned = planned.sort("weekly_buyers", "sku_id").gather_every(-(-planned.height // most))
+    return planned, history_of(skus, planned).during(np.flatnonzero(is_open(weeks)))
+
+
+def explained_history(skus: PricedSkus, weeks: Weeks) -> tuple[pl.DataFrame, History]:
+    """`open_history`, with the bulk orders and price cuts that were found in it."""
+    planned, history = open_history(skus, weeks)
+    rows, store = planned.select("sku").with_row_index("row"), skus.store
+
+    def grid(cells: pl.DataFrame, name: str) -> Floats:
+        return _grid(cells.join(rows, on="sku"), name, planned.height, store.weeks)[:, open_weeks]
+
+    open_weeks = np.flatnonzero(is_open(weeks))
+    age = (pl.lit(store.as_of) - pl.col("week_start")).dt.total_days() // 7 - 1
+    promoted = skus.promotion_weeks.read().with_columns(age=age)
+    return planned, history.knowing(
+        grid(skus.bulk_weeks.read(), "units"), grid(promoted, "price_cut")
+    )
+
+
+def is_open(weeks: Weeks) -> Flags:
+    """Oldest week first."""
+    return weeks.calendar.read().sort("week_start")["is_open"].to_numpy()
+
+
+def open_ages(weeks: Weeks) -> Integers:
+    """Of the columns of `open_history`."""
+    return weeks.store.weeks - 1 - np.flatnonzero(is_open(weeks))
+
+
+def _grid(cells: pl.DataFrame, name: str, rows: int, weeks: int) -> Floats:
+    """Row × week, oldest first and with the coming one."""
+    values = np.zeros((rows, weeks + 1))
+    values[cells["row"].to_numpy(), weeks - 1 - cells["age"].to_numpy()] = cells[name]
+    return values

@@ -1,0 +1,25 @@
+"""Each planned SKU's demand by day: its weekdays, its lumps, and how far ahead it is ordered."""
+
+import numpy as np
+import polars as pl
+
+from ..ingest.results import Inputs
+from ..store.steps import step
+from .arrays import is_open
+from .results import Days, PricedSkus, SalesTables, Weeks
+
+
+@step("Count daily demand")
+def count_days(inputs: Inputs, sales: SalesTables, skus: PricedSkus, weeks: Weeks) -> Days:
+    store = inputs.store
+    daily = store.build_large("history/daily_demand", sales.daily, skus.described)
+    closed = np.flatnonzero(~is_open(weeks)[::-1]).tolist()
+    patterns = store.build_large(
+        "history/day_patterns", daily, skus.bulk_weeks, closed_weeks=closed
+    )
+    if inputs.orders.has_delivery_dates:
+        preorders = store.build_large("history/preorders", sales.daily, skus.described)
+    else:
+        nothing = pl.DataFrame(schema={"sku": pl.String, "preordered_share": pl.Float64})
+        preorders = store.write("preorders", nothing)
+    return Days(store, daily, patterns, preorders)

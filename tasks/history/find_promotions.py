@@ -1,0 +1,108 @@
+"""Tell promotions and bulk orders from chance, and regular prices from promotional ones."""
+
+import numpy as np
+import polars as pl
+
+from ...model.arrays import Flags, Integers, ratio
+from ...model.demand.history import History
+from ...sql import WEEKS_PER_BLOCK
+from ..ingest.results import Inputs
+from ..planning.models import Model
+from ..reading.records.readers import unmatched_promotions
+from ..store.steps import run_warnings, step
+from ..store.tables import Store
+from .arrays import open_ages, open_history
+from .results import PricedSkus, Skus, Weeks
+
+_NAMED_ORDERS = 5
+
+
+@step("Find promotions")
+def find_promotions(inputs: Inputs, skus: Skus, weeks: Weeks, model: Model) -> PricedSkus:
+    store, ages = skus.store, open_ages(weeks)
+    planned, history = open_history(skus, weeks)
+    history = model.explained(history)
+    described = skus.described.read()
+    priced = described.join(_prices(planned, history, ages), on="sku", how="left")
+    bulk = _cells(planned, history.bulk > 0, ages).with_columns(
+        units=history.bulk[history.bulk > 0]
+    )
+    warnings = run_warnings("bulk-orders", _bulk_warning(inputs, bulk)) + run_warnings(
+        "promotions", unmatched_promotions(inputs.promotions.read(), described["sku"])
+    )
+    return PricedSkus(
+        store,
+        described=store.write("priced_skus", _repriced(priced, model).sort("sku_id")).named("skus"),
+        own_sales=skus.own_sales,
+        calendar_weeks=skus.calendar_weeks,
+        promotion_weeks=store.write("promotion_weeks", _weeks(store, planned, history, ages)),
+        bulk_weeks=store.write("bulk_weeks", bulk),
+        warnings=warnings,
+    )
+
+
+def _prices(planned: pl.DataFrame, history: History, ages: Integers) -> pl.DataFrame:
+    units, cut, on_sale = history.units - history.bulk, history.cuts > 0, history.on_sale
+    promoted = history.promoted & on_sale
+    # Where most weeks are promoted, buying only in them says nothing of a customer.
+    telling = promoted & (2 * promoted.sum(axis=1) <= on_sale.sum(axis=1))[:, None]
+    bits = np.where(ages < WEEKS_PER_BLOCK, 1 << np.minimum(ages, WEEKS_PER_BLOCK), 0)
+    return planned.select("sku").with_columns(
+        regular_price=np.where(promoted.any(axis=1), history.regular_price.round(9), np.nan),
+        promoted=telling @ bits,
+        promoted_week_share=ratio(cut.sum(axis=1), on_sale.sum(axis=1)),
+        promoted_unit_share=np.minimum(ratio((units * cut).sum(axis=1), units.sum(axis=1)), 1),
+        promotion_cut=ratio((units * history.cuts).sum(axis=1), (units * cut).sum(axis=1)),
+    )
+
+
+def _repriced(skus: pl.DataFrame, model: Model) -> pl.DataFrame:
+    regular = pl.when("price_is_paid").then(pl.col("regular_price").fill_nan(None))
+    rise = (regular / pl.col("price")).fill_null(1)
+    skus = skus.with_columns(
+        pl.col("promoted").fill_null(0),
+        price=regular.fill_null(pl.col("price")),
+        unit_cost=pl.col("unit_cost") * pl.when("cost_assumed").then(rise).otherwise(1),
+    )
+    cost_share = pl.col("unit_cost") * (1 + pl.col("tax_rate")) / pl.col("price")
+    room = 1 - cost_share / (1 - pl.col("min_margin"))
+    cautious = pl.when("cost_assumed").then(model.assumed_margin_at_stake * (1 - cost_share))
+    return skus.with_columns(
+        room=room, max_discount=pl.min_horizontal(room, cautious).fill_nan(0).clip(0, 1)
+    )
+
+
+def _cells(planned: pl.DataFrame, chosen: Flags, ages: Integers) -> pl.DataFrame:
+    row, column = np.nonzero(chosen)
+    return planned.select("sku")[row].with_columns(age=ages[column])
+
+
+def _weeks(store: Store, planned: pl.DataFrame, history: History, ages: Integers) -> pl.DataFrame:
+    listed, cuts = history.calendar.share > 0, np.pad(history.cuts, ((0, 0), (0, 1)))
+    promoted = listed | (cuts > 0)
+    return _cells(planned, promoted, np.append(ages, -1)).with_columns(
+        week_start=pl.lit(store.as_of) - pl.duration(weeks=pl.col("age") + 1),
+        source=pl.Series(listed[promoted]).replace_strict(
+            {True: "calendar", False: "prices"}, return_dtype=pl.String
+        ),
+        price_cut=cuts[promoted],
+    )
+
+
+def _bulk_warning(inputs: Inputs, bulk: pl.DataFrame) -> list[str]:
+    if bulk.is_empty():
+        return []
+    largest = bulk.sort(-pl.col("units"), "sku", "age").head(_NAMED_ORDERS)
+    orders = inputs.store.query(
+        "history/bulk_orders",
+        inputs.order_lines,
+        inputs.store.write("largest_bulk_weeks", largest).named("bulk_weeks"),
+        oldest=largest["age"].max(),
+        newest=largest["age"].min(),
+    )
+    named = "; ".join(f"{units:,.10g} of SKU {sku} on {day}" for sku, day, units in orders.rows())
+    more = f"; and {bulk.height - orders.height:,} more" if bulk.height > orders.height else ""
+    return [
+        f"Left {bulk.height:,} one-off bulk order(s) out of the forecasts: {named}{more}. They "
+        "stay in weekly_demand. If such an order comes again, stock for it apart."
+    ]

@@ -1,0 +1,62 @@
+"""From order lines to each customer's weeks with each SKU, and each SKU's days and weeks."""
+
+from ...sql import WEEKS_PER_BLOCK
+from ..ingest.results import Inputs
+from ..store.background import background_thread
+from ..store.steps import step
+from .results import SalesTables
+
+# Two passes at once fill each other's pauses, but each may take the whole memory limit.
+_MOST_LINES_AT_ONCE = 20_000_000
+
+
+@step("Summarise sales")
+def summarise_sales(inputs: Inputs) -> SalesTables:
+    store, periods, orders = inputs.store, inputs.subscription_periods, inputs.orders
+    has_deliveries = orders.marks_deliveries or periods.rows > 0
+    constant_in_pairs, constant_in_days = _constants(inputs, has_deliveries)
+    with background_thread() as beside:
+        daily = beside(
+            store.build_large,
+            "history/sales/daily_sales",
+            inputs.sales,
+            constants=constant_in_days,
+            has_deliveries=has_deliveries,
+            has_delivery_dates=orders.has_delivery_dates,
+        )
+        if orders.lines_used > _MOST_LINES_AT_ONCE:
+            daily.result()
+        purchases = store.build_large(
+            "history/sales/purchases",
+            inputs.sales,
+            constants=constant_in_pairs,
+            mostly_distinct=True,
+            has_deliveries=has_deliveries,
+        )
+        visits = beside(store.build_large, "history/sales/visits", purchases)
+        acceptances = store.build_large("history/sales/acceptances", inputs.responses, purchases)
+        rhythms = store.build_large(
+            "history/sales/delivery_rhythms", inputs.sales, has_deliveries=has_deliveries
+        )
+        weekly = store.build(
+            "history/sales/weekly_sales", daily.result(), purchases, has_deliveries=has_deliveries
+        )
+        subscribers = store.build("history/sales/subscribers", periods, weekly, purchases)
+        corrections = store.build_large(
+            "history/sales/subscriber_corrections", subscribers, purchases, acceptances
+        )
+    return SalesTables(
+        store, purchases, daily.result(), weekly, visits.result(), subscribers, corrections, rhythms
+    )
+
+
+def _constants(inputs: Inputs, has_deliveries: bool) -> tuple[dict[str, int], dict[str, int]]:
+    """The columns of `purchases` and of `daily_sales` for which this shop has no use."""
+    pairs: dict[str, int] = {"block": 0} if inputs.store.weeks <= WEEKS_PER_BLOCK else {}
+    days: dict[str, int] = {} if inputs.orders.has_costs else {"cost": 0, "costed_units": 0}
+    if not has_deliveries:
+        pairs |= {"delivered": 0, "delivered_units": 0}
+        days |= {"is_delivery": False}
+    if not inputs.orders.has_delivery_dates:
+        days |= {"notice_days": 0}
+    return pairs, days

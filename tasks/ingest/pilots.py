@@ -1,0 +1,106 @@
+"""Pilots live in the output file, so every later run to that file carries them on."""
+
+import json
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, replace
+from datetime import date, timedelta
+
+import polars as pl
+
+from ..errors import InputError
+from ..output.locking import locked_output
+from ..output.previous import previous_table
+from ..settings import Settings
+from ..store.steps import StepResult
+
+TOO_EARLY = "too early to tell"
+
+
+@dataclass(frozen=True)
+class Pilot:
+    """A row of the table `pilots`."""
+
+    pilot: int
+    started_on: date
+    ends_on: date
+    weeks: int
+    seed: int
+    control_share: float
+    discounts: str
+    extra_volume_precision: float | None = None
+
+    @property
+    def levels(self) -> list[float]:
+        return json.loads(self.discounts)
+
+    def weeks_by(self, day: date) -> int:
+        """Its whole weeks before that day."""
+        return max((min(day, self.ends_on) - self.started_on).days // 7, 0)
+
+    def published(self, settings: Settings, table: str) -> pl.DataFrame:
+        return previous_table(settings, table).filter(pilot=self.pilot)
+
+    def as_row(self) -> pl.DataFrame:
+        return pl.DataFrame([asdict(self)], schema_overrides={"extra_volume_precision": pl.Float64})
+
+
+@dataclass(frozen=True)
+class Pilots(StepResult):
+    """Oldest first. `changed` is the one that this run starts or stops."""
+
+    known: tuple[Pilot, ...]
+    changed: Pilot | None
+
+    @property
+    def running(self) -> Pilot | None:
+        today = self.store.as_of
+        return next((each for each in self.known if each.started_on <= today < each.ends_on), None)
+
+
+PilotChange = Callable[[list[Pilot], Settings, date], Pilot]
+
+
+def start_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
+    design = settings.pilot
+    if earlier and earlier[-1].ends_on > as_of:
+        raise InputError(
+            f"Pilot {earlier[-1].pilot} runs until {earlier[-1].ends_on}. `subplan pilot` shows "
+            "how it stands, and `subplan pilot --stop` ends it early."
+        )
+    if settings.history_weeks <= design.weeks:
+        raise InputError(
+            f"A pilot of {design.weeks} weeks needs history_weeks above {design.weeks}. Raise it, "
+            "or shorten the pilot."
+        )
+    return Pilot(
+        pilot=len(earlier) + 1,
+        started_on=as_of,
+        ends_on=as_of + timedelta(weeks=design.weeks),
+        weeks=design.weeks,
+        seed=design.seed,
+        control_share=design.control_share,
+        discounts=json.dumps(design.discounts),
+    )
+
+
+def stop_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
+    if not earlier or earlier[-1].ends_on <= as_of:
+        raise InputError(f"No pilot is running in {settings.out} on {as_of}.")
+    return replace(earlier[-1], ends_on=max(as_of, earlier[-1].started_on))
+
+
+@contextmanager
+def scratch_copy(settings: Settings) -> Iterator[Settings]:
+    """Settings whose output is a passing copy of the real one, and that write no exports."""
+    with locked_output(settings) as folder:
+        copy = folder / settings.out.name
+        if settings.out.exists():
+            shutil.copyfile(settings.out, copy)
+        yield settings.model_copy(update={"out": copy, "work_dir": folder, "exports": []})
+
+
+def published_pilots(settings: Settings) -> list[Pilot]:
+    rows = previous_table(settings, "pilots").sort("pilot")
+    return [Pilot(**row) for row in rows.to_dicts()]

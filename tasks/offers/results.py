@@ -1,0 +1,40 @@
+"""What the steps of this stage return."""
+
+from dataclasses import dataclass
+
+from ..store.steps import StepResult
+from ..store.tables import Table
+
+
+@dataclass(frozen=True)
+class UncertaintyCost(StepResult):
+    sku_stock: Table
+
+
+@dataclass(frozen=True)
+class ServiceLevels(StepResult):
+    table: Table
+
+
+@dataclass(frozen=True)
+class AdiValue(StepResult):
+    table: Table
+
+
+@dataclass(frozen=True)
+class OptimalOffers(StepResult):
+    offers: Table
+
+
+@dataclass(frozen=True)
+class FeasibleOffers(StepResult):
+    offers: Table
+    keeping_cost: float
+
+
+@dataclass(frozen=True)
+class ValuedOffers(StepResult):
+    offers: Table
+    single_discount_offers: Table
+    segments: Table
+    sku_gains: Table

@@ -1,0 +1,37 @@
+"""Step 1: what it costs each SKU to stock for demand that is not known."""
+
+import numpy as np
+import polars as pl
+
+from ...model.arrays import ratio
+from ..demand.results import DemandTables
+from ..planning.frames import numbers
+from ..planning.models import Model
+from ..store.steps import step
+from .results import UncertaintyCost
+
+
+@step("Uncertainty cost")
+def uncertainty_cost(demand: DemandTables, model: Model) -> UncertaintyCost:
+    assortment = demand.assortment()
+    skus, market, per_sku = assortment.skus, assortment.market, assortment.sum_pools
+    mean, sigma, stock = model.coming_week(assortment)
+    due, waste = numbers(skus, "due_units"), per_sku(market.losses.waste)
+    spoiled = np.clip(ratio(waste, per_sku(assortment.newsvendor.losses.waste), 1.0), 0, 1)
+    still_sells = pl.col("unit_cost") * (1 - pl.Series(spoiled))
+    table = skus.with_columns(
+        expected_units=mean + due,
+        demand_sd=sigma,
+        stock_units=model.rounded(stock + due, skus["sold_by_weight"].to_numpy()),
+        average_units=per_sku(market.demand.mean) + numbers(skus, "subscribed_units"),
+        expected_waste_units=waste,
+        spoiled_share=spoiled,
+        leftover_value=pl.min_horizontal(
+            pl.coalesce("salvage_value", still_sells), "unit_cost", "price"
+        ),
+        profit_without_uncertainty=assortment.margin_on_demand,
+        uncertainty_cost=per_sku(market.uncertainty_cost),
+    )
+    profit = pl.col("profit_without_uncertainty") - pl.col("uncertainty_cost")
+    table = table.with_columns(expected_profit=profit)
+    return UncertaintyCost(demand.store, demand.store.write("sku_stock", table))

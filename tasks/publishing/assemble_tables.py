@@ -1,0 +1,98 @@
+"""Put the steps' results together as the output's tables."""
+
+import json
+import platform
+from datetime import UTC, datetime
+from importlib.metadata import version
+
+import polars as pl
+
+from ..demand.results import DemandTables
+from ..history.results import Skus
+from ..ingest.results import Inputs, PreviousRun
+from ..offers.results import FeasibleOffers, UncertaintyCost, ValuedOffers
+from ..settings import Settings
+from ..store.steps import step
+from ..targeting.results import ShownGains
+from .results import PlanTables
+
+_LIBRARIES = ("subplan", "duckdb", "polars", "numpy", "scipy", "prefect")
+
+
+@step("Assemble the tables")
+def assemble_tables(
+    inputs: Inputs,
+    previous: PreviousRun,
+    skus: Skus,
+    demand: DemandTables,
+    cost: UncertaintyCost,
+    feasible: FeasibleOffers,
+    valued: ValuedOffers,
+    shown: ShownGains,
+    settings: Settings,
+) -> PlanTables:
+    store = inputs.store
+    offers = (
+        valued.offers.read()
+        .join(shown.gains.read(), on=["sku", "segment"])
+        .sort(-pl.col("gain"), "sku", "segment")
+    )
+    plan = _sku_plan(skus, demand, cost, valued)
+    made = store.write("subscription_offers", offers)
+    history = offers.with_columns(run_id=pl.lit(inputs.run_id), as_of=store.as_of)
+    return PlanTables(
+        store,
+        subscription_offers=made,
+        offer_history=store.write("offer_history", history),
+        sku_plan=store.write("sku_plan", plan),
+        offer_changes=store.build(
+            "publishing/offer_changes", made, previous.offers, skus.described, valued.segments
+        ),
+        runs=store.write("runs", _run(inputs, plan, offers, feasible.keeping_cost, settings)),
+    )
+
+
+def _sku_plan(
+    described: Skus, demand: DemandTables, cost: UncertaintyCost, valued: ValuedOffers
+) -> pl.DataFrame:
+    skus = described.described.read().drop("popularity")
+    estimates = demand.skus.read().select("sku", pl.exclude(*skus.columns, "expected_waste_units"))
+    for table in (estimates, cost.sku_stock.read(), valued.sku_gains.read()):
+        skus = skus.join(table, on="sku", how="left")
+    no_offer_no_gain = pl.col("^gain.*$", "uncertainty_saving").fill_null(0)
+    return skus.with_columns(no_offer_no_gain).sort("sku")
+
+
+def _run(
+    inputs: Inputs,
+    plan: pl.DataFrame,
+    offers: pl.DataFrame,
+    keeping_cost: float,
+    settings: Settings,
+) -> pl.DataFrame:
+    orders = inputs.orders
+    versions = {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+    row = {
+        "run_id": inputs.run_id,
+        "started_at": inputs.started_at.replace(tzinfo=None),
+        "finished_at": datetime.now(UTC).replace(tzinfo=None),
+        "as_of": inputs.store.as_of,
+        "model": settings.model,
+        "weeks": inputs.store.weeks,
+        "last_order_on": orders.last_day,
+        "currency": orders.currency or settings.currency,
+        "lines_read": orders.lines_read,
+        "lines_used": orders.lines_used,
+        "lines_set_aside": orders.lines_set_aside,
+        "lines_after_as_of": orders.lines_after_as_of,
+        "skus_sold": plan.height,
+        "skus_planned": plan.filter(status="planned").height,
+        "offers": offers.height,
+        "gain": offers["gain"].sum(),
+        "gain_shown": offers["gain_shown"].sum(),
+        "keeping_cost": keeping_cost,
+        "settings": settings.model_dump_json(),
+        "input_digests": json.dumps(dict(inputs.digests), sort_keys=True),
+        "versions": json.dumps(versions),
+    }
+    return pl.DataFrame([row], schema_overrides={"currency": pl.String})

@@ -1,0 +1,40 @@
+"""What the steps of this stage return."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..store.steps import StepResult
+from ..store.tables import Table
+
+
+@dataclass(frozen=True)
+class OutputDraft(StepResult):
+    """A DuckDB file with the output's tables, some filled. `names` are their names there.
+
+    No offer changes the `filled` ones, so they are written while the offers are worked out.
+    """
+
+    file: Path
+    names: dict[str, str]
+    filled: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class PlanTables(StepResult):
+    subscription_offers: Table
+    offer_history: Table
+    sku_plan: Table
+    offer_changes: Table
+    runs: Table
+
+
+@dataclass(frozen=True)
+class CheckedTables(StepResult):
+    """The tables for the output file, by name."""
+
+    contents: dict[str, Table]
+
+
+@dataclass(frozen=True)
+class Published(StepResult):
+    out: Path

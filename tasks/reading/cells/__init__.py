@@ -1,0 +1,3 @@
+"""Turning cells into dates, numbers and statuses."""
+
+__all__: list[str] = []

@@ -1,0 +1,100 @@
+"""Which orders don't count, and which are deliveries: by status, mark or refunded quantity."""
+
+import re
+
+from ....sql import statement
+from ..headers.vocabulary import unaccented
+from .typed import BLANK, NO, Cells, matches
+
+COUNTED_STATUSES = (
+    "(partially )?(paid|shipped|fulfilled|refunded)|complete.?|processing|pending.*|on hold|open|"
+    "new|ok|closed|confirmed|delivered|unfulfilled|unshipped|authorized|payment|sales?( order)?|"
+    "done|locked|invoiced|dispatched|approved|success.*|abgeschlossen|bezahlt|versendet|versandt|"
+    "geliefert|offen|in bearbeitung|(verkaufs)?auftrag|"
+    "(termine|livre|expedie|paye|valide|confirme)e?|en (cours|attente).*|paiement accepte|"
+    "(completad|entregad|enviad|pagad|confirmad)[oa]|procesando|pendiente.*|en espera|"
+    "(completat|consegnat|spedit|pagat|confermat|evas)[oa]|in (lavorazione|attesa.*|sospeso)|"
+    "afgerond|voltooid|verzonden|betaald|geleverd|bezorgd|in (behandeling|de wacht)|"
+    "zrealizowane|wyslane|oplacone|dostarczone|w trakcie realizacji|concluid[oa]|entregue|pago"
+)
+_NEVER = rf"{BLANK}|\s*({NO}|0[.,]0+|0000-00-00.*)\s*"
+
+
+def any_of(patterns: list[str], gap: str = r"\s+") -> str:
+    """Patterns with `*` as one regular expression, in which each `gap` is a space."""
+    choices = (
+        ".*".join(re.escape(re.sub(gap, " ", part)) for part in pattern.strip().split("*"))
+        for pattern in patterns
+    )
+    return f"(?is){'|'.join(choices)}" if patterns else r"\b\B"
+
+
+def status_pattern(patterns: list[str]) -> str:
+    """For cells that are reduced to their words, without accents."""
+    return any_of([unaccented(pattern) for pattern in patterns], r"[\W_]+")
+
+
+def is_filled(name: str) -> str:
+    """A condition on `raw`: the cell holds anything but a no."""
+    return f"not {matches(f'raw_{name}', _NEVER)}"
+
+
+def spell_out_statuses(cells: Cells, name: str) -> None:
+    query = r"""
+        select spelling, trim(regexp_replace(
+            lower(strip_accents(nfc_normalize(spelling))), '^\s*wc-|[^\pL\pN]+', ' ', 'g'
+        )) as status from spellings"""
+    cells.spell_out(name, query, {})
+
+
+def read_cancellations(cells: Cells) -> None:
+    conditions = [_read_status(cells, name) for name in cells.present("status", "other_status")]
+    conditions += [is_filled(name) for name in cells.present("cancelled_at")]
+    if removed := removed_units(cells):
+        conditions.append(f"(quantity > 0 and {removed} >= quantity) is true")
+    if conditions:
+        cells.expressions["is_cancelled"] = f"({' or '.join(conditions)})"
+
+
+def removed_units(cells: Cells) -> str:
+    """The units of a line that were cancelled or refunded. Empty if the file does not say."""
+    names = cells.present("cancelled_quantity", "refunded_quantity")
+    return " + ".join(f"coalesce(abs({name}), 0)" for name in names)
+
+
+def _read_status(cells: Cells, name: str) -> str:
+    spell_out_statuses(cells, name)
+    cancelled = matches("status", status_pattern(cells.settings.cancelled_statuses))
+    unknown = cells.fetch(
+        f"select spelling from spelled_{name} where not {cancelled} and spelling <> ? "
+        f"and not {matches('status', f'|{COUNTED_STATUSES}')} order by spelling limit 8",
+        [cells.table.mapping.header(name)],
+    )
+    if unknown:
+        listed = ", ".join(repr(status[:40]) for (status,) in unknown)
+        cells.warnings.append(
+            f"Orders with the status {listed} count as sold. If they should not, add the "
+            "status to `cancelled_statuses`."
+        )
+    cells.settle(name, cancelled, lambda cell: "false")
+    return f"coalesce({cells.expressions.pop(name)}, false)"
+
+
+def read_marks(cells: Cells) -> None:
+    """Defines `is_test_order` and `is_marked_delivery`, where columns may show them."""
+    tests = [is_filled(name) for name in cells.present("is_test")]
+    deliveries = [is_filled(name) for name in cells.present("subscription_id")]
+    for name in cells.present("source", "tags"):
+        patterns = {
+            "test": status_pattern(cells.settings.test_marks),
+            "subscription": status_pattern(cells.settings.subscription_marks),
+        }
+        cells.spell_out(name, statement("reading/marks"), patterns)
+        cells.settle(name, "mark", lambda cell: "null::varchar")
+        found = {mark for (mark,) in cells.fetch(f"select distinct mark from spelled_{name}")}
+        mark = f"({cells.expressions.pop(name)})"
+        tests += [f"{mark} = 'test'"] if "test" in found else []
+        deliveries += [f"{mark} = 'subscription'"] if "subscription" in found else []
+    for name, conditions in ("is_test_order", tests), ("is_marked_delivery", deliveries):
+        if conditions:
+            cells.expressions[name] = f"({' or '.join(conditions)}) is true"

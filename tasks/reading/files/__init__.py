@@ -1,0 +1,3 @@
+"""Finding and opening files of any format, as tables of text."""
+
+__all__: list[str] = []

@@ -1,0 +1,215 @@
+"""Unmapped columns that change what was sold: statuses, refunds, marks, units and places."""
+
+import re
+
+import polars as pl
+
+from ..cells.statuses import COUNTED_STATUSES, status_pattern
+from ..headers.vocabulary import simplified
+from .column_sample import Column, ColumnSample
+
+_STATUS = r"status|statut|\b(state|etat|estado|stato|stan|zustand|toestand|stage|situa\w+)\b"
+_CANCELLED = r"cancel|\bvoid|storn|\ban+ul|geannul|deleted|geloscht"
+_REFUNDED = r"refund|return(?!ing|able)|erstatt|retour|rembours|reembols|rimbors|devuel|devoluc"
+_REFUNDED += r"|\bres[oi]\b|terugbeta|zwro"
+_QUANTITY = r"\b(qty|qte|qta|cant|units|pcs|pieces|aantal|ilosc|antal)\b|quanti|cantidad|menge"
+_QUANTITY += r"|anzahl|stuck|unidades|pezzi|stuks"
+_SUBSCRIPTION = r"subscription|recurring|renewal|\babo\b|ab+on+[ae]ment|suscripcion|selling plan"
+_PERSON = r"customer|client|kunde|klant|buyer|\buser|member|account|newsletter|marketing|mail|sms"
+_ADDRESS = r"bill|\bship(ping)? (to|addr|state|prov)|address|adres|province|country"
+_NAMES = r"^(first|last|full|sur|vor|nach|billing|shipping|customer|buyer) ?name"
+_MARKS = r"\b(tags?|labels?|source|channel|origin|via|type|kind|gateway|method|plan|app|typ|art)\b"
+_MARKS += r"|quelle|kanal|herkunft|zahlungsart|bestellart|canal|orig[ei]n|tipo|etiquet|bron|kanaal"
+_PLACE = r"\b(store|shop|location|warehouse|branch|outlet|depot|site|fulfil+ment cent(er|re))s?\b"
+_PLACE += r"|\b(filial|lager|standort|magasin|entrepot|tienda|almacen|sucursal|negozio|magazzino)"
+_PLACE += r"|\b(winkel|vestiging|magazijn|sklep|magazyn|loja|punto vendita|storeid|storenumber)"
+_UNIT = r"\b(uom|unit of measure|measure|unite|unidad|unita|eenheid|jednostka)\b|einheit|\bunit$"
+_UNIT_WORDS = r"k?g|grams?|lbs?|oz|m?l|pcs?|pieces?|units?|each|ea|stk|stuck|box|case|pack|dozens?"
+_FEW_VALUES = 40
+
+
+def infer_demand(sample: ColumnSample) -> None:
+    _quantity(sample)
+    _statuses(sample)
+    _cancellations(sample)
+    _flags(sample)
+    _marks(sample)
+    _parts_and_units(sample)
+    _places(sample)
+    _further_lines(sample)
+
+
+def _quantity(sample: ColumnSample) -> None:
+    if "quantity" in sample:
+        return
+    other_counts = rf"{_CANCELLED}|{_REFUNDED}|stock|bestand|pack|\bper\b|pri[cxj]|preis|\bm(in|ax)"
+    found = [each for each in sample.unused(_QUANTITY, other_counts) if each.amounts.sum()]
+    if len(found) == 1:
+        sample.apply(found[0], "the units on each line.", "quantity")
+
+
+def _is_cancelled(sample: ColumnSample) -> pl.Series:
+    """By the columns mapped so far. An order's first row may speak for its others."""
+    rows = pl.repeat(False, sample.rows, eager=True)
+    for name in "status", "other_status":
+        if name in sample:
+            rows |= sample[name].fits(status_pattern(sample.settings.cancelled_statuses))
+    if "cancelled_at" in sample:
+        rows |= sample["cancelled_at"].is_set
+    if "order_id" not in sample:
+        return rows
+    orders = sample["order_id"].text.forward_fill()
+    return rows | orders.is_in(orders.filter(rows).implode()).fill_null(False)
+
+
+def _statuses(sample: ColumnSample) -> None:
+    if sample.declined("status"):
+        return
+    pattern = status_pattern(sample.settings.cancelled_statuses)
+    for column in sample.unused(but=_NAMES):
+        if len(column.values) > _FEW_VALUES or (column.numbers is not None and "status" in sample):
+            continue
+        if column.numbers is not None and not column.says(_STATUS):
+            continue
+        cancelled = column.fits(pattern)
+        familiar = column.text.filter(cancelled | column.fits(COUNTED_STATUSES))
+        known = familiar.n_unique() > len(column.values) / 2
+        is_named = column.says(_STATUS) and not column.says(_ADDRESS)
+        is_own = not column.says(f"{_PERSON}|{_SUBSCRIPTION}|{_REFUNDED}|{_CANCELLED}|product")
+        if "status" not in sample and is_own and is_named and (known or cancelled.any()):
+            sample.apply(column, "the order's status.", "status")
+        elif cancelled.any() and (is_named or known):
+            if lines := (cancelled & ~_is_cancelled(sample)).sum():
+                sample.suggest(
+                    column,
+                    f"it shows cancellations on lines that count as sold ({lines:,} seen).",
+                    "they were not sold",
+                    "other_status" if "status" in sample else "status",
+                )
+        elif "status" not in sample and is_own and len(column.values) > 1 and _is_status(column):
+            finding = "it may hold a status, but its values are unknown, so all orders count."
+            sample.suggest(column, finding, "some should not (see `cancelled_statuses`)", "status")
+
+
+def _is_status(column: Column) -> bool:
+    """A "state" may be a part of an address."""
+    return column.says("statu[st]") and not column.says("tax|marital|stock")
+
+
+def _cancellations(sample: ColumnSample) -> None:
+    not_events = f"{_STATUS}|{_PERSON}|{_SUBSCRIPTION}|tax|shipping|policy|able\\b|until|deadline"
+    is_net = "quantity" in sample and sample["quantity"].says(rf"{_REFUNDED}|\b(net|current)\b")
+    found = sample.unused(f"{_CANCELLED}|{_REFUNDED}", not_events)
+    # WooCommerce's "Total (- Refund)" is what is left after a refund.
+    found = [column for column in found if "(-" not in column.header]
+    for column in sorted(found, key=lambda column: not column.says(_QUANTITY)):
+        lines = (column.is_set & ~_is_cancelled(sample)).sum()
+        is_cancellation = column.says(_CANCELLED)
+        if not lines or (is_net and not is_cancellation):
+            continue
+        if column.says(_QUANTITY) and column.numbers is not None:
+            names = ("cancelled_quantity", "refunded_quantity")[:: 1 if is_cancellation else -1]
+            if sample.declined(names[0]) or sample.apply(
+                column, "these units don't count.", *names
+            ):
+                continue
+        elif "refunded_quantity" in sample or "cancelled_quantity" in sample:
+            if not column.is_flag:
+                continue
+        elif is_cancellation and (
+            column.is_flag or column.says(r"\b(at|on|am|le)$|dat[eua]|fecha")
+        ):
+            effect = "lines that are marked here don't count."
+            if sample.declined("cancelled_at") or sample.apply(column, effect, "cancelled_at"):
+                continue
+        finding = f"it shows refunds or cancellations on rows that count in full ({lines:,} seen)."
+        if column.numbers is None or column.is_flag:
+            sample.suggest(column, finding, "these lines should not count", "cancelled_at")
+        else:
+            remedy = "An amount does not say which units went back: export the refunded quantity "
+            sample.doubt(column, finding, remedy + "and name it with columns.refunded_quantity.")
+
+
+def _flags(sample: ColumnSample) -> None:
+    for column in sample.unused(r"^(is |ist )?(test|sandbox)|\btest$"):
+        if column.is_flag and column.is_set.any():
+            sample.apply(column, "test orders don't count.", "is_test")
+    if "is_subscription" in sample or sample.declined("is_subscription"):
+        return
+    for column in sample.unused(_SUBSCRIPTION, f"{_STATUS}|{_PERSON}|eligib|available|offer"):
+        effect = "lines that are marked here are subscription deliveries."
+        if not column.is_set.any():
+            continue
+        if column.is_flag:
+            sample.apply(column, effect, "is_subscription")
+        elif column.says(r"(\b(id|nr|no|number|reference)|nummer)$|selling plan"):
+            sample.apply(column, effect, "subscription_id")
+        elif not {"is_subscription", "subscription_id"} & sample.mapping.positions.keys():
+            finding = "it may mark subscription deliveries, which now count as ordinary purchases."
+            if not (column.says(_MARKS) and _marked(sample, column, "subscription_marks").any()):
+                sample.suggest(column, finding, "it is filled for those alone", "subscription_id")
+
+
+def _marked(sample: ColumnSample, column: Column, setting: str) -> pl.Series:
+    return column.fits(status_pattern(getattr(sample.settings, setting)), listed=True)
+
+
+def _marks(sample: ColumnSample) -> None:
+    kinds = {"test_marks": "test orders"}
+    if "is_subscription" not in sample and not sample.declined("is_subscription"):
+        kinds["subscription_marks"] = "subscription deliveries"
+    for column in sample.unused(but=_NAMES):
+        is_named = column.says(_MARKS) and not column.says(_PERSON)
+        if column.numbers is not None or not (is_named or len(column.values) <= _FEW_VALUES):
+            continue
+        for setting, kind in kinds.items():
+            new = _marked(sample, column, setting)
+            for name in "source", "tags":
+                if name in sample and new.any():
+                    new &= ~_marked(sample, sample[name], setting)
+            if not new.any():
+                continue
+            names = ("source", "tags")[:: -1 if column.says("tag") else 1]
+            if sample.declined(names[0]):
+                continue
+            if not (is_named and sample.apply(column, f"it marks {kind} (`{setting}`).", *names)):
+                finding = f"it marks lines as {kind} that count as ordinary ({new.sum():,} seen)."
+                sample.suggest(column, finding, "that is what they are", "tags")
+
+
+def _parts_and_units(sample: ColumnSample) -> None:
+    parent = r"parent (order )?(item|line|row)|(item|line) parent|bundled? (by|parent)|parent sku"
+    for column in sample.unused(f"{parent}|elternposition|ubergeordnete pos|ligne parent"):
+        if column.is_set.any() and not column.is_set.all():
+            sample.apply(column, "parts of another line don't count twice.", "parent_line")
+    for column in sample.unused(but="weight|gewicht|poids|peso|dimension|pri[cx]e?|preis"):
+        if not 1 < len(column.values) <= _FEW_VALUES or column.numbers is not None:
+            continue
+        if column.says(_UNIT) or column.fits(_UNIT_WORDS).sum() == column.text.count():
+            units = pl.DataFrame({"sku": sample["sku"].text, "unit": column.text}).drop_nulls()
+            if units.unique()["sku"].is_duplicated().any() or sample.settings.unit_sizes:
+                sample.apply(column, "the unit of each line's quantity.", "unit")
+
+
+def _places(sample: ColumnSample) -> None:
+    for column in sample.unused(
+        _PLACE, f"{_PERSON}|{_ADDRESS}|credit|pri[cx]|preis|amount|order id"
+    ):
+        places = len(column.values)
+        # Amounts and serial numbers have more values than a shop has stores.
+        if 1 < places <= max(column.text.count() / 5, 3) and not column.is_flag:
+            sample.doubt(
+                column,
+                f"it shows at least {places:,} stores or warehouses, and the plan pools them as "
+                "if they shared one stock.",
+                "If they don't, plan each from its own export.",
+            )
+            return
+
+
+def _further_lines(sample: ColumnSample) -> None:
+    second = re.sub("1|$", "2", simplified(sample["sku"].header), count=1)
+    for column in sample.unused():
+        if simplified(column.header) == second:
+            finding = "it seems to hold each order's second line, which is not read."
+            sample.doubt(column, finding, "Export one row per line.")

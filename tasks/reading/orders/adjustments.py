@@ -1,0 +1,108 @@
+"""From a line as it was ordered to what was kept and paid: discounts, refunds, parts and units."""
+
+from ...store.database import literal
+from ..cells.statuses import is_filled, removed_units
+from ..cells.typed import Cells, matches
+
+NUMBERS = (
+    *("discount_percent", "discount_amount", "order_discount", "order_subtotal"),
+    *("cancelled_quantity", "refunded_quantity"),
+)
+_UNIT = "lower(trim(raw_unit::varchar))"
+
+
+def needs_whole_orders(cells: Cells) -> bool:
+    """Whether a line depends on its order's other lines."""
+    return bool(cells.present("order_discount", "parent_line"))
+
+
+def _over_order(cells: Cells, *more: str) -> str:
+    unnumbered = "concat(raw_customer_id, ' ', raw_ordered_at)"
+    order = "coalesce(raw_order_id::varchar, {})" if "order_id" in cells.types else "{}"
+    return f"over (partition by {', '.join([order.format(unnumbered), *more])})"
+
+
+def read_parts(cells: Cells) -> None:
+    """Defines `is_part` and `is_free`, the rows that only repeat what another line sold."""
+    amount = f"coalesce({', '.join(cells.present('line_total', 'unit_price')) or 'null'})"
+    if "parent_line" in cells.types:
+        is_child = is_filled("parent_line")
+        has_twin = f"bool_or(not ({is_child})) {_over_order(cells, 'raw_sku')}"
+        cells.expressions["is_part"] = f"({is_child} and (coalesce({amount}, 0) = 0 or {has_twin}))"
+    if cells.settings.zero_price_lines == "ignored":
+        cells.expressions["is_free"] = f"({amount} = 0) is true"
+
+
+def paid(cells: Cells, amount: str, listed: str) -> str:
+    """What was paid for the units that were kept. `listed` is `amount` before `line_discount`."""
+    if "discount_percent" in cells.types:
+        amount = (
+            f"({amount}) * (1 - least(coalesce(abs(discount_percent), 0) / {_whole(cells)}, 1))"
+        )
+    if "discount_amount" in cells.types:
+        amount = f"sign({amount}) * greatest(abs({amount}) - coalesce(abs(discount_amount), 0), 0)"
+    if "order_discount" in cells.types:
+        amount = f"({amount}) * (1 - {_share_off_order(cells, amount, listed)})"
+    if cells.settings.zero_price_lines == "unpriced":
+        amount = f"nullif({amount}, 0)"
+    return kept(cells, amount)
+
+
+def _whole(cells: Cells) -> int:
+    """100 where the column holds percentages, and 1 where it holds fractions."""
+    [(is_fraction,)] = cells.fetch(
+        "select max(abs(discount_percent)) <= 1 and min(nullif(abs(discount_percent), 0)) < 1 "
+        f"and not bool_or({matches('raw_discount_percent', '.*%.*')}) from typed"
+    )
+    return 1 if is_fraction else 100
+
+
+def _share_off_order(cells: Cells, amount: str, listed: str) -> str:
+    over = _over_order(cells)
+
+    def total(of: str) -> str:  # Exact, so that the order of the rows cannot change it.
+        return f"(sum(greatest({of}, 0)::decimal(24, 6)) {over})::double"
+
+    discount = f"coalesce(max(abs(order_discount)) {over}, 0)"
+    if "order_subtotal" in cells.types:
+        off = f"least({discount}, {total(amount)} - max(order_subtotal) {over})"
+    else:  # An order's discount includes those of its lines, unless it is too small for that.
+        of_lines = f"({total(listed)} - {total(amount)})"
+        off = f"if({discount} + 0.005 >= {of_lines}, {discount} - {of_lines}, {discount})"
+    return f"coalesce(least(greatest({off}, 0), {total(amount)}) / nullif({total(amount)}, 0), 0)"
+
+
+def kept(cells: Cells, amount: str) -> str:
+    """The part of a line's amount that goes with the units that were not refunded."""
+    if removed := removed_units(cells):
+        return (
+            f"if(quantity > {removed}, ({amount}) * (quantity - ({removed})) / quantity, {amount})"
+        )
+    return amount
+
+
+def units(cells: Cells, quantity: str) -> str:
+    sizes = " ".join(
+        f"when {literal(unit.strip().lower())} then {size!r}"
+        for unit, size in cells.settings.unit_sizes.items()
+    )
+    size = f" * case {_UNIT} {sizes} else 1 end" if sizes and "unit" in cells.types else ""
+    return f"({kept(cells, quantity)}){size}"
+
+
+def unit_warnings(cells: Cells) -> list[str]:
+    if "unit" not in cells.types:
+        return []
+    mixed = cells.fetch(
+        f"select sku, list_sort(list(distinct {_UNIT})) from typed "
+        f"where sku is not null and {_UNIT} <> '' and not list_contains(?::varchar[], {_UNIT}) "
+        f"group by sku having count(distinct {_UNIT}) > 1 order by sku",
+        [[unit.strip().lower() for unit in cells.settings.unit_sizes]],
+    )
+    listed = "; ".join(f"{sku} in {' and '.join(names[:4])}" for sku, names in mixed[:3])
+    warning = (
+        f"The column {cells.table.mapping.header('unit')!r} shows SKUs in several units, whose "
+        f"quantities are added up as they stand: {listed}{' and more' if len(mixed) > 3 else ''}. "
+        "Say what each unit holds, as in unit_sizes = {case = 12, g = 0.001}."
+    )
+    return [warning] if mixed else []

@@ -1,0 +1,130 @@
+"""While a pilot runs, each customer is shown the plan's offers at the discount of their arm."""
+
+import polars as pl
+
+from ...model.offers.worth import full_take_up_terms, take_up
+from ..demand.results import DemandTables
+from ..feedback.enrolment import enrol
+from ..feedback.outcomes import Enrolled
+from ..history.results import Skus
+from ..ingest.pilots import Pilot, Pilots
+from ..ingest.results import Inputs
+from ..offers.results import ValuedOffers
+from ..planning.assortment import Assortment
+from ..planning.frames import numbers
+from ..settings import Settings
+from ..store.steps import run_warnings, step
+from .results import ChosenOffers, CustomerOffers
+
+
+@step("Apply the pilot")
+def apply_pilot(
+    planned: ChosenOffers,
+    pilots: Pilots,
+    inputs: Inputs,
+    skus: Skus,
+    demand: DemandTables,
+    valued: ValuedOffers,
+    settings: Settings,
+) -> CustomerOffers:
+    store, pilot = planned.store, pilots.running
+    if pilot is None:
+        stopped = store.write("pilots", pilots.changed.as_row()) if pilots.changed else None
+        return CustomerOffers(store, planned.offers.named("customer_offers"), stopped)
+    offers = _with_expectations(demand.assortment(), _arm_offers(planned, skus, pilot, settings))
+    afforded = _within_budget(offers, valued, settings.weekly_discount_budget)
+    design = enrol(pilot, Enrolled(inputs, skus, afforded)) if pilots.changed else {}
+    rank = pl.col("rank").rank("ordinal").over("customer_id").cast(pl.Int64)
+    notice = (
+        f"Pilot {pilot.pilot} runs until {pilot.ends_on}. Show only customer_offers: it has the "
+        f"arms' discounts, and nothing for {afforded.filter(arm=0)['customer_id'].n_unique():,} "
+        "control customers. `subplan pilot` shows how it stands."
+    )
+    limits = _limits(settings, pilot, offers, afforded)
+    stored = {
+        name: store.write(name, rows.with_columns(pilot=pilot.pilot))
+        for name, rows in design.items()
+    }
+    return CustomerOffers(
+        store,
+        store.write("customer_offers", afforded.remove(arm=0).with_columns(rank)),
+        *map(stored.get, ("pilots", "pilot_arms", "pilot_customers", "pilot_offers")),
+        warnings=run_warnings("pilot", [notice]) + run_warnings("pilot-limits", limits),
+    )
+
+
+def _arm_offers(
+    planned: ChosenOffers, skus: Skus, pilot: Pilot, settings: Settings
+) -> pl.DataFrame:
+    return planned.store.query(
+        "targeting/arm_offers",
+        planned.offers,
+        skus.described,
+        salt=f"{pilot.seed}:{pilot.pilot}:",
+        control_share=pilot.control_share,
+        discounts=pilot.levels,
+        ladder=settings.discounts,
+        one_discount_per_customer=settings.one_discount_per_customer,
+    )
+
+
+def _with_expectations(assortment: Assortment, offers: pl.DataFrame) -> pl.DataFrame:
+    """What the engine expects of each customer's offer, a week."""
+    market, behaviour = assortment.market, assortment.behaviour()
+    habits = assortment.segments.select("sku", "segment", "buy_probability", "units_per_purchase")
+    offers = offers.join(habits.with_row_index("row"), on=["sku", "segment"], maintain_order="left")
+    segment, cadence = offers["row"].to_numpy(), offers["cadence_weeks"].to_numpy()
+    discount = numbers(offers, "discount")
+    share = take_up(
+        numbers(offers, "buy_probability"),
+        discount,
+        behaviour.popularity[market.demand.pool[segment]],
+        cadence,
+        behaviour.discount_exponent,
+    )
+    margin, given_away = full_take_up_terms(
+        market, behaviour.extra_volume_share, segment, discount, cadence
+    )
+    # Everyone here can be asked, and the terms are for the whole segment, declined or not.
+    reach = share / market.demand.customers[segment]
+    return offers.with_columns(
+        take_up=share, volume_gain=reach * margin, discount_cost=reach * given_away
+    )
+
+
+def _within_budget(
+    offers: pl.DataFrame, valued: ValuedOffers, budget: float | None
+) -> pl.DataFrame:
+    """Offers that earn least for their cost go first, from all arms, which so stay comparable."""
+    if budget is None:
+        return offers
+    cell = ["sku", "segment"]
+    kept = (
+        offers.group_by(cell)
+        .agg(cost=pl.col("discount_cost").sort().sum())
+        .join(valued.offers.read().select(*cell, "gain", "discount_cost"), on=cell)
+        .sort(-pl.col("gain") / pl.col("discount_cost"), *cell)
+        .filter(pl.col("cost").cum_sum() <= budget)
+    )
+    return offers.join(kept, on=cell, how="semi", maintain_order="left")
+
+
+def _limits(
+    settings: Settings, pilot: Pilot, offers: pl.DataFrame, afforded: pl.DataFrame
+) -> list[str]:
+    notices = []
+    if lowered := afforded.filter(pl.col("discount") < pl.col("arm_discount")).height:
+        notices.append(
+            f"{lowered:,} pilot offers have less than their arm's discount, to stay above cost "
+            "and min_margin."
+        )
+    if held_back := offers.remove(arm=0).height - afforded.remove(arm=0).height:
+        notices.append(
+            f"{held_back:,} pilot offers are held back, since the arms' discounts would cost "
+            f"{offers['discount_cost'].sum():,.2f} a week, more than weekly_discount_budget."
+        )
+    if settings.one_discount_per_sku and len(pilot.levels) > 1:
+        notices.append(
+            "The pilot's arms give one SKU several discounts, despite one_discount_per_sku."
+        )
+    return notices

@@ -1,0 +1,42 @@
+"""What the steps of this stage return."""
+
+from dataclasses import dataclass
+
+from ..store.steps import StepResult
+from ..store.tables import Table
+
+
+@dataclass(frozen=True)
+class RankedOffers(StepResult):
+    table: Table
+
+
+@dataclass(frozen=True)
+class Shortlists(StepResult):
+    table: Table
+
+
+@dataclass(frozen=True)
+class ChosenOffers(StepResult):
+    offers: Table
+
+
+@dataclass(frozen=True)
+class CustomerOffers(StepResult):
+    """What customers see, and the rows of a pilot that starts or stops tonight."""
+
+    customer_offers: Table
+    pilots: Table | None = None
+    pilot_arms: Table | None = None
+    pilot_customers: Table | None = None
+    pilot_offers: Table | None = None
+
+
+@dataclass(frozen=True)
+class OfferHistory(StepResult):
+    history: Table
+
+
+@dataclass(frozen=True)
+class ShownGains(StepResult):
+    gains: Table

@@ -1,0 +1,115 @@
+"""Files that a release wrote stay whole.
+
+format-1-pilot.duckdb.gz is the first release's result for `LINES`: `pilot --start` three weeks
+before AS_OF, a run two weeks later, and then a user's table `notes`. It must never be rewritten.
+"""
+
+import gzip
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+import pytest
+from output.publishers import edit
+from polars.testing import assert_frame_equal
+from shops import mixed_shop, plan
+from support import query
+
+from subplan.tasks.errors import InputError
+from subplan.tasks.feedback.forgetting import forget_customers
+from subplan.tasks.output.previous import open_result
+from subplan.tasks.report.explanation import explain_sku
+from subplan.tasks.report.page import write_page
+from subplan.tasks.report.pilot import describe_pilot
+from subplan.tasks.settings import Settings
+from subplan.tasks.store.catalogue import TABLES
+
+LINES = mixed_shop(skus=3, customers=300, weeks=30)
+KEPT = ("notes", "runs", "offer_history", "pilots", "pilot_arms", "pilot_customers", "pilot_offers")
+
+
+@pytest.fixture(params=["format-1-pilot"])
+def released(request, tmp_path):
+    packed = Path(__file__).with_name(f"{request.param}.duckdb.gz")
+    (out := tmp_path / "subplan.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
+    return out
+
+
+def test_it_is_read_as_it_stands(released):
+    before = released.read_bytes()
+    assert "2 of 12 weeks are complete" in describe_pilot(released).heading
+    assert "sku1" in write_page(released).read_text()
+    assert explain_sku(released, "sku1")
+    assert released.read_bytes() == before
+
+
+def test_a_run_carries_on_its_history_its_pilot_and_the_users_table(released):
+    before = {name: query(released, f"from {name}") for name in KEPT}
+    plan(released.parent, LINES)
+    for name, rows in before.items():
+        after = query(released, f"from {name}").select(rows.columns)
+        assert rows.height
+        assert rows.join(after, on=rows.columns, how="anti", nulls_equal=True).is_empty(), name
+    assert "3 of 12 weeks are complete" in describe_pilot(released).heading
+    shown = query(
+        released,
+        "select distinct arm, discount from customer_offers join pilot_customers "
+        "using (customer_id) order by arm",
+    )
+    assert_frame_equal(shown["arm"].unique().to_frame(), pl.DataFrame({"arm": [1, 2, 3]}))
+    assert shown.filter(arm=1)["discount"].to_list() == [0.05]
+
+
+def test_the_history_of_listings_starts_with_the_offers_that_it_holds(released):
+    listed = "select customer_id, sku, discount, cadence_weeks from"
+    before = query(released, f"{listed} customer_offers order by all")
+    plan(released.parent, LINES)
+    then = f"{listed} customer_offer_history where listed_from = '2025-06-23' order by all"
+    assert before.height and query(released, then).equals(before)
+    assert query(released, "from subplan_format").item() == 2
+
+
+def test_a_users_table_under_a_name_taken_since_is_renamed_and_never_read(released):
+    new = sorted(TABLES.keys() - set(query(released, "show tables")["name"]))
+    assert {"order_lines", "service_levels", "customer_offer_history"} <= set(new)
+    # The user's have the same columns as ours, as text.
+    theirs = {name: {column.name: ["mine"] for column in TABLES[name].columns} for name in new}
+    for name, columns in theirs.items():
+        kind = "view" if name == "daily_demand" else "table"
+        values = ", ".join(f"'mine' as {column}" for column in columns)
+        edit(released, f"create {kind} {name.upper()} as select {values}")
+    edit(released, "create index by_sku on order_lines (sku)")
+    edit(released, "create table order_lines_yours as select 1 as n")
+    with open_result(released) as result:
+        assert not any(result.sql(f"from {name}").fetchall() for name in new)
+
+    plan(released.parent, LINES)
+    said = " ".join(query(released, "from warnings where topic = 'output'")["message"])
+    plan(released.parent, LINES)
+    for name, columns in theirs.items():
+        now = "order_lines_yours1" if name == "order_lines" else f"{name}_yours"
+        assert query(released, f"from {now}").to_dict(as_series=False) == columns
+        assert f"{name} is now called {now}," in said
+    assert query(released, "from order_lines_yours").item() == 1
+    assert query(released, "select table_name from duckdb_indexes").item() == "order_lines_yours1"
+    assert query(released, "from customer_offer_history").height > 100
+    assert query(released, "from warnings where topic = 'output'").is_empty()
+
+
+def test_a_customer_is_forgotten_and_the_pilot_goes_on(released):
+    edit(released, "create table forgotten_customers as select 'mine' as digest")
+    customer = query(released, "select min(customer_id) from pilot_customers where arm = 1").item()
+    enrolled = query(released, "from pilot_customers").height
+    forget_customers(Settings(out=released), [customer])
+    plan(released.parent, LINES)
+    assert query(released, "from forgotten_customers_yours").item() == "mine"
+    assert query(released, "from customer_segments").filter(customer_id=customer).is_empty()
+    counted = "select sum(customers)::int from pilot_results where measure = 'take_up'"
+    assert query(released, counted).item() == enrolled - 1
+
+
+def test_an_earlier_date_is_refused_and_the_pilot_left_alone(released):
+    before = released.read_bytes()
+    with pytest.raises(InputError, match=r"as of 2025-06-23.*another --out"):
+        plan(released.parent, LINES, as_of=date(2025, 6, 2))
+    assert released.read_bytes() == before
