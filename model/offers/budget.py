@@ -20,12 +20,18 @@ _NEARBY_PRICES = np.geomspace(
 
 
 def within_budget(
-    market: Market, behaviour: Behaviour, menu: Menu, min_gain: float, wanted: Offers, budget: float
+    market: Market,
+    behaviour: Behaviour,
+    menu: Menu,
+    min_gain: float,
+    optimal: Offers,
+    budget: float,
 ) -> Offers:
-    """`wanted` if its discounts fit; else a shadow price on discounts is raised until they do.
+    """Return the offers that gain most while their discounts stay within the weekly budget.
 
-    Offers come in lumps, so money can be left over. Where that matters, as in a small shop, each
-    pool's plans at nearby shadow prices go into a knapsack.
+    If `optimal` costs too much, a shadow price on discounts is raised until the offers fit. Offers
+    come in lumps, so money can be left over. Where that matters, as in a small shop, each pool's
+    plans at nearby shadow prices go into a knapsack.
     """
 
     def planned(shadow_price: float) -> Offers:
@@ -36,10 +42,10 @@ def within_budget(
         outcome, total = evaluate(market, behaviour, offers), market.demand.total
         return np.array([total(outcome.gain), total(outcome.discount_cost)])
 
-    if gain_and_spend(wanted)[1].sum() <= budget:
-        return wanted
-    nothing = Offers.none(len(wanted.discount))
-    plan, too_dear = nothing, wanted
+    if gain_and_spend(optimal)[1].sum() <= budget:
+        return optimal
+    nothing = Offers.none(len(optimal.discount))
+    plan, too_dear = nothing, optimal
     low, high = 0.0, np.log1p(_MAX_SHADOW_PRICE)
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2

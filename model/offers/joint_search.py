@@ -19,7 +19,7 @@ _STARTS_BETWEEN = (0.2, 0.4, 0.6, 0.8)
 
 @dataclass(frozen=True)
 class Choices:
-    """Option 0 is no offer. A payoff of -inf bars an option."""
+    """Every segment's options. Option 0 is no offer, and a payoff of -inf bars an option."""
 
     # Per segment (in the order of their pools) and option.
     payoff: Floats
@@ -42,7 +42,7 @@ class Choices:
 
 
 def search(choices: Choices) -> tuple[Integers, Floats]:
-    """Each segment's option, and each pool's objective with these."""
+    """Return each segment's best option, and each pool's objective with these options."""
     pool = choices.pool
     rank = np.arange(len(pool)) - np.searchsorted(pool, pool)
     size = np.bincount(pool, minlength=len(choices.mean))

@@ -14,6 +14,7 @@ from .worth import WEEKS_PER_MONTH, Behaviour, Offers, evaluate, full_take_up_te
 def gain_at_volume(
     market: Market, behaviour: Behaviour, offers: Offers, extra_volume_share: float
 ) -> Floats:
+    """Return each offer's weekly gain at another `extra_volume_share`."""
     return evaluate(market, replace(behaviour, extra_volume_share=extra_volume_share), offers).gain
 
 
@@ -39,7 +40,7 @@ def gain_over_term(
 
 
 def open_to_all(offers: Offers, product: Integers, menu: Menu) -> Offers:
-    """One-discount offers as a shop front shows them: to segments that were left out as well.
+    """Extend each product's one discount to the segments left out, as a shop front would.
 
     These take the slowest of their product's cadences that fits them, which earns the shop least.
     """

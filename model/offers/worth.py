@@ -25,6 +25,7 @@ class Behaviour:
     def take_up(
         self, demand: Demand, segment: Integers, discount: ArrayLike, cadence: ArrayLike
     ) -> Floats:
+        """Return the share of each `segment` that subscribes on these terms."""
         habit, popularity = demand.buy_probability[segment], self.popularity[demand.pool[segment]]
         share = take_up(habit, discount, popularity, cadence, self.discount_exponent)
         return share if self.reach is None else share * self.reach[segment]
@@ -39,13 +40,16 @@ class Offers:
 
     @classmethod
     def none(cls, segments: int) -> "Offers":
+        """Return no offer for each of this many segments."""
         return cls(np.zeros(segments), np.ones(segments, dtype=np.int64))
 
     @property
     def made(self) -> Flags:
+        """Whether each segment has an offer."""
         return self.discount > 0
 
     def where(self, keep: Flags, otherwise: "Offers | None" = None) -> "Offers":
+        """Keep the offers marked in `keep`, and take the others from `otherwise` or drop them."""
         otherwise = otherwise or Offers.none(len(keep))
         return Offers(
             np.where(keep, self.discount, otherwise.discount),
@@ -55,7 +59,7 @@ class Offers:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Per segment and week. A pool's gain is the sum of its segments'."""
+    """What offers bring, per segment and week. A pool's gain is the sum of its segments'."""
 
     take_up: Floats
     volume_gain: Floats
@@ -64,6 +68,7 @@ class Outcome:
 
     @property
     def gain(self) -> Floats:
+        """The margin on extra units and the saving in uncertainty cost, less the discounts."""
         return self.volume_gain - self.discount_cost + self.uncertainty_saving
 
 
@@ -102,7 +107,10 @@ def take_up(
 def cadence_fits(
     buy_probability: ArrayLike, cadence: ArrayLike, max_multiple: float, slack: ArrayLike = 0.0
 ) -> Flags:
-    """`π ≤ 1/k ≤ max_multiple·π`, with both ends moved outwards by the share `slack`."""
+    """Say whether a delivery every `k` weeks suits a habit: `π ≤ 1/k ≤ max_multiple·π`.
+
+    The share `slack` moves both ends outwards.
+    """
     habit = np.multiply(buy_probability, cadence)
     stretch = np.add(1 + 1e-9, slack)
     return (habit <= stretch) & (habit * stretch >= 1 / max_multiple)
@@ -152,7 +160,10 @@ def evaluate(
 
 
 def savings(market: Market, share: Floats) -> Floats:
-    """Segments that share a stock split its saving by the variance that each removes."""
+    """Return the uncertainty cost that each segment saves when this `share` of it subscribes.
+
+    Segments that share a stock split its saving by the variance that each removes.
+    """
     removed = market.demand.variance_removed(share)
     in_all = market.demand.total(removed)
     return removed * ratio(market.saving(in_all), in_all)[market.demand.pool]

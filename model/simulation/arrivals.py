@@ -20,7 +20,7 @@ class ArrivalPlan(NamedTuple):
 
 
 def plan_arrivals(experiment: Experiment) -> ArrivalPlan:
-    """Dynamic programming, backwards from the last arrival.
+    """Find the best discount for each arrival, by dynamic programming from the last one back.
 
     `value[k]` is the weekly gain to expect with `k` subscribers so far, before their discounts,
     which are sunk. The next one is worth `Δ = value[k+1] - value[k]`. Offering `d` yields
@@ -40,7 +40,7 @@ def plan_arrivals(experiment: Experiment) -> ArrivalPlan:
 
 
 def sequential_offers(experiment: Experiment, random: np.random.Generator) -> PolicyResult:
-    """Each subscriber keeps the discount at which they joined."""
+    """Simulate a discount for each arrival. Subscribers keep the one at which they joined."""
     plan = plan_arrivals(experiment)
     subscribers, granted = np.zeros(experiment.runs, dtype=np.int64), np.zeros(experiment.runs)
     lowest, highest = np.inf, 0.0

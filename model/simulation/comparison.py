@@ -33,7 +33,7 @@ class Assumptions:
             raise OutOfRange("mix", f"takes at most {_MAX_SEGMENTS} values, not {len(self.mix)}")
 
     def around(self, buy_probability: float) -> "Assumptions":
-        """With no mix given: this buying probability, and one evenly to each side of it."""
+        """Fill in a missing `mix`: this buying probability, and one evenly to each side of it."""
         spread = min(buy_probability, 1 - buy_probability) / 2
         default = (buy_probability - spread, buy_probability, buy_probability + spread)
         return self if len(self.mix) else replace(self, mix=default)
@@ -42,7 +42,7 @@ class Assumptions:
 def compare_policies(
     experiment: Experiment, assumptions: Assumptions | None = None
 ) -> list[PolicyResult]:
-    """Each policy at its own best discount. The paper's comes first."""
+    """Simulate each policy at its own best discount. The paper's comes first."""
     if experiment.customers > MAX_CUSTOMERS:
         limit = f"must be at most {MAX_CUSTOMERS:,} to compare policies, not {experiment.customers}"
         raise OutOfRange("customers", limit)

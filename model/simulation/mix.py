@@ -17,7 +17,7 @@ from .shop import WEEKS, Estimate, Experiment, acceptance, cash, shelf
 def mixed_segments(
     experiment: Experiment, mix: Sequence[float], one_discount: bool, random: np.random.Generator
 ) -> PolicyResult:
-    """The customers fall evenly into segments with the buying probabilities in `mix`."""
+    """Simulate equal segments with the buying probabilities in `mix`, who share one stock."""
     chances = np.array(mix, dtype=float)
     sizes = np.bincount(np.arange(experiment.customers) % len(mix), minlength=len(mix))
     discounts, predicted = _plan(experiment, sizes, chances, one_discount)

@@ -14,7 +14,7 @@ QUARTERS = 4
 def repeated_offers(
     experiment: Experiment, refusal_persistence: float, random: np.random.Generator
 ) -> PolicyResult:
-    """Every week's buyers are asked, at one discount. A refusal is final with the given chance."""
+    """Simulate asking every week's buyers. A refusal is final with the given chance."""
     chance = experiment.buy_probability
 
     def take_up(discounts: Floats) -> Floats:
@@ -40,7 +40,7 @@ def repeated_offers(
 def short_terms(
     experiment: Experiment, appeal: float, renewal: float, random: np.random.Generator
 ) -> PolicyResult:
-    """One offer of 12 weeks, `appeal` times as popular, renewed each time with chance `renewal`."""
+    """Simulate a 12-week term, `appeal` times as popular and renewed with chance `renewal`."""
     experiment = replace(experiment, popularity=min(experiment.popularity * appeal, 1))
     remaining = renewal ** np.arange(QUARTERS)
     discount, predicted = plan(experiment, lambda d: predicted_take_up(experiment, d) * remaining)

@@ -12,7 +12,7 @@ from .shop import WEEKS, Estimate, Experiment, week_profit
 
 @dataclass(frozen=True)
 class PolicyResult:
-    """Means over the 48 weeks. Gains are per week, against the same customers without offers."""
+    """A policy's means over the 48 weeks. Gains are per week, against no offers."""
 
     policy: str
     lowest_discount: float
@@ -50,7 +50,7 @@ def score(
     random: np.random.Generator,
     demand: Integers | None = None,
 ) -> tuple[Estimate, Estimate]:
-    """Take-up and gain, from each run's subscribers and the sum of their discounts in each week.
+    """Estimate take-up and gain from each run's weekly subscribers and their summed discounts.
 
     The others' `demand` is drawn here, unless the policy has already watched them shop.
     """

@@ -26,12 +26,13 @@ class Purchases:
     buyers: Floats  # 1 for a customer's first purchase of the week
 
     def where(self, chosen: Flags) -> "Purchases":
+        """Keep the `chosen` purchases."""
         return Purchases(*(each[chosen] for each in vars(self).values()))
 
 
 @dataclass(frozen=True)
 class Replay:
-    """Arrays have a row per SKU. The weeks from `origin` on are replayed."""
+    """A shop's real purchases and shelves, a row per SKU. The weeks from `origin` on count."""
 
     unknown: Purchases
     known: Purchases  # today's subscribers, and orders placed far enough ahead
@@ -45,7 +46,7 @@ class Replay:
     service_level: Floats
 
     def run(self, subscribed: Purchases) -> tuple[Floats, Floats]:
-        """SKU × replayed week: the units wasted and lost, with these purchases known ahead."""
+        """Return the units wasted and lost by SKU and week, if `subscribed` is known ahead."""
         ahead = self._daily(subscribed, subscribed.units)
         unknown = np.maximum(self._units - ahead, 0)
         buyers = self._buyers - _weekly(self._daily(subscribed, subscribed.buyers))
@@ -67,7 +68,7 @@ class Replay:
 
     @property
     def demand(self) -> Floats:
-        """SKU × replayed week."""
+        """The units that customers wanted, by SKU and replayed week."""
         return _weekly(self._units + self._known)[:, self.origin :]
 
     @cached_property

@@ -24,6 +24,7 @@ class Estimate(NamedTuple):
 
     @classmethod
     def of(cls, by_run: Floats) -> "Estimate":
+        """Estimate the mean and its standard error from one value per run."""
         return cls(float(by_run.mean()), float(by_run.std(ddof=1) / np.sqrt(len(by_run))))
 
 
@@ -86,7 +87,7 @@ def cash(
 def week_profit(
     experiment: Experiment, subscribers: Integers, discounts: Floats | float, demand: Integers
 ) -> Floats:
-    """`cash`, where all who do not subscribe are alike and order `demand` units between them."""
+    """Return a week's profit when all who do not subscribe are alike, and order `demand` units."""
     mean = (experiment.customers - subscribers) * experiment.buy_probability
     on_shelf = shelf(experiment, mean, mean * (1 - experiment.buy_probability))
     return cash(experiment, subscribers, discounts, on_shelf, demand)

@@ -15,7 +15,7 @@ _ZOOMS = 3
 
 @dataclass(frozen=True)
 class Simulation:
-    """Money is per week. `gain` is against the same customers' same weeks without the offer."""
+    """A simulated year of one offer. Money is per week, and `gain` is against no offer."""
 
     discount: float
     take_up: Estimate

@@ -10,14 +10,17 @@ from ..arrays import Floats
 
 @dataclass(frozen=True)
 class Outlook:
-    """Shelf × day of ordering × days ahead: what the shop expects of the unknown demand."""
+    """What the shop expects of the unknown demand, by shelf, day of ordering and day ahead."""
 
     mean: Floats
     variance: Floats  # shelf × day of ordering, of the whole horizon
 
 
 def whole_quantile(mean: Floats, variance: Floats, service_level: Floats) -> Floats:
-    """Close to a negative binomial's. `service_level` has a value for each row."""
+    """Return the whole units that meet demand at each row's service level.
+
+    The result is close to a negative binomial's quantile.
+    """
     sigma = np.sqrt(np.maximum(variance, 1e-12))
     skew = np.clip((2 * variance / np.maximum(mean, 1e-9) - 1) / sigma, 0.02, 4)
     skews = np.geomspace(0.02, 4, 80)
@@ -37,7 +40,7 @@ def run_stockroom(
     order_every: int,
     lead: int,
 ) -> tuple[Floats, Floats]:
-    """Shelf × day: the units thrown away, and those that customers did not find."""
+    """Order, sell and discard day by day. Return the units wasted and lost, by shelf and day."""
     shelves, days = unknown.shape
     horizon = lead + order_every
     known = np.pad(known, ((0, 0), (0, horizon)))

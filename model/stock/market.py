@@ -23,9 +23,10 @@ class Losses:
 
 @dataclass(frozen=True)
 class Market:
-    """Every array, given or derived, has one value per pool of `demand`. Money is per week.
+    """Pools of demand with their prices, costs and shelves. Money is per week.
 
-    The uncertainty cost is `γσᵏ`. Without a `shelf`, it is the weekly newsvendor's, and `k` is 1.
+    Every array, given or derived, has one value per pool of `demand`. The uncertainty cost is
+    `γσᵏ`. Without a `shelf`, it is the weekly newsvendor's, and `k` is 1.
     """
 
     demand: Demand
@@ -40,6 +41,7 @@ class Market:
 
     @cached_property
     def losses(self) -> Losses:
+        """The units wasted and lost a week: the shelf's, or else the newsvendor's."""
         if self.shelf:
             return self.shelf
         short, linear = shortfall(self.z, self.demand.skew), np.ones_like(self.z)
@@ -48,6 +50,7 @@ class Market:
 
     @cached_property
     def gamma(self) -> Floats:
+        """`γ`: the uncertainty cost for each unit of `σᵏ`."""
         if self.shelf:
             return ratio(sum(self._shelf_costs), self.demand.sigma**self.elasticity)
         return cost_per_sigma(
@@ -56,7 +59,7 @@ class Market:
 
     @cached_property
     def elasticity(self) -> Floats:
-        """`k`."""
+        """`k`: the power of `σ` with which the uncertainty cost grows."""
         if not self.shelf:
             return np.ones_like(self.price, dtype=float)
         of_waste, of_lost = self._shelf_costs
@@ -65,18 +68,22 @@ class Market:
 
     @cached_property
     def z(self) -> Floats:
+        """The safety stock, in standard deviations."""
         return safety_factor(self.service_level, self.demand.skew)
 
     @property
     def stock(self) -> Floats:
+        """The units that meet a week's demand at the service level."""
         return self.demand.mean + self.z * self.demand.sigma
 
     @property
     def profit_without_uncertainty(self) -> Floats:
+        """The margin on mean demand, as if nothing were wasted or lost."""
         return (self.price - self.cost) * self.demand.mean
 
     @property
     def uncertainty_cost(self) -> Floats:
+        """The profit that waste and lost sales take: `γσᵏ`."""
         return self.gamma * self.demand.sigma**self.elasticity
 
     def saving(self, variance_removed: Floats) -> Floats:
@@ -86,6 +93,7 @@ class Market:
             return -self.uncertainty_cost * np.expm1(self.elasticity / 2 * np.log1p(-removed))
 
     def waste_given(self, known_share: Floats | float) -> Floats:
+        """Return the units wasted a week once this share of each segment is known in advance."""
         left = ratio(self.demand.sigma_given(known_share), self.demand.sigma)
         return self.losses.waste * left**self.losses.waste_elasticity
 

@@ -39,7 +39,10 @@ def shelf_losses(
     lead: int,
     known_steps: tuple[float, ...],
 ) -> Floats:
-    """Waste and lost sales × `known_steps` × `traffic`, as shares of the unknown demand's mean."""
+    """Run a shelf for each `traffic`, and return its waste and lost sales.
+
+    The axes are waste and lost × `known_steps` × `traffic`, in shares of the unknown demand's mean.
+    """
     days = [_generate(each) for each in traffic]
     # Day × traffic × shop, so that a day is one stretch of memory.
     demand = np.stack([rest + step + known for _, rest, step, known in days], axis=1)

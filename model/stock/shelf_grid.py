@@ -24,7 +24,7 @@ _FLOOR = 0.003  # of demand; losses are interpolated in logs above it, and linea
 
 @dataclass(frozen=True)
 class Shelves:
-    """One value per SKU. Demand is that of an average week."""
+    """Each SKU's demand in an average week, and the terms of its shelf."""
 
     mean: Floats  # unknown demand
     independent_variance: Floats
@@ -39,7 +39,7 @@ class Shelves:
 
 
 def expected_losses(shelves: Shelves, known_steps: tuple[float, ...] = (0.0,)) -> Floats:
-    """Units wasted and lost a week × `known_steps` × SKU."""
+    """Return the units wasted and lost a week, on the axes waste and lost × `known_steps` × SKU."""
     losses = np.zeros((2, len(known_steps), len(shelves.mean)))
     variance = shelves.independent_variance + shelves.swing_variance
     spread = ratio(np.sqrt(variance), shelves.mean)

@@ -22,7 +22,7 @@ class Cash(StepResult):
 
 @dataclass(frozen=True)
 class Till:
-    """`purchases` are those of the offered segments."""
+    """Counts a replay's cash. `purchases` are those of the customers who may subscribe."""
 
     replay: Replay
     skus: pl.DataFrame
@@ -34,7 +34,10 @@ class Till:
     cell: Integers  # their segment's row
 
     def count(self, discount: Floats, take_up: Floats) -> dict[str, Floats]:
-        """SKU × replayed week, averaged over draws of who subscribes. Policies share the draws."""
+        """Return a policy's cash by SKU and replayed week, averaged over draws of who subscribes.
+
+        All policies share the draws.
+        """
         if not take_up.any():
             return self._one_draw(np.zeros(len(self.pair), dtype=bool), discount)
         draws = [

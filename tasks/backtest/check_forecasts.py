@@ -21,31 +21,30 @@ _TOLERATED_MISS = 0.02
 
 
 @step("Check recent forecasts")
-def check_forecasts(
-    described: Skus, calendar: Weeks, probabilities: Probabilities, model: Model
-) -> Scores:
-    store = described.store
+def check_forecasts(skus: Skus, weeks: Weeks, probabilities: Probabilities, model: Model) -> Scores:
+    """Score the stock forecast on the latest weeks, and warn if it misses the service level."""
+    store = skus.store
     if not model.learns_from_what_followed:
         return Scores(store)
-    skus, history = open_history(described, calendar, _MOST_SKUS)
-    weeks = history.units.shape[1]
-    first = weeks - min(weeks // 4, _MOST_WEEKS)
+    sample, history = open_history(skus, weeks, _MOST_SKUS)
+    length = history.units.shape[1]
+    first = length - min(length // 4, _MOST_WEEKS)
     known = np.flatnonzero(history.on_sale[:, first - 2])
     if not len(known):
         return Scores(store)
     sales = replace(history, look_ahead=False).foreseen().of(known)
-    skus, units = skus[known], history.units[known]
-    level = numbers(skus, "service_level")
+    sample, units = sample[known], history.units[known]
+    level = numbers(sample, "service_level")
     weights = fit_weights(sales.until(first), model.settings.service_level)
     stock = forecast(sales, weights, first).at(slice(-1)).stock(level[:, None])
-    normal = [normal_rule(units[:, :week], level) for week in range(first, weeks)]
+    normal = [normal_rule(units[:, :week], level) for week in range(first, length)]
     scores = stock_scores(
         {
-            "calibrated": whole_units(stock, skus["sold_by_weight"].to_numpy()[:, None]).ravel(),
+            "calibrated": whole_units(stock, sample["sold_by_weight"].to_numpy()[:, None]).ravel(),
             "normal": np.column_stack(normal).ravel(),
         },
         units[:, first:].ravel(),
-        np.repeat(level, weeks - first),
+        np.repeat(level, length - first),
     )
     labels = {"kind": pl.lit("nightly"), "as_of": store.as_of}
     checks, by_segment = probabilities.checks.read(), None
@@ -54,16 +53,16 @@ def check_forecasts(
         by_segment = store.write("backtest_segments", scored)
     return Scores(
         store,
-        store.write("backtest_stock", scores.with_columns(weeks=weeks - first, **labels)),
+        store.write("backtest_stock", scores.with_columns(weeks=length - first, **labels)),
         by_segment,
         warnings=run_warnings(
-            "coverage", _coverage_warning(scores.row(0, named=True), weeks - first)
+            "coverage", _coverage_warning(scores.row(0, named=True), length - first)
         ),
     )
 
 
 def _coverage_warning(score: dict[str, float], weeks: int) -> list[str]:
-    """Off means by more than two points, and by more than chance explains."""
+    """Warn if coverage is off by more than two points, and by more than chance explains."""
     wanted, covered = score["service_level"], score["weeks_covered"]
     chance = 3 * np.sqrt(wanted * (1 - wanted) / score["sku_weeks"])
     if abs(covered - wanted) <= max(_TOLERATED_MISS, chance):

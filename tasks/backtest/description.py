@@ -22,6 +22,7 @@ class Backtest:
 
 
 def describe_backtest(out: Path) -> Backtest:
+    """Read the backtest tables of an output file, and format them for display."""
     with open_result(out) as result:
         stock, segments = (
             result.table(name).pl().filter(kind="full")

@@ -11,7 +11,7 @@ _DEFAULT_WEEKS = 13
 
 
 def backtest_models(settings: Settings, weeks: int | None) -> tuple[Model, Model]:
-    """The calibrated model with no memory of earlier offers: for the origin, and for today.
+    """Return the calibrated model for the origin and for today, without earlier offers.
 
     SKUs that look delisted are scored too: leaving out the hard cases would flatter the model.
     """
@@ -24,6 +24,7 @@ def backtest_models(settings: Settings, weeks: int | None) -> tuple[Model, Model
 
 
 def origin_of(present: Store, weeks: int | None) -> date:
+    """Return the first held-out day, or fail if too few weeks come before it."""
     most = present.weeks - Model.least_weeks
     weeks = weeks or max(min(_DEFAULT_WEEKS, present.weeks // 4, most), 1)
     if weeks > most:

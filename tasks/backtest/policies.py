@@ -12,11 +12,12 @@ LIMITS = (
 
 
 def flat_policy(discount: float) -> str:
+    """Name the policy that gives all the plan's offers this discount."""
     return f"flat {discount:.0%}"
 
 
 def totals_by_policy(cash: pl.DataFrame) -> pl.DataFrame:
-    """`backtest_cash` over its categories, whose errors are taken to be independent."""
+    """Sum `backtest_cash` over its categories, whose errors are taken to be independent."""
     sums = "skus promised_saving promised_gain replayed_saving discount_cost replayed_gain"
     errors = pl.col("saving_error", "gain_error", "error_against_plan")
     return cash.group_by("policy", maintain_order=True).agg(

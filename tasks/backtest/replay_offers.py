@@ -25,18 +25,21 @@ _MOST_SKUS = 1000
 
 @step("Replay the offers")
 def replay_offers(
-    then: DemandTables,
+    past_demand: DemandTables,
     members: Members,
     valued: ValuedOffers,
     inputs: Inputs,
     weeks: Weeks,
     skus: Skus,
 ) -> Cash:
-    """`then`, `members` and `valued` are as of the origin, and the others as of today."""
+    """Count what the past plan and its rivals would have earned in the held-out weeks.
+
+    `past_demand`, `members` and `valued` are as of the origin, and the others as of today.
+    """
     store, offers = inputs.store, valued.offers.read()
-    assortment = _offered(then.assortment(), offers)
-    replayed_weeks = (store.as_of - then.store.as_of).days // 7
-    origin, labels = store.weeks - replayed_weeks, {"planned_on": then.store.as_of}
+    assortment = _offered(past_demand.assortment(), offers)
+    replayed_weeks = (store.as_of - past_demand.store.as_of).days // 7
+    origin, labels = store.weeks - replayed_weeks, {"planned_on": past_demand.store.as_of}
     if assortment.skus.is_empty():  # Rows all the same, which replace the last backtest's.
         rows = pl.DataFrame({"policy": [NO_OFFERS, PLAN, *map(flat_policy, FLAT_DISCOUNTS)]})
         zeros = dict.fromkeys(declared_columns("backtest_cash")[1:], 0) | labels
@@ -99,7 +102,7 @@ def _error(weekly: Floats) -> pl.Series:
 
 
 def _offered(assortment: Assortment, offers: pl.DataFrame) -> Assortment:
-    """The SKUs with offers. Of a large shop's, an even sample from the least gain to the most."""
+    """Keep the SKUs with offers. Of a large shop's, keep a sample spread evenly over the gains."""
     gains = offers.group_by("sku").agg(pl.col("gain").sort().sum()).sort("gain", "sku")
     sample = gains.gather_every(max(-(-gains.height // _MOST_SKUS), 1))
     skus, segments = (

@@ -13,12 +13,12 @@ ALL_BUYERS = "all past buyers"
 
 
 def normal_rule(units: Floats, service_level: Floats) -> Floats:
-    """The benchmark: mean plus `z` standard deviations of each SKU's weekly history, rounded up."""
+    """Stock each SKU's mean week plus `z` standard deviations, rounded up, as a benchmark."""
     return np.ceil(units.mean(axis=1) + safety_factor(service_level) * units.std(axis=1, ddof=1))
 
 
 def stock_scores(stocks: dict[str, Floats], units: Floats, service_level: Floats) -> pl.DataFrame:
-    """A row per rule. Arrays are flat, with a value per SKU and week."""
+    """Score each stock rule against the units sold. Arrays have a value per SKU and week."""
     return pl.DataFrame(
         {
             "rule": rule,
@@ -33,9 +33,10 @@ def stock_scores(stocks: dict[str, Floats], units: Floats, service_level: Floats
 
 
 def probability_scores(rule: str, cells: pl.DataFrame) -> pl.DataFrame:
-    """A row per segment and one for all, from cells of equal probability.
+    """Score predicted purchases against actual ones, for each segment and for all together.
 
-    Cells have `segment`, and in customer-weeks `chances`, `predicted` and `actual`.
+    A cell's customers have one probability. It has `segment`, and in customer-weeks `chances`,
+    `predicted` and `actual`.
     """
     cells = cells.filter(pl.col("chances") > 0).sort("segment", "chances", "predicted", "actual")
     by_segment = cells.partition_by("segment", as_dict=True)

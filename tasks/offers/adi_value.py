@@ -11,6 +11,7 @@ RESPONSE_SHARES = (0.25, 0.5, 0.75, 1.0)
 
 @step("ADI value")
 def adi_value(demand: DemandTables) -> AdiValue:
+    """Value advance demand information for each SKU, at several shares of buyers who answer."""
     assortment = demand.assortment()
     values = [
         assortment.skus.select("sku").with_columns(

@@ -15,6 +15,7 @@ from .results import FeasibleOffers, OptimalOffers
 def apply_shop_rules(
     demand: DemandTables, optimal: OptimalOffers, skus: Skus, previous: PreviousRun, model: Model
 ) -> FeasibleOffers:
+    """Fit the optimal offers to `max_keeping_cost` and to the weekly discount budget."""
     settings, assortment = model.settings, demand.assortment()
     market, behaviour, min_gain = assortment.market, assortment.behaviour(), settings.min_gain
     plans, forgone, rows = {}, {}, optimal.offers.read()

@@ -1,4 +1,4 @@
-"""The shop's settings and last run's offers, as a menu for the optimiser."""
+"""Turn the shop's settings and the previous run's offers into a menu for the optimiser."""
 
 from dataclasses import replace
 
@@ -18,13 +18,17 @@ PLANS = (PER_SEGMENT, SINGLE_DISCOUNT)
 
 
 def chosen_plan(model: Model) -> str:
+    """Name the plan that the shop publishes: a discount per segment, or one per SKU."""
     return SINGLE_DISCOUNT if model.settings.one_discount_per_sku else PER_SEGMENT
 
 
 def menus_for(
     assortment: Assortment, skus: Skus, previous: PreviousRun, model: Model
 ) -> dict[str, Menu]:
-    """Both plans are made every night, so that each shows what the other costs."""
+    """Return the menu of each plan.
+
+    Both plans are made every night, so that each shows what the other costs.
+    """
     free = model.menu(assortment.market.demand.buy_probability)
     may_get_one = (assortment.segments["segment"] != "promotion-only").to_numpy()
     free = replace(free, fits=free.fits & may_get_one[:, None])

@@ -14,6 +14,7 @@ from .results import OptimalOffers
 def optimal_discount(
     demand: DemandTables, skus: Skus, previous: PreviousRun, model: Model
 ) -> OptimalOffers:
+    """Find each segment's best offer in both plans, before the shop-wide rules."""
     assortment = demand.assortment()
     market, behaviour = assortment.market, assortment.behaviour()
     plans = {

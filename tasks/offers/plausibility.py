@@ -10,7 +10,10 @@ _NAMED = 3
 
 
 def doubts_about(skus: pl.DataFrame) -> list[str]:
-    """From planned SKUs with their demand, waste and money in an average week."""
+    """Warn of categories whose planned waste or loss is implausible.
+
+    `skus` has each SKU's demand, waste and money in an average week.
+    """
     groups = (
         skus.group_by("category")
         .agg(

@@ -13,6 +13,7 @@ from .results import UncertaintyCost
 
 @step("Uncertainty cost")
 def uncertainty_cost(demand: DemandTables, model: Model) -> UncertaintyCost:
+    """Work out each SKU's stock, its waste and the profit that uncertainty takes from it."""
     assortment = demand.assortment()
     skus, market, per_sku = assortment.skus, assortment.market, assortment.sum_pools
     mean, sigma, stock = model.coming_week(assortment)

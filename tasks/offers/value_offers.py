@@ -38,6 +38,7 @@ def value_offers(
     previous: PreviousRun,
     model: Model,
 ) -> ValuedOffers:
+    """Value the chosen offers, and record why each other segment gets none."""
     store, assortment, chosen = demand.store, demand.assortment(), chosen_plan(model)
     market, behaviour = assortment.market, assortment.behaviour()
     menus = menus_for(assortment, skus, previous, model)
@@ -105,7 +106,10 @@ def _offer_table(assortment: Assortment, offers: Offers, term_weeks: int) -> pl.
 
 
 def _worst_gain(assortment: Assortment, offers: Offers) -> Floats:
-    """Without extra volume, at any popularity, and if an assumed cost or shelf is wrong."""
+    """Return each offer's lowest gain without extra volume.
+
+    It tries each popularity, and errors in an assumed cost or shelf life.
+    """
     skus, margin = assortment.skus, assortment.terms["price"] - assortment.terms["cost"]
     slip = pl.Series(_MARGIN_ERROR * margin) * skus["cost_assumed"]
     shelves = [skus]
@@ -125,7 +129,7 @@ def _worst_gain(assortment: Assortment, offers: Offers) -> Floats:
 def _decisions(
     assortment: Assortment, menu: Menu, optimal: Offers, offers: Offers, model: Model
 ) -> pl.Series:
-    """The first reason that applies."""
+    """Give each segment the first reason that applies for its offer, or its lack of one."""
     plan, market, settings = chosen_plan(model), assortment.market, model.settings
     room = max_discount(market)[market.demand.pool]
     at_cost = max_discount(replace(market, discount_limit=1.0))[market.demand.pool]

@@ -19,7 +19,7 @@ from .results import ChosenOffers, CustomerOffers
 
 @step("Apply the pilot")
 def apply_pilot(
-    planned: ChosenOffers,
+    chosen: ChosenOffers,
     pilots: Pilots,
     inputs: Inputs,
     skus: Skus,
@@ -27,11 +27,12 @@ def apply_pilot(
     valued: ValuedOffers,
     settings: Settings,
 ) -> CustomerOffers:
-    store, pilot = planned.store, pilots.running
+    """Give each customer the discount of their pilot arm. With no pilot, change nothing."""
+    store, pilot = chosen.store, pilots.running
     if pilot is None:
         stopped = store.write("pilots", pilots.changed.as_row()) if pilots.changed else None
-        return CustomerOffers(store, planned.offers.named("customer_offers"), stopped)
-    offers = _with_expectations(demand.assortment(), _arm_offers(planned, skus, pilot, settings))
+        return CustomerOffers(store, chosen.offers.named("customer_offers"), stopped)
+    offers = _with_expectations(demand.assortment(), _arm_offers(chosen, skus, pilot, settings))
     afforded = _within_budget(offers, valued, settings.weekly_discount_budget)
     design = enrol(pilot, Enrolled(inputs, skus, afforded)) if pilots.changed else {}
     rank = pl.col("rank").rank("ordinal").over("customer_id").cast(pl.Int64)
@@ -53,12 +54,10 @@ def apply_pilot(
     )
 
 
-def _arm_offers(
-    planned: ChosenOffers, skus: Skus, pilot: Pilot, settings: Settings
-) -> pl.DataFrame:
-    return planned.store.query(
+def _arm_offers(chosen: ChosenOffers, skus: Skus, pilot: Pilot, settings: Settings) -> pl.DataFrame:
+    return chosen.store.query(
         "targeting/arm_offers",
-        planned.offers,
+        chosen.offers,
         skus.described,
         salt=f"{pilot.seed}:{pilot.pilot}:",
         control_share=pilot.control_share,
@@ -95,7 +94,7 @@ def _with_expectations(assortment: Assortment, offers: pl.DataFrame) -> pl.DataF
 def _within_budget(
     offers: pl.DataFrame, valued: ValuedOffers, budget: float | None
 ) -> pl.DataFrame:
-    """Offers that earn least for their cost go first, from all arms, which so stay comparable."""
+    """Drop the offers that earn least for their cost, from all arms alike, until the rest fit."""
     if budget is None:
         return offers
     cell = ["sku", "segment"]

@@ -11,7 +11,10 @@ from .results import CustomerOffers, OfferHistory
 
 @step("Record the offers listed")
 def record_listings(listed: CustomerOffers, settings: Settings) -> OfferHistory:
-    """The stretches that ended earlier stay in the file, and are not read."""
+    """Record which customers' offers start, go on or end tonight.
+
+    Listings that ended earlier stay in the file, and are not read.
+    """
     store = listed.store
     before = store.write("listed_before", _listed_before(listed, settings))
     history = store.build("targeting/customer_offer_history", listed.customer_offers, before)

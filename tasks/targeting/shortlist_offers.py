@@ -7,7 +7,8 @@ from .results import RankedOffers, Shortlists
 
 @step("Shortlist offers per customer")
 def shortlist_offers(
-    members: Members, habits: Habits, options: RankedOffers, most: int
+    members: Members, habits: Habits, ranked: RankedOffers, most: int
 ) -> Shortlists:
-    store, inputs = members.store, (members.customer_segments, habits.answered, options.table)
-    return Shortlists(store, store.build_large("targeting/shortlists", *inputs, most=most))
+    """List each customer's `most` best offers among one shard's SKUs."""
+    store, tables = members.store, (members.customer_segments, habits.answered, ranked.table)
+    return Shortlists(store, store.build_large("targeting/shortlists", *tables, most=most))

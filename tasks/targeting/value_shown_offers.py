@@ -13,7 +13,10 @@ from .results import CustomerOffers, ShownGains
 
 @step("Value the offers shown")
 def value_shown_offers(demand: DemandTables, listed: CustomerOffers) -> ShownGains:
-    """Customers of one segment can see different discounts; their shares of it add up."""
+    """Value each offer for only those customers who are shown it.
+
+    Customers of one segment can see different discounts; their shares of it add up.
+    """
     store, assortment = demand.store, demand.assortment()
     market, behaviour = assortment.market, assortment.behaviour()
     shown = store.query("targeting/shown_counts", listed.customer_offers).join(

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from calibrated_shop import simulated_gain
 from markets import menu_of, random_market
 from scipy import stats
 
@@ -8,7 +9,6 @@ from subplan.model.demand.forecast import Forecast, Sales, fit_weights, forecast
 from subplan.model.demand.pools import reconcile
 from subplan.model.offers.rules import worthwhile_offers
 from subplan.model.offers.worth import evaluate
-from subplan.model.simulation.calibrated import simulated_gain
 from subplan.model.stock.newsvendor import cost_per_sigma
 
 

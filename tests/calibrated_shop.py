@@ -6,10 +6,10 @@ sampled quantile, and profit is counted in cash.
 
 import numpy as np
 
-from ..arrays import Floats
-from ..offers.worth import Behaviour, Offers
-from ..stock.market import Market
-from .shop import Estimate
+from subplan.model.arrays import Floats
+from subplan.model.offers.worth import Behaviour, Offers
+from subplan.model.simulation.shop import Estimate
+from subplan.model.stock.market import Market
 
 
 def simulated_gain(
