@@ -9,7 +9,7 @@ from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.runtime import flow_run
 
 from ...tasks.backtest.description import Backtest
-from ...tasks.errors.withholding import warning_without_cells
+from ...tasks.errors.withholding import without_cells
 from ...tasks.report.summary import Summary
 from ...tasks.settings import Settings
 from .report_copies import address_of_copy, keep_copy
@@ -57,7 +57,7 @@ def _point_to_report(summary: Summary) -> str:
 def _summary(summary: Summary) -> str:
     blocks = [
         *map(as_text, summary.gains),
-        *_section("Warnings", map(warning_without_cells, summary.warnings)),
+        *_section("Warnings", map(without_cells, summary.warnings)),
         *_section("This rests on", summary.assumptions),
         *_section("Data", [*summary.inputs, f"Wrote {summary.out.absolute()}"]),
     ]

@@ -1,7 +1,7 @@
 """Messages without the cells of the shop's files, for records that others can read.
 
 Any cell may be a customer's name or address, since columns slip. So a message puts a cell in
-quotes or on an indented line of its own, and a warning may also end in "such as" and examples.
+quotes or on an indented line of its own.
 """
 
 import re
@@ -17,7 +17,6 @@ from .faults import explained
 _QUOTED = re.compile(r"""(?<!\w)(['"])(?:\\.|[^\\\n])*?(?:\1(?!\w)|\\?$)""", re.MULTILINE)
 _LISTED = re.compile(r"(\n  .*)+")
 _CURRENCIES = re.compile(r"(mixed currencies in .*?): .*(?=\. Convert)", re.DOTALL)
-_EXAMPLES = re.compile(r",? such as .*", re.DOTALL)
 _WHERE_TO_LOOK = "`subplan run --direct` shows the whole message."
 
 
@@ -35,8 +34,9 @@ class _Unstored:
         return _Unstored, ()
 
 
-def warning_without_cells(warning: str) -> str:
-    return _without_cells(_EXAMPLES.sub(".", warning))
+def without_cells(message: str) -> str:
+    """Replace each cell in the message by an ellipsis, and keep all else that it says."""
+    return _QUOTED.sub("…", _LISTED.sub(" …", _CURRENCIES.sub(r"\1", message)))
 
 
 @contextmanager
@@ -75,10 +75,9 @@ def _stand_in(error: BaseException) -> Exception:
     whole = str(error)
     # What a fault of the machine quotes is the name of a file.
     is_fault = error.__cause__ is not None and str(explained(error.__cause__)) == whole
-    message = whole if is_fault else _without_cells(whole)
+    message = whole if is_fault else without_cells(whole)
     kind = InputError if isinstance(error, InputError) else RunError
     return kind(whole if message == whole else f"{message} {_WHERE_TO_LOOK}")
 
 
-def _without_cells(message: str) -> str:
-    return _QUOTED.sub("…", _LISTED.sub(" …", _CURRENCIES.sub(r"\1", message)))
+warning_without_cells = without_cells

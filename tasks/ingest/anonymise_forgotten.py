@@ -15,7 +15,7 @@ from .results import Inputs
 
 @step("Anonymise forgotten customers")
 def anonymise_forgotten(inputs: Inputs, settings: Settings) -> Inputs:
-    """Their order lines become a guest's, and their subscriptions and responses are left out."""
+    """Turn forgotten customers into guests, and drop their subscriptions and responses."""
     store, found = inputs.store, _still_named(inputs, settings)
     if not (found and found.rows):
         return replace(inputs)

@@ -8,6 +8,7 @@ from .results import Inputs
 
 @step("Look up pilots")
 def change_pilots(inputs: Inputs, settings: Settings, change: PilotChange | None) -> Pilots:
+    """Read the pilots on record, and start or stop one if `change` says so."""
     as_of = inputs.store.as_of
     earlier = [pilot for pilot in published_pilots(settings) if pilot.started_on <= as_of]
     changed = change(earlier, settings, as_of) if change else None

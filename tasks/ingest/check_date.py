@@ -15,7 +15,10 @@ from .results import Inputs
 
 @step("Check the date")
 def check_date(inputs: Inputs, settings: Settings, chosen: date | None) -> StepResult:
-    """`chosen` is the `as_of` that was asked for, if any."""
+    """Refuse a run dated before the plan that it would replace.
+
+    `chosen` is the `as_of` that was asked for, if any.
+    """
     latest = max(_days_on_record(settings), default=date.min)
     if latest <= inputs.store.as_of:
         return StepResult(inputs.store)

@@ -1,4 +1,4 @@
-"""Is tonight's export whole and new? Nobody watches a scheduled run, so it has to ask."""
+"""Check that tonight's export is whole and new, since nobody watches a scheduled run."""
 
 from datetime import datetime
 from statistics import median
@@ -6,7 +6,6 @@ from zoneinfo import ZoneInfo
 
 from ..errors import InputError
 from ..output.previous import previous_table
-from ..reading.records.catalogue import ORDER_FILE
 from ..reading.records.product_guard import Verdict, check_product_file
 from ..settings import Settings
 from ..store.steps import StepResult, run_warnings, step
@@ -17,14 +16,15 @@ _USUAL_WEEKS = 8
 
 @step("Check that the orders are fresh")
 def check_freshness(inputs: Inputs, settings: Settings, refuse: bool | None) -> StepResult:
-    """Doubts fail the run, or else are its warnings. With None, someone chose the date.
+    """Check the orders' age and volume, and the product file against the previous run.
 
-    The product file is looked at in every run.
+    With `refuse`, findings fail the run, and otherwise they are warnings. None means that someone
+    chose the date, so only the product file is checked.
     """
     checks = () if refuse is None else (_age, _last_week, _whole_export)
-    warnings = [doubt for check in checks if (doubt := check(inputs, settings))]
+    warnings = [warning for check in checks if (warning := check(inputs, settings))]
     products = _product_file(inputs, settings)
-    if refuse and (reasons := [*warnings, *filter(None, [products.refusal])]):
+    if refuse and (reasons := [*warnings, *inputs.refusals, *filter(None, [products.refusal])]):
         raise InputError(
             f"{' '.join(reasons)} The last run's offers stay. Check the export; if it is right, "
             "start a run by hand."
@@ -39,11 +39,7 @@ def _product_file(inputs: Inputs, settings: Settings) -> Verdict:
     with inputs.store.connect() as connection:
         paid = inputs.orders.prices_paid(connection)
     products = inputs.products.read()
-    verdict = check_product_file(products, paid, previous_table(settings, "sku_plan"), settings)
-    mistaken = [notice.message for notice in inputs.warnings if ORDER_FILE in notice.message]
-    if mistaken and not products["unit_cost"].count():
-        return verdict._replace(refusal=mistaken[0])
-    return verdict
+    return check_product_file(products, paid, previous_table(settings, "sku_plan"), settings)
 
 
 def _age(inputs: Inputs, settings: Settings) -> str | None:

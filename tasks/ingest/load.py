@@ -35,6 +35,7 @@ _OPTIONAL_FILES = {
 
 @step("Load orders")
 def load(model: Model, as_of: date | None, folder: Path) -> Inputs:
+    """Read the shop's files into tables. A file that was not given makes an empty table."""
     settings, started_at = model.settings, datetime.now(UTC)
     folder.mkdir(exist_ok=True)
     files = read_inputs(settings, as_of, folder, cache_folder(settings))
@@ -68,6 +69,7 @@ def load(model: Model, as_of: date | None, folder: Path) -> Inputs:
         responses=small["responses"],
         promotions=small["promotions"],
         orders=orders,
+        refusals=tuple(files.refusals),
         digests=digests,
         run_id=str(uuid.uuid4()),
         started_at=started_at,

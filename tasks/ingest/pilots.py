@@ -33,28 +33,32 @@ class Pilot:
 
     @property
     def levels(self) -> list[float]:
+        """Return the discounts that the pilot compares."""
         return json.loads(self.discounts)
 
     def weeks_by(self, day: date) -> int:
-        """Its whole weeks before that day."""
+        """Count the pilot's whole weeks before that day."""
         return max((min(day, self.ends_on) - self.started_on).days // 7, 0)
 
     def published(self, settings: Settings, table: str) -> pl.DataFrame:
+        """Return this pilot's rows of a table in the output file."""
         return previous_table(settings, table).filter(pilot=self.pilot)
 
     def as_row(self) -> pl.DataFrame:
+        """Return the pilot as a row of the table `pilots`."""
         return pl.DataFrame([asdict(self)], schema_overrides={"extra_volume_precision": pl.Float64})
 
 
 @dataclass(frozen=True)
 class Pilots(StepResult):
-    """Oldest first. `changed` is the one that this run starts or stops."""
+    """All pilots, oldest first. `changed` is the one that this run starts or stops."""
 
     known: tuple[Pilot, ...]
     changed: Pilot | None
 
     @property
     def running(self) -> Pilot | None:
+        """Return the pilot that is running today, if any."""
         today = self.store.as_of
         return next((each for each in self.known if each.started_on <= today < each.ends_on), None)
 
@@ -63,6 +67,7 @@ PilotChange = Callable[[list[Pilot], Settings, date], Pilot]
 
 
 def start_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
+    """Design a pilot that starts on `as_of`, unless one is still running."""
     design = settings.pilot
     if earlier and earlier[-1].ends_on > as_of:
         raise InputError(
@@ -86,6 +91,7 @@ def start_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
 
 
 def stop_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
+    """Return the running pilot, with its end moved to `as_of`."""
     if not earlier or earlier[-1].ends_on <= as_of:
         raise InputError(f"No pilot is running in {settings.out} on {as_of}.")
     return replace(earlier[-1], ends_on=max(as_of, earlier[-1].started_on))
@@ -93,7 +99,7 @@ def stop_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
 
 @contextmanager
 def scratch_copy(settings: Settings) -> Iterator[Settings]:
-    """Settings whose output is a passing copy of the real one, and that write no exports."""
+    """Yield settings that write to a temporary copy of the output file, and no exports."""
     with locked_output(settings) as folder:
         copy = folder / settings.out.name
         if settings.out.exists():
@@ -102,5 +108,6 @@ def scratch_copy(settings: Settings) -> Iterator[Settings]:
 
 
 def published_pilots(settings: Settings) -> list[Pilot]:
+    """Read the pilots in the output file, oldest first."""
     rows = previous_table(settings, "pilots").sort("pilot")
     return [Pilot(**row) for row in rows.to_dicts()]

@@ -11,6 +11,7 @@ from .results import Inputs, PreviousRun
 
 @step("Recall the last run")
 def recall_previous_run(inputs: Inputs, model: Model) -> PreviousRun:
+    """Read the previous run's offers, and who was in their segments, from the output file."""
     store, settings = inputs.store, model.settings
     made_for = last_as_of(settings)
 

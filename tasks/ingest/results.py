@@ -22,6 +22,8 @@ class Inputs(StepResult):
     responses: Table
     promotions: Table
     orders: Orders
+    refusals: tuple[str, ...]
+    """The readers' warnings that are grave enough to fail a scheduled run."""
     digests: dict[str, str]
     run_id: str
     started_at: datetime
@@ -29,6 +31,8 @@ class Inputs(StepResult):
 
 @dataclass(frozen=True)
 class PreviousRun(StepResult):
+    """The previous run's offers, and the customers in each segment that had one."""
+
     offers: Table
     single_offers: Table
     held_members: Table

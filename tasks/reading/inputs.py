@@ -1,4 +1,4 @@
-"""All of a shop's files, read and held against each other."""
+"""Read all of a shop's files, and check them against each other."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -31,15 +31,20 @@ _READERS = {
 
 @dataclass(frozen=True)
 class ShopFiles:
+    """The shop's files as read, and what was found wrong with them."""
+
     orders: Orders
     records: dict[str, Records]
     """The optional files that were given, by their settings."""
     warnings: list[str]
+    refusals: list[str]
+    """The warnings that are grave enough to fail a scheduled run."""
 
 
 def read_inputs(
     settings: Settings, as_of: date | None, folder: Path, cache_dir: Path | None = None
 ) -> ShopFiles:
+    """Read the orders and each optional file, and check them against each other."""
     # The small files come first, so that a mistake in one shows at once.
     records = {
         name: read(source, settings, folder)
@@ -59,7 +64,8 @@ def read_inputs(
             records["subscriptions"] = replace(subscriptions, frame=frame)
         if subscriptions:
             warnings += _unknown_subscribers(connection, orders, subscriptions)
-    return ShopFiles(orders, records, warnings)
+    refusals = [refusal for each in records.values() for refusal in each.refusals]
+    return ShopFiles(orders, records, warnings, refusals)
 
 
 def _unknown_subscribers(
@@ -88,7 +94,7 @@ def _check_conflicts(
         [list(products.conflicts)],
     ).fetchall()
     if sold is not None:
-        causes = [each for each in products.warnings if ORDER_FILE in each]
+        causes = [products.doubts[ORDER_FILE]] if ORDER_FILE in products.doubts else []
         raise InputError(" ".join([*causes, products.conflicts[sold], "Keep one row per SKU."]))
     return (
         f"{next(iter(products.conflicts.values()))} Nobody ordered it, but a run fails once "

@@ -6,12 +6,13 @@ import polars as pl
 
 from ..backtest.policies import LIMITS, NO_OFFERS
 from ..backtest.scores import ALL_BUYERS
+from ..errors.withholding import without_cells
 from .decision import Decision, replays
 from .next_steps import backtest_command, next_steps
 from .pilot import describe_pilot
 from .result import Result, Row
 from .stocking import best_by_category, levels_by_category, levels_of_the_shop
-from .wording import DECISIONS, SEGMENTS, STATUSES, STOCK_RULES, without_cells
+from .wording import DECISIONS, SEGMENTS, STATUSES, STOCK_RULES
 
 MOST_OFFERS = 40_000
 MOST_CHANGES = 100
@@ -55,7 +56,7 @@ def overview(result: Result, decision: Decision) -> dict[str, Any]:
         "unplanned": reasons("product", STATUSES),
         "unoffered": reasons("segment", DECISIONS),
         "set_aside": reasons("line", {}),
-        "warnings": without_cells(result.table("warnings")),
+        "warnings": _shareable(result.table("warnings")),
         "category_assumptions": result.table("assumptions").filter(by_category).to_dicts(),
     }
 
@@ -87,3 +88,12 @@ def _latest_backtest(scores: pl.DataFrame) -> pl.DataFrame:
     if scores.is_empty():
         return scores
     return scores.filter(kind=scores.sort("as_of", pl.col("kind") == "full")["kind"][-1])
+
+
+def _shareable(warnings: pl.DataFrame) -> list[str]:
+    """Drop the cells that warnings quote, since a misplaced one may name a customer."""
+    only_products_and_dates = ("calendar", "coverage", "products")
+    return [
+        message if topic in only_products_and_dates else without_cells(message)
+        for topic, message in warnings.select("topic", "message").iter_rows()
+    ]

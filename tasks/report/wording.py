@@ -1,9 +1,6 @@
 """The tables' short codes in plain words. A code that is not listed stands for itself."""
 
-import re
 from collections.abc import Sequence
-
-import polars as pl
 
 # Why a segment got no offer.
 DECISIONS = {
@@ -58,10 +55,6 @@ STOCK_RULES = {
     "paper": "The paper's formula",
 }
 
-# These warnings name products and dates only. Others may quote any cell of a user's file.
-_TOPICS_WITHOUT_CELLS = ("calendar", "coverage", "products")
-_QUOTED = re.compile(r"""(?<!\w)(['"]).*?(?<!\\)\1""")
-
 
 def money(amount: float, like: float | None = None) -> str:
     """Whole numbers from 1,000 on, where cents would only claim precision.
@@ -115,13 +108,3 @@ def describe_habit(buy_probability: float) -> str:
     if buy_probability >= 1 / 52:
         return f"every {float(f'{1 / buy_probability:.2g}'):g} weeks"
     return "less than yearly" if buy_probability else "–"
-
-
-def without_cells(warnings: pl.DataFrame) -> list[str]:
-    """The warnings less their examples, since a misplaced cell may hold a customer's identifier."""
-    return [
-        message
-        if topic in _TOPICS_WITHOUT_CELLS
-        else _QUOTED.sub("…", re.sub(r",? such as .*", ".", message, flags=re.DOTALL))
-        for topic, message in warnings.select("topic", "message").iter_rows()
-    ]

@@ -9,10 +9,12 @@ from ..inference.column_sample import ColumnSample
 
 _RETIRED = r"(?i)^\W*(archiv|draft|inactive|disabled|deleted|trash|discontinued|inaktiv|entwurf"
 _RETIRED += r"|brouillon|inactif|borrador|inactivo|bozza|inattivo|gearchiveerd|concept|inactief)"
+ORDER_FILE = "order file"  # The key of that doubt.
 _CATEGORY = r"^(product |produkt)?(typ|type|tipo)$|department|categor|kategor"
 
 
 def infer_product_columns(sample: ColumnSample) -> None:
+    """Map the columns that describe variants, status and category, and spot an order file."""
     for column in sample.unused("^(url )?handle$"):
         sample.apply(column, "a product's first row describes all its variants.", "handle")
     for column in sample.unused("^parent( sku)?$"):
@@ -29,12 +31,9 @@ def infer_product_columns(sample: ColumnSample) -> None:
                 sample.apply(column, "the category, where that is blank.", "other_category")
     if _has_order_headers(sample.mapping):
         sample.mapping.doubts[ORDER_FILE] = (
-            f"{sample.label} {ORDER_FILE}, with customers and order dates, but is given as the "
-            "product file. Check `--products`."
+            f"{sample.label} looks like an order file, with customers and order dates, but is "
+            "given as the product file. Check `--products`."
         )
-
-
-ORDER_FILE = "looks like an order file"
 
 
 def _has_order_headers(mapping: Mapping) -> bool:
@@ -43,7 +42,7 @@ def _has_order_headers(mapping: Mapping) -> bool:
 
 
 def completed(rows: pl.DataFrame) -> pl.DataFrame:
-    """One file's rows, with what they leave to their product's first row or to their parent."""
+    """Fill each variant's blanks from its product's first row or from its parent."""
     category = pl.col("category")
     stated = pl.when(~category.str.contains("(?i)^uncategori[sz]ed$")).then(category)
     rows = rows.with_columns(category=pl.coalesce(stated, "other_category", category))
@@ -61,7 +60,7 @@ def completed(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def one_row_per_sku(rows: pl.DataFrame) -> tuple[pl.DataFrame, dict[str, str]]:
-    """The products, and for each SKU whose rows disagree, how they do."""
+    """Merge each SKU's rows into one, and describe the SKUs whose rows disagree."""
     is_retired = pl.col("product_status").str.contains(_RETIRED).fill_null(False)
     rows = rows.filter(~is_retired | is_retired.all().over("sku"))
     repeated, conflicts = rows.filter(pl.col("sku").is_duplicated()), {}

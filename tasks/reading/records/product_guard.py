@@ -1,4 +1,4 @@
-"""Does the product file fit the prices paid and the last run? A wrong one sells below cost."""
+"""Check the product file, since a wrong one leads to offers below cost."""
 
 from typing import NamedTuple
 
@@ -11,6 +11,8 @@ _FAR_FROM_LAST = 1.5
 
 
 class Verdict(NamedTuple):
+    """What the check of the product file found."""
+
     warnings: list[str]
     refusal: str | None
     """Why a run that nobody watches must not go on."""
@@ -23,7 +25,10 @@ def _apart(one: str, other: str, factor: float) -> pl.Expr:
 def check_product_file(
     products: pl.DataFrame, paid: pl.DataFrame, last_plan: pl.DataFrame, settings: Settings
 ) -> Verdict:
-    """Only the SKUs in `paid`, which sold lately, are compared."""
+    """Compare the product file with the prices paid and with the previous run's plan.
+
+    Only the SKUs in `paid`, which sold lately, are compared.
+    """
     if products.is_empty():
         empty = "The product file has no rows, so its costs and shelf lives are missing."
         return Verdict([empty], empty)

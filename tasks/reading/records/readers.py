@@ -20,7 +20,7 @@ from ..files.sources import Source, find_sources
 from ..headers.vocabulary import ORDERS, PRODUCTS, PROMOTIONS, RESPONSES, SUBSCRIPTIONS, FileKind
 from ..inference.column_sample import ColumnSample, Judge
 from ..orders.combined import reading_folder
-from .catalogue import completed, infer_product_columns, one_row_per_sku
+from .catalogue import ORDER_FILE, completed, infer_product_columns, one_row_per_sku
 from .subscriptions import in_our_terms, infer_subscription_columns
 
 _IDENTIFIERS = ("sku", "customer_id", "variant_id")
@@ -80,6 +80,8 @@ _STILL_RUNNING = rf"{BLANK}|.*\b(9999|2999|0000)\b.*|infinity"
 
 @dataclass(frozen=True)
 class Records:
+    """The rows of one kind of optional file, and how they were read."""
+
     frame: pl.DataFrame
     """All columns of that kind of file, null where the file has none."""
     digests: dict[str, str]
@@ -89,13 +91,17 @@ class Records:
     notes: list[str] = field(default_factory=list)
     conflicts: dict[str, str] = field(default_factory=dict)
     """The SKUs whose rows disagree, and how."""
+    doubts: dict[str, str] = field(default_factory=dict)
+    """The warnings about the files' columns, by their keys in `Mapping.doubts`."""
+    refusals: list[str] = field(default_factory=list)
+    """The warnings that are grave enough to fail a scheduled run."""
 
 
 Products = Records
 
 
 def read_products(source: str, settings: Settings, work_dir: Path) -> Products:
-    """One row per SKU, in the order of SKUs."""
+    """Read the product file as one row per SKU, sorted, and refuse rows that disagree."""
     products = read_catalogue(source, settings, work_dir)
     for conflict in products.conflicts.values():
         raise InputError(f"{conflict} Keep one row per SKU.")
@@ -103,7 +109,7 @@ def read_products(source: str, settings: Settings, work_dir: Path) -> Products:
 
 
 def read_catalogue(source: str, settings: Settings, work_dir: Path) -> Products:
-    """`read_products`, leaving the `conflicts` to a caller who knows what was ordered."""
+    """Read the product file, and leave its `conflicts` to a caller who knows what was ordered."""
     records = _read(PRODUCTS, source, settings, work_dir)
     frame, warnings = records.frame, records.warnings
     for name in "price", "unit_cost":
@@ -112,37 +118,44 @@ def read_catalogue(source: str, settings: Settings, work_dir: Path) -> Products:
             warnings.append(f"{zeros:,} products have a {name} of 0, which is taken as unknown.")
             frame = frame.with_columns(pl.col(name).replace(0, None))
     frame, conflicts = one_row_per_sku(frame)
-    return replace(records, frame=frame, conflicts=conflicts)
+    is_useless = ORDER_FILE in records.doubts and not frame["unit_cost"].count()
+    refusals = [records.doubts[ORDER_FILE]] if is_useless else []
+    return replace(records, frame=frame, conflicts=conflicts, refusals=refusals)
 
 
 def read_subscriptions(source: str, settings: Settings, work_dir: Path) -> Records:
-    """Where the file has prices for discounts, `subscription_price` is a further column."""
+    """Read the subscription file.
+
+    Where it has prices in place of discounts, `subscription_price` is a further column.
+    """
     records = _read(SUBSCRIPTIONS, source, settings, work_dir)
     priced = ["subscription_price"] if records.frame["discount"].has_nulls() else []
     return replace(records, frame=records.frame.select(*SUBSCRIPTIONS.columns, *priced))
 
 
 def read_responses(source: str, settings: Settings, work_dir: Path) -> Records:
+    """Read the file of customers' responses to offers."""
     return _without_places(_read(RESPONSES, source, settings, work_dir))
 
 
 def read_promotions(source: str, settings: Settings, work_dir: Path) -> Records:
+    """Read the promotion calendar."""
     return _without_places(_read(PROMOTIONS, source, settings, work_dir))
 
 
 def unmatched_promotions(promotions: pl.DataFrame, sold_skus: pl.Series) -> list[str]:
-    """A warning if the calendar has SKUs that no order has."""
+    """Warn if the promotion calendar has SKUs that no order has."""
     skus = promotions["sku"].unique().sort()
     unsold = skus.filter(~skus.is_in(sold_skus.cast(pl.String).implode()))
     warning = (
         f"{len(unsold):,} of {len(skus):,} SKUs in the promotion calendar match no order, such as "
-        f"{', '.join(unsold.head(3))}."
+        f"{', '.join(map(repr, unsold.head(3)))}."
     )
     return [warning] if len(unsold) else []
 
 
 def unmatched_products(products: Products, sold_skus: pl.Series) -> list[str]:
-    """A warning if rows of the product file match no order."""
+    """Warn if rows of the product file match no order."""
     skus = products.frame["sku"]
     unsold = skus.filter(~skus.is_in(sold_skus.cast(pl.String).implode()))
     if unsold.is_empty():
@@ -154,7 +167,7 @@ def unmatched_products(products: Products, sold_skus: pl.Series) -> list[str]:
     near = loosely(unsold).is_in(loosely(sold_skus).implode()).sum()
     return [
         f"{len(unsold):,} of {len(skus):,} rows in the product file match no order, such as "
-        f"{', '.join(unsold.head(3))}."
+        f"{', '.join(map(repr, unsold.head(3)))}."
         + (f" {near:,} would, but for letter case or leading zeros." if near else "")
     ]
 
@@ -175,7 +188,9 @@ def _read(kind: FileKind, name: str, settings: Settings, work_dir: Path) -> Reco
                 files.append(_read_file(kind, local, settings, folder))
     warnings += [warning for file in files for warning in file.warnings]
     frame = pl.concat(file.frame for file in files)
-    return replace(files[-1], frame=frame, digests=digests, warnings=list(dict.fromkeys(warnings)))
+    doubts = {key: doubt for file in reversed(files) for key, doubt in file.doubts.items()}
+    warnings = list(dict.fromkeys(warnings))
+    return replace(files[-1], frame=frame, digests=digests, warnings=warnings, doubts=doubts)
 
 
 def _read_file(kind: FileKind, source: Source, settings: Settings, folder: Path) -> Records:
@@ -226,7 +241,7 @@ def _read_file(kind: FileKind, source: Source, settings: Settings, folder: Path)
         frame = completed(frame).drop_nulls("sku")
     elif kind is SUBSCRIPTIONS:
         frame = in_our_terms(frame, columns, warnings)
-    return Records(frame, {}, warnings, columns, mapping.notes)
+    return Records(frame, {}, warnings, columns, mapping.notes, doubts=mapping.doubts)
 
 
 def _shared(kind: FileKind, settings: Settings) -> set[str]:

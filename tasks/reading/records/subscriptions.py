@@ -26,6 +26,7 @@ _RUNNING = (
 
 
 def infer_subscription_columns(sample: ColumnSample) -> None:
+    """Map the columns that give a subscription's status, price and interval."""
     statuses = r"^(subscription |contract |abo ?)?(status|statut|state|stato|estado|etat)$"
     for column in sample.unused(f"{statuses}|^(is )?(active|aktiv)$"):
         sample.apply(column, "ended and paused ones don't count.", "subscription_status")
@@ -70,7 +71,7 @@ def _days_in(cells: pl.Series) -> pl.Series:
 
 
 def in_our_terms(rows: pl.DataFrame, headers: dict[str, str], warnings: list[str]) -> pl.DataFrame:
-    """One file's rows with a cadence in weeks, and without those that ended on no known day."""
+    """Turn intervals into weeks, and drop subscriptions that ended on no known day."""
     if rows.is_empty():
         return rows
     label = rows["file"][0]
@@ -119,7 +120,7 @@ def _with_cadence(rows: pl.DataFrame, header: str) -> pl.DataFrame:
 
 
 def with_discounts(rows: pl.DataFrame, regular: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
-    """Discounts from `subscription_price` and each SKU's `regular` price."""
+    """Work out missing discounts from `subscription_price` and each SKU's `regular` price."""
     rows = rows.join(regular.select("sku", "price"), on="sku", how="left", maintain_order="left")
     share = pl.col("subscription_price") / pl.col("price")
     odd = rows.filter(pl.col("discount").is_null(), ~share.is_between(0.2, 1.05))

@@ -4,6 +4,7 @@ import errno
 import pickle
 import traceback
 
+import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -15,9 +16,10 @@ from subplan.tasks.errors import InputError, RunError
 from subplan.tasks.errors.faults import explained
 from subplan.tasks.errors.withholding import (
     restoring_cells,
-    warning_without_cells,
     withholding_cells,
+    without_cells,
 )
+from subplan.tasks.reading import Products, unmatched_products
 from subplan.tasks.settings import Settings
 
 SECRET = "kim@shop.example"
@@ -52,11 +54,18 @@ def test_a_refusal_names_the_file_but_no_cell(tmp_path, orders):
 @given(st.text("a '\"\\\n.", max_size=6), st.text("a '\"\\\n.", max_size=6))
 def test_no_spelling_of_a_cell_gets_out_of_its_quotes(before, after):
     message = f"The shop's file has {before + SECRET + after!r}, which can't be read."
-    assert warning_without_cells(message) == "The shop's file has …, which can't be read."
+    assert without_cells(message) == "The shop's file has …, which can't be read."
 
 
-def test_a_warning_loses_its_examples():
-    assert warning_without_cells(f"2 rows are odd, such as {SECRET}.") == "2 rows are odd."
+def test_a_warning_loses_its_cells_and_keeps_its_diagnosis():
+    products = Products(pl.DataFrame({"sku": [SECRET, "007"]}), {}, [])
+    [warning] = unmatched_products(products, pl.Series(["7"]))
+    assert without_cells(warning) == (
+        "2 of 2 rows in the product file match no order, such as …, …. 1 would, but for letter "
+        "case or leading zeros."
+    )
+    advice = "Set `timezone` to the shop's own, such as America/New_York."
+    assert without_cells(advice) == advice
 
 
 def test_a_bug_keeps_its_kind_and_place_and_is_whole_only_in_memory():

@@ -60,14 +60,14 @@ def test_files_without_a_plan_are_refused(edited, tmp_path):
 def test_no_customer_is_identified_even_by_a_warning(shop, edited):
     out = edited(
         """insert into warnings values
-        ('input', '3 rows are unreadable, such as a.csv, line 9: unreadable quantity c00001.'),
+        ('input', '3 rows are unreadable, such as a.csv, line 9: unreadable quantity ''c00001''.'),
         ('input', 'The status ''c00002'' doesn''t cancel the shop''s orders.')"""
     )
     html = write_page(out).read_text()
 
     assert {"c00001", "c00002"} <= shop.customers
     assert not shop.customers & set(re.findall(r"\bc\d{5}\b", html))
-    assert "3 rows are unreadable." in html
+    assert "3 rows are unreadable, such as a.csv, line 9: unreadable quantity …." in html
     assert "The status … doesn&#39;t cancel the shop&#39;s orders." in html
 
 
