@@ -1,7 +1,7 @@
 """Files that a release wrote stay whole.
 
-format-1-pilot.duckdb.gz is the first release's result for `LINES`: `pilot --start` three weeks
-before AS_OF, a run two weeks later, and then a user's table `notes`. It must never be rewritten.
+Each format-N-pilot.duckdb.gz is that format's release's result for `LINES`: `pilot --start` three
+weeks before AS_OF, a run two weeks later, and a user's table `notes`. They must never be rewritten.
 """
 
 import gzip
@@ -22,13 +22,13 @@ from subplan.tasks.report.explanation import explain_sku
 from subplan.tasks.report.page import write_page
 from subplan.tasks.report.pilot import describe_pilot
 from subplan.tasks.settings import Settings
-from subplan.tasks.store.catalogue import TABLES
+from subplan.tasks.store.catalogue import FORMAT_VERSION, TABLES
 
 LINES = mixed_shop(skus=3, customers=300, weeks=30)
 KEPT = ("notes", "runs", "offer_history", "pilots", "pilot_arms", "pilot_customers", "pilot_offers")
 
 
-@pytest.fixture(params=["format-1-pilot"])
+@pytest.fixture(params=["format-1-pilot", "format-2-pilot"])
 def released(request, tmp_path):
     packed = Path(__file__).with_name(f"{request.param}.duckdb.gz")
     (out := tmp_path / "subplan.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
@@ -64,11 +64,13 @@ def test_the_history_of_listings_starts_with_the_offers_that_it_holds(released):
     listed = "select customer_id, sku, discount, cadence_weeks from"
     before = query(released, f"{listed} customer_offers order by all")
     plan(released.parent, LINES)
-    then = f"{listed} customer_offer_history where listed_from = '2025-06-23' order by all"
+    day = "'2025-06-23' between listed_from and coalesce(listed_until - 1, 'infinity')"
+    then = f"{listed} customer_offer_history where {day} order by all"
     assert before.height and query(released, then).equals(before)
-    assert query(released, "from subplan_format").item() == 2
+    assert query(released, "from subplan_format").item() == FORMAT_VERSION
 
 
+@pytest.mark.parametrize("released", ["format-1-pilot"], indirect=True)
 def test_a_users_table_under_a_name_taken_since_is_renamed_and_never_read(released):
     new = sorted(TABLES.keys() - set(query(released, "show tables")["name"]))
     assert {"order_lines", "service_levels", "customer_offer_history"} <= set(new)
@@ -97,12 +99,15 @@ def test_a_users_table_under_a_name_taken_since_is_renamed_and_never_read(releas
 
 
 def test_a_customer_is_forgotten_and_the_pilot_goes_on(released):
-    edit(released, "create table forgotten_customers as select 'mine' as digest")
+    name_is_free = "forgotten_customers" not in query(released, "show tables")["name"]
+    if name_is_free:
+        edit(released, "create table forgotten_customers as select 'mine' as digest")
     customer = query(released, "select min(customer_id) from pilot_customers where arm = 1").item()
     enrolled = query(released, "from pilot_customers").height
     forget_customers(Settings(out=released), [customer])
     plan(released.parent, LINES)
-    assert query(released, "from forgotten_customers_yours").item() == "mine"
+    if name_is_free:
+        assert query(released, "from forgotten_customers_yours").item() == "mine"
     assert query(released, "from customer_segments").filter(customer_id=customer).is_empty()
     counted = "select sum(customers)::int from pilot_results where measure = 'take_up'"
     assert query(released, counted).item() == enrolled - 1
