@@ -11,9 +11,9 @@ MIN_MONTHS = 100
 
 
 def monthly_churn(customer: Integers, weeks: Floats, cancelled: Flags) -> Estimate | None:
-    """Cancellations over time at risk, as the share who leave in a month. None on too little.
+    """Estimate the share who cancel in a month, as cancellations over time at risk.
 
-    A running subscription adds its `weeks` so far and no cancellation.
+    A running subscription adds its `weeks` so far and no cancellation. Too little data gives None.
     """
     months, count = weeks / WEEKS_PER_MONTH, int(cancelled.sum())
     if count < MIN_CANCELLATIONS or months.sum() < MIN_MONTHS:

@@ -19,11 +19,11 @@ class Estimate:
 
 
 def dispersion(customer: Integers, events: Floats, expected: Floats, at_least: float) -> float:
-    """The variance of the number of events as a multiple of Poisson's, from customers' totals."""
+    """Estimate the variance of a count of events as a multiple of Poisson's, by customer."""
     surprise = np.bincount(customer, events - expected)
     return max(float(surprise @ surprise / expected.sum()), at_least)
 
 
 def gamma_interval(shape: float, rate: float) -> Floats:
-    """The central 95% of a gamma distribution."""
+    """Return the central 95% interval of a gamma distribution."""
     return scipy.special.gammaincinv(shape, [0.025, 0.975]) / rate

@@ -41,6 +41,8 @@ class Responses:
 
 @dataclass(frozen=True)
 class TakeUpFit:
+    """The fitted exponent, and the popularity of the shop and of each category."""
+
     exponent: Estimate | None  # None where the responses cannot tell it
     popularity: Estimate
     categories: dict[int, Estimate]
@@ -50,6 +52,7 @@ class TakeUpFit:
 
 
 def fit_take_up(responses: Responses, assumed_popularity: float) -> TakeUpFit:
+    """Fit the discount exponent, then the popularity of the shop and of each large category."""
     exponent, exponent_error = _fit_exponent(responses)
     power = exponent.value if exponent else PAPER_EXPONENT
     exposure = np.cbrt(responses.chance) * responses.discount**power

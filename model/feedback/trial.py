@@ -16,14 +16,17 @@ _SPENT_ON_EARLY_LOOKS = 0.005
 
 
 def error_rate_at(week: int, weeks: int) -> float:
-    """The weekly looks share a tenth of the 5%. The planned last look has the rest."""
+    """Return the error rate for this week's look at the results.
+
+    The weekly looks share a tenth of the 5%. The planned last look has the rest.
+    """
     if week >= weeks:
         return ERROR_RATE - _SPENT_ON_EARLY_LOOKS
     return _SPENT_ON_EARLY_LOOKS / (weeks - 1)
 
 
 def compare(arm: Integers, outcome: Floats, before: Floats, error_rate: float) -> list[Estimate]:
-    """Each arm's mean less the control's. The intervals hold for all arms at once."""
+    """Estimate each arm's mean less the control's, with intervals that hold for all at once."""
     counts, means, variances = _moments(arm, _adjusted(arm, outcome, before))
     widths = _critical_value(counts, variances, error_rate) * np.sqrt(variances[1:] + variances[0])
     return [
@@ -33,7 +36,7 @@ def compare(arm: Integers, outcome: Floats, before: Floats, error_rate: float) -
 
 
 def shares(arm: Integers, happened: Flags, error_rate: float) -> list[Estimate]:
-    """Each arm's share, the control's first, with Wilson's interval."""
+    """Estimate the share of each arm to whom it `happened`, control first, by Wilson's interval."""
     counts = np.bincount(arm)
     share, z = np.bincount(arm, happened) / counts, -scipy.special.ndtri(error_rate / 2)
     centre = (share * counts + z**2 / 2) / (counts + z**2)
@@ -46,7 +49,7 @@ def shares(arm: Integers, happened: Flags, error_rate: float) -> list[Estimate]:
 def effect_ratio(
     arm: Integers, outcome: Floats, dose: Floats, before: Floats, error_rate: float
 ) -> Estimate | None:
-    """What the offers add to `outcome`, per unit that they add to `dose` (Wald's estimator).
+    """Estimate what the offers add to `outcome` for each unit they add to `dose` (Wald's method).
 
     Who subscribes is not random, but who is offered is. None unless they clearly add to the dose.
     """
@@ -61,7 +64,7 @@ def effect_ratio(
 
 
 def detectable_effects(arm: Integers, outcome: Floats, before: Floats, error_rate: float) -> Floats:
-    """The least effect in each arm that is found with 80% power, from a period without offers."""
+    """Return the least effect that each arm finds with 80% power, from a period without offers."""
     counts = np.bincount(arm)
     variances = _adjusted(np.zeros_like(arm), outcome, before).var(ddof=1) / counts
     needed = _critical_value(counts, variances, error_rate) + scipy.special.ndtri(POWER)
@@ -71,7 +74,7 @@ def detectable_effects(arm: Integers, outcome: Floats, before: Floats, error_rat
 def ratio_precision(
     arm: Integers, outcome: Floats, dose: Floats, before: Floats, error_rate: float
 ) -> float | None:
-    """Half the interval that `effect_ratio` will give, from a period without offers."""
+    """Predict half the width of `effect_ratio`'s interval, from a period without offers."""
     offered = np.minimum(arm, 1)
     (noise,) = compare(offered, outcome, before, error_rate)
     added = float(dose[arm > 0].mean())

@@ -22,7 +22,7 @@ _FORMULA_START = r"^(\s*[=+\-@]|[\t\r\n])"
 
 @dataclass(frozen=True)
 class Export:
-    """Plain text throughout. Whoever shows it must escape it."""
+    """What an export wrote, in plain text. Whoever shows it must escape it."""
 
     wrote: str
     details: list[str]
@@ -32,6 +32,7 @@ class Export:
 
     @property
     def lines(self) -> list[str]:
+        """The warnings, the details and what was written, as the terminal shows them."""
         return [*(f"Warning: {each}" for each in self.warnings), *self.details, self.wrote]
 
 
@@ -43,7 +44,10 @@ def export_offers(
     variants: Path | None = None,
     launch_list: bool = False,
 ) -> Export:
-    """An empty export is written too, or the shop would go on with offers that have ended."""
+    """Write one table of the output file to `to`.
+
+    An empty export is written too, or the shop would go on with offers that have ended.
+    """
     try:
         form = settle_format(to, form, what, variants)
     except ValueError as error:

@@ -22,6 +22,8 @@ _IN_PERCENT = (100 * pl.col("discount")).round(2).alias(_PERCENT.name)
 
 @dataclass(frozen=True)
 class ExportTable:
+    """The rows of an export, with the meaning of each column."""
+
     name: str
     about: str
     row_noun: str
@@ -31,6 +33,7 @@ class ExportTable:
 
 
 def export_table(result: Result, what: str, launch_list: bool = False) -> ExportTable:
+    """Build the table named `what`, from the whole plan or from the launch list."""
     build = {
         "offers": _offers,
         "customer-offers": _customer_offers,

@@ -6,5 +6,5 @@ from ..settings.exports import ExportEntry
 
 
 def due_exports(settings: Settings) -> list[ExportEntry]:
-    """None for a scenario."""
+    """Return the exports that this run must write. A scenario writes none."""
     return [] if settings.out != without_scenario(settings.out) else settings.exports

@@ -10,7 +10,7 @@ _MOST_LISTED = 20
 
 
 def shop_front(result: Result, only: pl.DataFrame | None = None) -> pl.DataFrame:
-    """Of all products, or `only` those in this table."""
+    """Return each product's one discount and its cadences, for all products or `only` these."""
     products = result.query("shop_front")
     if only is None:
         return products
@@ -18,6 +18,7 @@ def shop_front(result: Result, only: pl.DataFrame | None = None) -> pl.DataFrame
 
 
 def describe_left_out(left_out: pl.DataFrame) -> list[str]:
+    """List the SKUs that an export leaves out, each with its reason."""
     if left_out.is_empty():
         return []
     listed = left_out.select("sku", "reason").head(_MOST_LISTED).rows()

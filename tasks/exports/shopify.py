@@ -17,7 +17,7 @@ _NO_ID = "no variant_id in the product file"
 def selling_plans(
     result: Result, assumptions: list[str], variants: Path | None, only: pl.DataFrame | None
 ) -> dict[str, Any]:
-    """SKUs with the same discount and cadences share a group. Each group is one call.
+    """Group the SKUs that have the same discount and cadences. Each group is one call to Shopify.
 
     Those without an id are in `groups_by_sku`, to be entered in a subscription app by hand.
     """
@@ -61,7 +61,7 @@ def selling_plans(
 
 
 def describe_selling_plans(plans: dict[str, Any]) -> tuple[list[str], list[str]]:
-    """What the file holds, and a warning if ids are missing."""
+    """Return lines that say what the file holds, and a warning if variant ids are missing."""
     groups, by_sku = plans["groups"], plans["groups_by_sku"]
     skus = sum(len(group["skus"]) for group in groups)
     lines = [

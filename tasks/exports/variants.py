@@ -15,7 +15,7 @@ VARIANT_NUMBER = rf"^(?:{VARIANT})?([0-9]+)$"
 
 
 def read_variants(source: Path) -> pl.DataFrame:
-    """One row per `sku`, with the `numbers` of its variants.
+    """Return one row for each `sku`, with the `numbers` of its Shopify variants.
 
     It takes every object with an `id` and a `sku`, so the storefront's products.json, an answer of
     the Admin API and a bulk operation's JSON Lines all do.

@@ -18,6 +18,7 @@ _WIDTHS = {"name": 36, "category": 22}
 
 
 def write_workbook(file: Path, table: ExportTable, run: Row, assumptions: list[str]) -> None:
+    """Write the table to a workbook, with a sheet of assumptions and one of column meanings."""
     rows = table.rows
     if rows.height > MOST_ROWS:
         raise InputError(

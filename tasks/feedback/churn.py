@@ -8,7 +8,7 @@ from ..settings import Settings
 
 
 def measure_churn(inputs: Inputs, settings: Settings) -> tuple[Estimate | None, list[str]]:
-    """The estimate, or a warning that says why there is none."""
+    """Estimate monthly churn from the subscriptions, or warn that there are too few."""
     if not settings.subscriptions:
         return None, []
     spells = inputs.store.query(

@@ -20,7 +20,10 @@ _SMALLEST_ARM = 10
 
 
 def enrol(pilot: Pilot, enrolled: Enrolled) -> dict[str, pl.DataFrame]:
-    """The pilot's rows, by table. `enrolled` has the control's offers too, which they never see."""
+    """Return a new pilot's rows, by table.
+
+    `enrolled` has the control's offers too, which they never see.
+    """
     store, offers = enrolled.inputs.store, enrolled.pairs
     customers = offers.group_by("customer_id", maintain_order=True).agg(
         pl.col("arm").first(),

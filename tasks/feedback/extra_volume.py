@@ -12,7 +12,10 @@ _ASSUMED_VOLUME_INTERVAL = 2.0
 
 
 def measure_extra_volume(finished: list[dict[str, Any]], settings: Settings) -> Estimate | None:
-    """From the latest pilot that could tell, shrunk towards the setting and kept within 0 to 1."""
+    """Estimate the extra volume share from the latest pilot that measured it.
+
+    The estimate is shrunk towards the setting, and kept between 0 and 1.
+    """
     usable = [row for row in finished if row["verdict"] == "measured"]
     if not usable:
         return None

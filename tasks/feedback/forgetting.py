@@ -27,7 +27,7 @@ _OUT_OF_REACH = (
 
 @dataclass(frozen=True)
 class Forgotten:
-    """Plain text, which names no customer."""
+    """What an erasure did, in plain text that names no customer."""
 
     heading: str
     removed: list[str]
@@ -36,6 +36,7 @@ class Forgotten:
 
 
 def forget_customers(settings: Settings, identifiers: Sequence[str]) -> Forgotten:
+    """Erase these customers from the output, its scenarios, its kept copies and the cache."""
     customers = [_as_in_orders(each) for each in identifiers]
     if not customers or not all(customers):
         raise InputError("A customer's identifier is blank, so nobody was forgotten.")

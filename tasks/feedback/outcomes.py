@@ -12,16 +12,18 @@ from ..ingest.results import Inputs
 
 @dataclass(frozen=True)
 class Enrolled:
-    """`pairs` has a row per customer and SKU on offer. Results are in the order of customers."""
+    """A pilot's customers. `pairs` has a row for each customer and SKU on offer."""
 
     inputs: Inputs
     skus: Skus
     pairs: pl.DataFrame
 
     def outcomes(self, first_day: date, end_day: date) -> pl.DataFrame:
+        """Sum each customer's units and margin in these days, in the order of customers."""
         return self._query("feedback/customer_outcomes", first_day, end_day)
 
     def extra_volume(self, first_day: date, end_day: date) -> pl.DataFrame:
+        """Sum what each customer took beyond their habit in these days, and the most possible."""
         return self._query("feedback/extra_volume", first_day, end_day)
 
     def _query(self, statement: str, first_day: date, end_day: date) -> pl.DataFrame:

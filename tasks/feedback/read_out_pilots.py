@@ -33,6 +33,7 @@ _WIDEST_VOLUME_INTERVAL = 1.0  # the share's whole range
 
 @step("Read out pilots")
 def read_out_pilots(inputs: Inputs, skus: Skus, on_record: Pilots, settings: Settings) -> Readout:
+    """Compare each pilot's arms with its control, over the weeks that are complete."""
     store, as_of = inputs.store, inputs.store.as_of
     pilots = [pilot for pilot in on_record.known if pilot.weeks_by(as_of)]
     finished, fresh, warnings = [pl.DataFrame(schema=_SCHEMA)], [], []

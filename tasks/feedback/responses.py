@@ -25,11 +25,12 @@ class TakeUp:
 
 
 def askable_customers(segments: pl.DataFrame) -> Floats:
-    """A segment's take-up and gain come from these alone."""
+    """Count each segment's customers who have not declined, since only they can take an offer."""
     return numbers(segments, "customers") - numbers(segments, "declined")
 
 
 def first_responses(inputs: Inputs, sales: SalesTables, weeks: Weeks, skus: Skus) -> pl.DataFrame:
+    """Return each customer's first response to each SKU, with their habit at the time."""
     return inputs.store.query(
         "feedback/first_responses",
         *(inputs.responses, sales.purchases, sales.subscribers, skus.described),
@@ -40,7 +41,7 @@ def first_responses(inputs: Inputs, sales: SalesTables, weeks: Weeks, skus: Skus
 def measure_take_up(
     first: pl.DataFrame, segments: pl.DataFrame, settings: Settings, as_of: date
 ) -> TakeUp:
-    """From each customer's `first` response to a SKU, and tonight's buying probabilities."""
+    """Fit popularity and the discount exponent to each customer's `first` response to a SKU."""
     usable = first.filter(pl.col("unusable").is_null())
     warnings = _left_out(first)
     if usable.height < MIN_RESPONSES:

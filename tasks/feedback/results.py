@@ -8,7 +8,7 @@ from ..store.tables import Table
 
 @dataclass(frozen=True)
 class Readout(StepResult):
-    """`finished` has the rows of the pilots that are over, also those read out earlier."""
+    """Tonight's pilot results. `finished` has the rows of all pilots that are over."""
 
     pilot_results: Table | None
     finished: list[dict[str, object]]

@@ -14,7 +14,10 @@ from .upgrade import free_names, taken_names
 def carry_additions(
     connection: duckdb.DuckDBPyConnection, ours: dict[str, list[str]]
 ) -> tuple[str, list[str]]:
-    """Copy their tables, views, macros and the like. Returns what could not be, and warnings."""
+    """Copy the user's tables, views and macros into the draft.
+
+    Returns a description of what could not be copied, and warnings.
+    """
     taken = taken_names(connection, "old")
     connection.execute("use draft; begin")
     try:
@@ -39,7 +42,7 @@ def carry_additions(
 def old_tables(
     connection: duckdb.DuckDBPyConnection,
 ) -> Iterator[tuple[str | None, str, list[str]]]:
-    """Each table's name in the main schema, if it is there, its name in SQL, and its columns."""
+    """List the old file's tables: the name if in the main schema, the name in SQL, the columns."""
     found = connection.execute(statement("output/earlier_tables")).fetchall()
     for schema, table, columns in found:
         name = table.lower() if schema == "main" else None

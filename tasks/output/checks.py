@@ -16,7 +16,7 @@ _HASHES_AT_ONCE = 16_000_000
 def require_sound(
     connection: duckdb.DuckDBPyConnection, tables: Iterable[Table], others: Iterable[str] = ()
 ) -> None:
-    """Raise for the faults of these tables, and for `others` that the caller has found."""
+    """Raise if a table breaks its declaration, or if the caller has found `others` faults."""
     # The input's own rows were checked as they were read.
     computed = (table for table in tables if table.parts)
     problems = [*(each for table in computed for each in _violations(connection, table)), *others]

@@ -16,6 +16,7 @@ _UNORDERED = ("customer_segments",)
 def attach_draft(
     connection: duckdb.DuckDBPyConnection, file: Path, small_tables: bool = False
 ) -> None:
+    """Attach the file as `draft`, in a storage version that older DuckDB clients can read."""
     options = f"storage_version '{_STORAGE_VERSION}', recovery_mode 'no_wal_writes'"
     if small_tables:
         options += f", row_group_size {SMALL_ROW_GROUP}"
@@ -23,12 +24,13 @@ def attach_draft(
 
 
 def finish_draft(connection: duckdb.DuckDBPyConnection) -> None:
+    """Write the draft to disk and detach it."""
     # Detaching alone would write the file too, but not report a failure to do so.
     connection.execute("checkpoint draft; detach draft")
 
 
 def create_table(connection: duckdb.DuckDBPyConnection, table: Declaration, name: str) -> None:
-    """`name` is the table's own, or one that it has for now."""
+    """Create the table in the draft under `name`, empty and with its comments."""
     name = f"draft.main.{identifier(name)}"
     typed = ", ".join(f"{identifier(column.name)} {column.sql_type}" for column in table.columns)
     comments = (
@@ -44,11 +46,12 @@ def create_table(connection: duckdb.DuckDBPyConnection, table: Declaration, name
 def fill_table(
     connection: duckdb.DuckDBPyConnection, table: Declaration, name: str, rows: str
 ) -> None:
+    """Insert the result of the query `rows` into the draft's table `name`."""
     connection.execute(f"set preserve_insertion_order = {table.name not in _UNORDERED}")
     connection.execute(f"insert into draft.main.{identifier(name)} {rows}")
 
 
 def new_rows(table: Declaration) -> str:
-    """A query for tonight's rows, on a connection that was given the table."""
+    """Return a query for tonight's rows, for a connection that was given the table."""
     columns = ", ".join(identifier(column.name) for column in table.columns)
     return f"select {columns} from temp.{identifier(table.name)}"

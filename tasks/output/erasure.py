@@ -36,7 +36,7 @@ class Erased:
 
 
 def draft_without(file: Path, customers: Collection[str], remember: bool) -> Erased:
-    """Write the draft of `file` without them. With `remember`, it lists them as forgotten."""
+    """Write a draft of `file` without these customers. `remember` lists them as forgotten."""
     erased = Erased()
     with connect() as connection, attached(connection, file, "old") as obstacle:
         if obstacle is Obstacle.WRITER:
@@ -66,7 +66,10 @@ def draft_without(file: Path, customers: Collection[str], remember: bool) -> Era
 
 
 def empty_cache(settings: Settings) -> int:
-    """Returns the number of files removed. Runs work on their own links, and are not disturbed."""
+    """Delete the cache of parsed orders, and return the number of files removed.
+
+    Runs under way are not disturbed, since they work on their own links.
+    """
     folder = cache_folder(settings)
     entries = [each for each in folder.rglob("*") if each.is_file() and each.name != "lock"]
     for entry in entries:

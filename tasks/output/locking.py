@@ -28,7 +28,7 @@ _WRONG_PLACE += (errno.EEXIST, errno.ENAMETOOLONG, errno.ELOOP)
 
 
 def cache_folder(settings: Settings) -> Path:
-    """Where parsed order files are kept between runs. Scenarios share the nightly file's."""
+    """Return the folder of parsed order files, which scenarios share with the nightly file."""
     return hidden(without_scenario(settings.out), "cache")
 
 
@@ -46,7 +46,7 @@ def locked_output(settings: Settings) -> Iterator[Path]:
 
 @contextmanager
 def shops_turn(settings: Settings) -> Iterator[None]:
-    """One lock for the nightly file and all its scenarios, since a run may take all memory."""
+    """Hold one lock for the nightly file and all its scenarios, as a run may take all memory."""
     with _writing_to(settings.out.parent, "--out"):
         file = hidden(settings.out, "turn")
         file.parent.mkdir(parents=True, exist_ok=True)

@@ -22,6 +22,8 @@ _LEFT_ALONE = "It was left as it is."
 
 
 class Obstacle(Enum):
+    """Why a file cannot be attached where it stands."""
+
     WRITER = auto()  # Another program has the file open for writing, which locks readers out.
     STALE_LOG = auto()  # The .wal beside it belongs to an earlier file of that name.
 
@@ -51,13 +53,13 @@ def attached(
 
 
 def stored_columns(connection: duckdb.DuckDBPyConnection, alias: str) -> dict[str, list[str]]:
-    """The tables of an attached file's main schema, in lower case as DuckDB ignores case."""
+    """Return the columns of each table in an attached file's main schema, in lower case."""
     found = connection.execute(statement("output/stored_columns"), {"alias": alias})
     return dict(found.fetchall())
 
 
 def as_declared(table: Declaration, alias: str, stored: list[str]) -> str:
-    """A query for the stored rows in today's layout: what was added since is NULL or empty."""
+    """Return a query for the stored rows in today's layout, with NULL in newer columns."""
     if not set(table.key) <= set(stored):
         stored = []  # Someone else's table, from before subplan took that name.
     columns = ", ".join(

@@ -21,7 +21,7 @@ _TYPES |= {"TIMESTAMP": pl.Datetime("us"), "BIGINT": pl.Int64(), "DOUBLE": pl.Fl
 
 @contextmanager
 def open_result(out: Path) -> Iterator[duckdb.DuckDBPyConnection]:
-    """A read-only connection on which the output's tables are in scope, in today's layout."""
+    """Open the output read-only, with its tables in scope in today's layout."""
     if not out.exists():
         raise InputError(f"There is no result at {out}. Run `subplan run` first, or give --out.")
     with connect() as connection, attached(connection, out, "result"):
@@ -29,6 +29,7 @@ def open_result(out: Path) -> Iterator[duckdb.DuckDBPyConnection]:
 
 
 def with_result_in_scope(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:
+    """Put the tables of the attached file `result` in scope, all in today's layout."""
     found = own_columns(connection, "result")
     for table in TABLES.values():
         stored = found.get(table.name, [])
@@ -40,7 +41,7 @@ def with_result_in_scope(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDB
 
 
 def previous_table(settings: Settings, name: str) -> pl.DataFrame:
-    """The table as last published; empty before the first run."""
+    """Return the table as last published, which is empty before the first run."""
     if settings.out.exists():
         with open_result(settings.out) as connection:
             return connection.sql(f"from {identifier(name)}").pl()
@@ -48,6 +49,6 @@ def previous_table(settings: Settings, name: str) -> pl.DataFrame:
 
 
 def last_as_of(settings: Settings) -> date | None:
-    """Of the run whose offers the file holds."""
+    """Return the date of the plan that the file holds."""
     runs = previous_table(settings, "runs").sort("finished_at")
     return runs["as_of"][-1] if runs.height else None

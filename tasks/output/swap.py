@@ -10,16 +10,18 @@ from .paths import hidden, log_of
 
 
 def draft_of(out: Path) -> Path:
-    """Beside `out`, because a rename is only atomic within one file system."""
+    """Name the draft. It stands beside `out`, as a rename is only atomic on one file system."""
     return hidden(out, "draft")
 
 
 def discard_draft(out: Path) -> None:
+    """Delete the draft and its log, if they exist."""
     for file in draft_of(out), log_of(draft_of(out)):
         file.unlink(missing_ok=True)
 
 
 def swap_in(out: Path) -> None:
+    """Replace `out` with its draft in one rename, keeping its owner and permissions."""
     draft = draft_of(out)
     # Windows flushes only what is open for writing, which the old file's mode may forbid.
     with draft.open("r+b") as file:
@@ -56,7 +58,7 @@ def keep_as(out: Path, kept: Path) -> None:
 
 
 def set_stale_log_aside(out: Path) -> str:
-    """It would stop everyone from opening `out`. Returns what to tell the user."""
+    """Rename a log that would stop everyone from opening `out`, and return a warning."""
     log = log_of(out)
     aside = log.replace(log.with_suffix(".stale.wal"))
     return f"{log.name} belonged to an earlier file of that name, and is now {aside.name}."

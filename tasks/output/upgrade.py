@@ -20,13 +20,13 @@ subscription_offers warnings weekly_demand"""
 
 
 def taken_names(connection: duckdb.DuckDBPyConnection, alias: str) -> list[str]:
-    """The user's tables and views in an attached file that are named like one of today's."""
+    """List the user's tables and views in an attached file that are named like one of today's."""
     stored, ours = stored_columns(connection, alias), _tables_of_its_format(connection, alias)
     return [name for name in TABLES if name in stored and name not in ours]
 
 
 def own_columns(connection: duckdb.DuckDBPyConnection, alias: str) -> dict[str, list[str]]:
-    """Subplan's tables in an attached file. Empty if none is attached."""
+    """Return the columns of each of subplan's tables in an attached file, if one is attached."""
     stored = stored_columns(connection, alias)
     ours = _tables_of_its_format(connection, alias) if stored else []
     return {name: stored[name] for name in ours if name in stored}
@@ -39,7 +39,7 @@ def _tables_of_its_format(connection: duckdb.DuckDBPyConnection, alias: str) -> 
 
 
 def free_names(connection: duckdb.DuckDBPyConnection, taken: list[str]) -> list[str]:
-    """Rename these in the attached file `draft`, and return what to tell the user."""
+    """Rename these tables in the attached file `draft`, and return what to tell the user."""
     warnings = []
     for name in taken:
         stored = stored_columns(connection, "draft")

@@ -31,6 +31,7 @@ def assemble_tables(
     shown: ShownGains,
     settings: Settings,
 ) -> PlanTables:
+    """Build the offer table, the plan for each SKU, the offers' changes and the run's row."""
     store = inputs.store
     offers = (
         valued.offers.read()

@@ -15,6 +15,7 @@ from ..store.steps import step
 
 @step("Check the exports")
 def check_exports(entries: Sequence[ExportEntry], settings: Settings) -> None:
+    """Refuse any export that would replace an input or the output, or cannot be written."""
     out = settings.out.resolve()
     taken = {out, out.with_suffix(".html")}
     for entry in entries:

@@ -24,12 +24,13 @@ from .results import CheckedTables, OutputDraft, Published
 
 @step("Publish")
 def publish(output: CheckedTables, draft: OutputDraft, settings: Settings) -> Published:
+    """Replace the output file with tonight's tables, keeping its history and the user's tables."""
     return publish_tables(output, draft, settings, only=None)
 
 
 @step("Publish")
 def publish_scores(settings: Settings, *results: StepResult) -> Published:
-    """A backtest's tables, beside the last run's offers."""
+    """Add a backtest's tables to the output file, and leave the last run's offers as they are."""
     contents = {table.name: table for result in results for table in result.tables.values()}
     return publish_tables(CheckedTables(results[0].store, contents), None, settings, only=contents)
 
@@ -40,7 +41,7 @@ def publish_tables(
     settings: Settings,
     only: Collection[str] | None,
 ) -> Published:
-    """These tables and those `started`, or `only` some of them beside the last run's others."""
+    """Write a new output file and swap it in. With `only`, all other tables stay as they were."""
     out = settings.out.resolve()
     existed = out.exists()
     discard_draft(out)

@@ -21,6 +21,8 @@ class OutputDraft(StepResult):
 
 @dataclass(frozen=True)
 class PlanTables(StepResult):
+    """The output tables that are put together from several steps' results."""
+
     subscription_offers: Table
     offer_history: Table
     sku_plan: Table
@@ -37,4 +39,6 @@ class CheckedTables(StepResult):
 
 @dataclass(frozen=True)
 class Published(StepResult):
+    """The output file, once it has been replaced."""
+
     out: Path

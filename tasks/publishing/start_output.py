@@ -21,6 +21,7 @@ from .results import OutputDraft
 
 @step("Start the output file", background=True)
 def start_output(inputs: Inputs, sales: SalesTables, settings: Settings) -> OutputDraft:
+    """Create the draft's tables, and fill those that come straight from the orders."""
     store, file = inputs.store, _new_file(inputs.store)
     weekly = store.build_large("publishing/weekly_demand", sales.weekly, is_sorted=True)
     tables = [weekly, inputs.rejected_rows]
@@ -36,6 +37,7 @@ def start_output(inputs: Inputs, sales: SalesTables, settings: Settings) -> Outp
 
 @step("Extend the output file", background=True)
 def extend_output(draft: OutputDraft, days: Days, members: Members) -> OutputDraft:
+    """Add the customers' segments and the daily demand to a copy of the draft."""
     # A copy, so that the step can run again.
     extended = replace(draft, file=shutil.copyfile(draft.file, _new_file(draft.store)))
     with draft.store.connect() as connection:

@@ -13,7 +13,7 @@ from ..store.steps import step
 
 @step("Write the exports")
 def write_exports(summary: Summary, entries: Sequence[ExportEntry]) -> Summary:
-    """One that fails does not hold up the others."""
+    """Write each export in the settings. One that fails does not hold up the others."""
     written, warnings, failures = [], [], []
     for entry in entries:
         try:

@@ -9,6 +9,7 @@ from .results import Published
 
 @step("Write the report")
 def write_report(published: Published) -> Summary:
+    """Write the HTML report beside the output file, and return the run's summary."""
     with read_result(published.out) as result:
         page, decision = write_page_on(result)
         return summarise(result, decision, page)
