@@ -28,13 +28,18 @@ SUBSCRIPTION_COLUMNS = (
 RESPONSE_COLUMNS = ("customer_id", "sku", "offered_at", "discount", "cadence_weeks", "accepted")
 PROMOTION_COLUMNS = ("sku", "starts_on", "ends_on", "kind", "price", "discount")
 # Columns that change what the others mean. They are recognised by their values as well.
-ORDER_CLUES = (
+FURTHER_ORDER_COLUMNS = (
     *("discount_percent", "discount_amount", "order_discount", "order_subtotal"),
     *("cancelled_quantity", "refunded_quantity", "other_status", "is_test", "parent_line", "unit"),
     *("source", "tags", "subscription_id", "account_id", "other_customer_id"),
 )
-PRODUCT_CLUES = ("handle", "parent_sku", "product_status", "other_category")
-SUBSCRIPTION_CLUES = ("subscription_status", "subscription_price", "interval", "interval_unit")
+FURTHER_PRODUCT_COLUMNS = ("handle", "parent_sku", "product_status", "other_category")
+FURTHER_SUBSCRIPTION_COLUMNS = (
+    "subscription_status",
+    "subscription_price",
+    "interval",
+    "interval_unit",
+)
 
 
 class ReadingSettings(Section):
@@ -63,7 +68,7 @@ class ReadingSettings(Section):
     )
     ignore_columns: list[str] = Field(
         default=[],
-        description="Headers whose columns are not judged by their values, nor warned of.",
+        description="Headers whose columns are neither applied nor warned of.",
     )
     cancelled_statuses: list[str] = Field(
         default=[
@@ -170,10 +175,10 @@ class ReadingSettings(Section):
     @classmethod
     def _our_names(cls, columns: dict[str, str], info: ValidationInfo) -> dict[str, str]:
         is_calendar = info.field_name == "promotion_columns"
-        ours = set(PROMOTION_COLUMNS if is_calendar else PRODUCT_COLUMNS + PRODUCT_CLUES)
+        ours = set(PROMOTION_COLUMNS if is_calendar else PRODUCT_COLUMNS + FURTHER_PRODUCT_COLUMNS)
         if info.field_name == "columns":
             ours.update(ORDER_COLUMNS, SUBSCRIPTION_COLUMNS, RESPONSE_COLUMNS, PROMOTION_COLUMNS)
-            ours.update(ORDER_CLUES, SUBSCRIPTION_CLUES)
+            ours.update(FURTHER_ORDER_COLUMNS, FURTHER_SUBSCRIPTION_COLUMNS)
         for name in sorted(columns.keys() - ours):
             hint = _suggestion(name, ours) or f"; they are {', '.join(sorted(ours))}"
             raise ValueError(f"{name!r} is not one of our column names{hint}")

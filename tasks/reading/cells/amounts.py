@@ -32,6 +32,7 @@ _SHARES = ("discount", "service_level", "popularity", "tax_rate")
 
 
 def read_numbers(cells: Cells, *names: str) -> None:
+    """Define each of these columns as a number, however the file spells its numbers."""
     spelled = []
     for name in cells.present(*names):
         kind = cells.types[name]
@@ -111,7 +112,7 @@ def _separator(cells: Cells, name: str, seen: Collection[str]) -> str:
 
 
 def single_currency(marks: Iterable[str], where: str, advice: str = "") -> str | None:
-    """The one currency that all the codes and signs stand for."""
+    """Return the one currency that all the codes and signs stand for, or refuse a mix."""
     found = {_SAME_CURRENCY.get(code := mark.strip().upper(), code) for mark in marks} - {""}
     found -= {sign for sign, codes in _SHARED_SIGNS.items() if codes & found}
     if len(found) > 1:

@@ -22,6 +22,7 @@ _STRAY_SHARE = 0.05  # Of the telling dates, this many may contradict the others
 
 
 def read_dates(cells: Cells, *names: str) -> None:
+    """Define each of these columns as a day in the shop's time zone."""
     keys = {}
     for name in cells.present(*names):
         kind = cells.types[name]

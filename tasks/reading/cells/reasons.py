@@ -38,17 +38,18 @@ class Check:
 
 
 def is_unreadable(reason: str | None) -> bool:
-    """Whether the row is a fault in the file, as opposed to one that was understood."""
+    """Say whether the reason is a fault in the file, and not a row that was understood."""
     return reason is not None and reason.startswith(("unreadable", "no ", MALFORMED))
 
 
 def first_reason(checks: Sequence[Check]) -> str:
+    """Return SQL for the reason of the first check that a row fails."""
     cases = " ".join(f"when {check.condition} then {literal(check.reason)}" for check in checks)
     return f"case {cases} end" if checks else "null::varchar"
 
 
 def layout_checks(cells: Cells, suspect: str) -> list[Check]:
-    """The rows that hold no data. Only those that meet the cheap `suspect` are looked at."""
+    """Return the checks for rows without data, of those that meet the cheap test `suspect`."""
     header = literal(cells.table.mapping.header("sku").lower())
     blank = " and ".join(matches(f"raw_{name}", BLANK) for name in cells.types)
     labels = ["first_cell", *(f"raw_{name}" for name in cells.present("customer_id", "ordered_at"))]
@@ -63,7 +64,7 @@ def layout_checks(cells: Cells, suspect: str) -> list[Check]:
 
 
 def value_check(cells: Cells, name: str, required: bool, blank: str = BLANK) -> list[Check]:
-    """A cell that cannot be read and, if the column is `required`, one that is empty."""
+    """Return the checks for an unreadable cell and, if it is `required`, an empty one."""
     if name not in cells.types:
         return []
     checks = [Check(f"unreadable {name}", cells.unreadable(name, blank), f"raw_{name}")]
@@ -71,6 +72,7 @@ def value_check(cells: Cells, name: str, required: bool, blank: str = BLANK) -> 
 
 
 def unreadable_examples(cells: Cells, checks: Sequence[Check]) -> list[str]:
+    """Describe the first three unreadable rows, each with its line and cell."""
     shown = " ".join(f"when {literal(each.reason)} then {each.cell}::varchar" for each in checks)
     rows = cells.fetch(
         f"select line, reason, left(case reason {shown} end, 60) "
@@ -93,7 +95,7 @@ def _detail(reason: str, cell: str | None) -> str:
 def check_unreadable(
     where: str, unreadable: int, rows: int, examples: Sequence[str], limit: float
 ) -> list[str]:
-    """A warning for a few unreadable rows, and an error for more than the share `limit`."""
+    """Warn of a few unreadable rows, and fail if their share is above `limit`."""
     if not unreadable:
         return []
     summary = f"{unreadable:,} of {rows:,} rows in {where} ({unreadable / rows:.1%}) are unreadable"

@@ -21,7 +21,7 @@ _NEVER = rf"{BLANK}|\s*({NO}|0[.,]0+|0000-00-00.*)\s*"
 
 
 def any_of(patterns: list[str], gap: str = r"\s+") -> str:
-    """Patterns with `*` as one regular expression, in which each `gap` is a space."""
+    """Join patterns with `*` into one regular expression, in which each `gap` is a space."""
     choices = (
         ".*".join(re.escape(re.sub(gap, " ", part)) for part in pattern.strip().split("*"))
         for pattern in patterns
@@ -30,16 +30,17 @@ def any_of(patterns: list[str], gap: str = r"\s+") -> str:
 
 
 def status_pattern(patterns: list[str]) -> str:
-    """For cells that are reduced to their words, without accents."""
+    """Join patterns into one for cells that are reduced to their words, without accents."""
     return any_of([unaccented(pattern) for pattern in patterns], r"[\W_]+")
 
 
 def is_filled(name: str) -> str:
-    """A condition on `raw`: the cell holds anything but a no."""
+    """Return SQL that is true where the raw cell holds anything but a no."""
     return f"not {matches(f'raw_{name}', _NEVER)}"
 
 
 def spell_out_statuses(cells: Cells, name: str) -> None:
+    """Create `spelled_<name>`, with each status reduced to its words in lower case."""
     query = r"""
         select spelling, trim(regexp_replace(
             lower(strip_accents(nfc_normalize(spelling))), '^\s*wc-|[^\pL\pN]+', ' ', 'g'
@@ -48,6 +49,7 @@ def spell_out_statuses(cells: Cells, name: str) -> None:
 
 
 def read_cancellations(cells: Cells) -> None:
+    """Define `is_cancelled` from statuses, cancellation dates and refunded units."""
     conditions = [_read_status(cells, name) for name in cells.present("status", "other_status")]
     conditions += [is_filled(name) for name in cells.present("cancelled_at")]
     if removed := removed_units(cells):
@@ -57,7 +59,7 @@ def read_cancellations(cells: Cells) -> None:
 
 
 def removed_units(cells: Cells) -> str:
-    """The units of a line that were cancelled or refunded. Empty if the file does not say."""
+    """Return SQL for a line's cancelled or refunded units, or "" if the file has none."""
     names = cells.present("cancelled_quantity", "refunded_quantity")
     return " + ".join(f"coalesce(abs({name}), 0)" for name in names)
 
@@ -81,7 +83,7 @@ def _read_status(cells: Cells, name: str) -> str:
 
 
 def read_marks(cells: Cells) -> None:
-    """Defines `is_test_order` and `is_marked_delivery`, where columns may show them."""
+    """Define `is_test_order` and `is_marked_delivery`, where columns may show them."""
     tests = [is_filled(name) for name in cells.present("is_test")]
     deliveries = [is_filled(name) for name in cells.present("subscription_id")]
     for name in cells.present("source", "tags"):

@@ -38,7 +38,7 @@ class Question(InputError):
 
 
 def matches(cell: str, pattern: str) -> str:
-    """A condition on a cell of any type. Null counts as empty text."""
+    """Return SQL that is true where a whole cell fits `pattern`. Null counts as empty text."""
     return f"regexp_full_match(coalesce({cell}::varchar, ''), {literal(pattern)})"
 
 
@@ -72,16 +72,19 @@ class Cells:
         }
 
     def present(self, *names: str) -> list[str]:
+        """Return those of the named columns that the file has."""
         return [name for name in names if name in self.types]
 
     def where(self, name: str) -> str:
+        """Name the file and the column's header, for a message."""
         return f"{self.label}, column {self.table.mapping.header(name)!r}"
 
     def fetch(self, query: str, parameters: Any = None) -> list[Any]:
+        """Run a query and return its rows."""
         return self.connection.execute(query, parameters).fetchall()
 
     def answer(self, question: str, otherwise: str) -> str:
-        """What similar files say on `question`; without them, `otherwise` is put to the user."""
+        """Return what similar files say on `question`, or else ask the user `otherwise`."""
         if question not in self._hints:
             raise Question(otherwise, self.table.mapping.headers)
         self.assumed[question] = self._hints[question]
@@ -127,6 +130,7 @@ class Cells:
         self.expressions[name] = f"if({condition}, {value}, null)" if fails else value
 
     def read_identifiers(self, *names: str) -> None:
+        """Define each of these columns as trimmed text that is null where it is blank."""
         layout = self.table.mapping.layout
         for name in self.present(*names):
             is_customer = name == "customer_id"
@@ -158,7 +162,7 @@ class Cells:
             self.settle(name, "value", lambda cell: cell)
 
     def key(self, name: str) -> str:
-        """An identifier on `typed` as a BIGINT, which groups faster, if that loses nothing."""
+        """Return SQL for an identifier as a BIGINT, which groups faster, if that loses nothing."""
         kind = self.types[name]
         if kind.endswith(INTEGER_TYPES) and self.expressions[name] == f"raw_{name}::varchar":
             return name if kind.endswith(_BEYOND_BIGINT) else f"raw_{name}::bigint"
@@ -167,6 +171,7 @@ class Cells:
         return name if is_text else f"{name}::bigint"
 
     def read_flags(self, *names: str) -> None:
+        """Define each of these columns as true or false, from a yes or no in any language."""
         for name in self.present(*names):
             if self.types[name] == "BOOLEAN":
                 self.expressions[name] = f"raw_{name}"
@@ -181,14 +186,15 @@ class Cells:
             self.settle(name, "value", lambda cell: f"try_cast({cell} as boolean)")
 
     def first_line(self, name: str, spelling: str) -> int:
+        """Return the first line on which the column holds `spelling`."""
         query = f"select min(line) from raw where raw_{name}::varchar = ?"
         return self.fetch(query, [spelling])[0][0]
 
     def unreadable(self, name: str, blank: str = BLANK) -> str:
-        """A condition on `typed`: the cell holds something, but no value came of it."""
+        """Return SQL on `typed` that is true where a filled cell gave no value."""
         return f"if({name} is null, not {matches(f'raw_{name}', blank)}, false)"
 
     def typed(self, source: str = "raw") -> str:
-        """A query for the raw cells with their values beside them."""
+        """Return a query for the raw cells with their values beside them."""
         values = ", ".join(f"{sql} as {name}" for name, sql in self.expressions.items())
         return f"select raw.*, {values} from {source} as raw {' '.join(self.joins)}"

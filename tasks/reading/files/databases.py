@@ -14,11 +14,12 @@ from .sources import Source, first_bytes
 
 
 def is_duckdb(path: Path) -> bool:
+    """Say whether the file is a DuckDB database."""
     return first_bytes(path)[8:12] == b"DUCK"
 
 
 def save_duckdb_table(source: Source, settings: Settings, folder: Path) -> tuple[Path, str]:
-    """The table as a Parquet file, and a digest of its rows alone."""
+    """Save the table as a Parquet file, and return it with a digest of its rows alone."""
     assert source.path
     target = folder / "table.parquet"
     with connect(settings.memory_limit, folder / "spill") as connection:
@@ -48,7 +49,7 @@ def save_duckdb_table(source: Source, settings: Settings, folder: Path) -> tuple
 
 
 def save_postgres_query(source: Source, folder: Path) -> Path:
-    """The query's result as a CSV file. The server and the login come from libpq's variables."""
+    """Save the query's result as CSV. The server and login come from libpq's variables."""
     try:
         import psycopg
     except ImportError:

@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 from ...errors import InputError
 from ...store.database import exact_path, literal
 from ..headers.mapping import HEADER_SEARCH_ROWS, Mapper, Mapping
-from ..inference.column_sample import Judge
+from ..inference.column_sample import SamplingMapper
 from . import limits
 from .encoding import Text, chunks
 from .raw_table import RawTable, needed, rows_query, scan, store
@@ -36,12 +36,17 @@ class _Header:
 
 
 def read_delimited(
-    connection: duckdb.DuckDBPyConnection, label: str, text: Text, mapper: Judge, folder: Path
+    connection: duckdb.DuckDBPyConnection,
+    label: str,
+    text: Text,
+    mapper: SamplingMapper,
+    folder: Path,
 ) -> RawTable:
+    """Find a text file's header and separator, and store the mapped columns as text."""
     csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES))
     header = _find_header(label, text.path, mapper)
     mapping = mapper.map(label, header.cells)
-    mapper.judge(
+    mapper.infer(
         label, mapping, sample_text(text.path, header.separator, header.cells, header.line)
     )
     target = folder / "rows.parquet"

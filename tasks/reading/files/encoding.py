@@ -32,6 +32,8 @@ codecs.register_error(_STRAY_BYTES, _as_windows_1252)
 
 @dataclass(frozen=True)
 class Text:
+    """A text file that is known to be UTF-8."""
+
     path: Path
     """The text in UTF-8: the file itself if it was so already."""
     encoding: str
@@ -41,12 +43,14 @@ class Text:
 
 
 def chunks(path: Path) -> Iterator[bytes]:
+    """Yield the file's bytes, a megabyte at a time."""
     with path.open("rb") as file:
         while chunk := file.read(CHUNK_BYTES):
             yield chunk
 
 
 def as_utf8(label: str, path: Path, given: str | None, folder: Path) -> Text:
+    """Detect the file's encoding, and copy it into `folder` as UTF-8 if it has another."""
     start = first_bytes(path, 4096)
     encoding = _wide_encoding(start)
     if encoding is None and len(re.findall(rb"[\x01-\x08\x0e-\x19]", start)) > len(start) / 50:

@@ -13,7 +13,7 @@ import duckdb
 from ...errors import InputError, RunError
 from ...settings import Settings
 from ...store.database import exact_path, literal
-from ..inference.column_sample import Judge
+from ..inference.column_sample import SamplingMapper
 from . import limits
 from .databases import is_duckdb, save_duckdb_table, save_postgres_query
 from .delimited import read_delimited
@@ -26,7 +26,7 @@ from .workbooks import read_workbook
 
 @contextmanager
 def guarded(label: str) -> Iterator[None]:
-    """Turns the faults of DuckDB and of the file system into messages."""
+    """Turn the faults of DuckDB and of the file system into messages."""
     with reading(label):
         try:
             yield
@@ -40,7 +40,7 @@ def guarded(label: str) -> Iterator[None]:
 
 
 def fetch(source: Source, settings: Settings, folder: Path) -> tuple[Source, str]:
-    """`source` as a file in `folder`, and the digest of what it holds."""
+    """Return `source` as a local file, with the digest of what it holds."""
     if source.path is None:
         path = save_postgres_query(source, folder)
         return Source(source.label, path), digest(path)
@@ -62,11 +62,11 @@ def fetch(source: Source, settings: Settings, folder: Path) -> tuple[Source, str
 def open_table(
     connection: duckdb.DuckDBPyConnection,
     source: Source,
-    mapper: Judge,
+    mapper: SamplingMapper,
     settings: Settings,
     folder: Path,
 ) -> RawTable:
-    """Afterwards `connection` has the table's file as the view `stored`."""
+    """Read a file of any format, and give `connection` its rows as the view `stored`."""
     source = unpacked(source, folder)
     assert source.path
     start = first_bytes(source.path)
@@ -91,13 +91,17 @@ def open_table(
 
 
 def _read_parquet(
-    connection: duckdb.DuckDBPyConnection, label: str, path: Path, mapper: Judge, folder: Path
+    connection: duckdb.DuckDBPyConnection,
+    label: str,
+    path: Path,
+    mapper: SamplingMapper,
+    folder: Path,
 ) -> RawTable:
     headers = connection.sql(f"from {scan(path)}").columns
     mapping = mapper.map(label, headers)
     # Columns of these names would hide the reader's own.
     is_numbered = not {"file_index", "file_row_number"} & {header.lower() for header in headers}
-    mapper.judge(label, mapping, sample_parquet(connection, path, is_numbered))
+    mapper.infer(label, mapping, sample_parquet(connection, path, is_numbered))
     if not is_numbered:
         kept = ", ".join(f"#{place + 1} as c{place}" for place in needed(mapping))
         store(connection, f"select {kept} from {scan(path)}", folder / "rows.parquet")
@@ -109,7 +113,11 @@ def _read_parquet(
 
 
 def _read_json_lines(
-    connection: duckdb.DuckDBPyConnection, label: str, text: Text, mapper: Judge, folder: Path
+    connection: duckdb.DuckDBPyConnection,
+    label: str,
+    text: Text,
+    mapper: SamplingMapper,
+    folder: Path,
 ) -> RawTable:
     lines = folder / "lines"
     # One kind of line end and no byte-order mark, so that each line is one row.
@@ -134,7 +142,7 @@ def _read_json_lines(
     [(last,)] = connection.execute("select coalesce(max(line), 0) from objects").fetchall()
     blocks = " or ".join(f"line - 1 between {b.start} and {b.stop - 1}" for b in row_blocks(last))
     sample = connection.sql(f"select {', '.join(values)} from objects where {blocks} order by line")
-    mapper.judge(label, mapping, sample.pl())
+    mapper.infer(label, mapping, sample.pl())
     cells = ", ".join(values[place] for place in needed(mapping))
     target = folder / "rows.parquet"
     store(connection, f"select line, object is null as broken, {cells} from objects", target)

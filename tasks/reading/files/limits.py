@@ -13,6 +13,7 @@ UNPACKED_BYTES_ALWAYS_ALLOWED = 250_000_000
 
 
 def check_unpacked(label: str, packed: int, unpacked: int) -> None:
+    """Refuse an archive that unpacks to far more than its size."""
     if unpacked > max(UNPACKED_BYTES_ALWAYS_ALLOWED, UNPACKED_MULTIPLE * packed):
         raise InputError(
             f"{label} unpacks to more than {UNPACKED_MULTIPLE} times its size, which is the limit. "
@@ -21,6 +22,7 @@ def check_unpacked(label: str, packed: int, unpacked: int) -> None:
 
 
 def check_columns(label: str, count: int) -> None:
+    """Refuse a table with too many columns."""
     if count > COLUMNS:
         raise InputError(
             f"{label} has {count:,} columns, and the limit is {COLUMNS:,}. Export fewer columns."
@@ -28,6 +30,7 @@ def check_columns(label: str, count: int) -> None:
 
 
 def line_too_long(label: str) -> InputError:
+    """Return the error for a line that is too long to be a row."""
     return InputError(
         f"{label} has a line of more than {LINE_BYTES:,} bytes, which is the limit. "
         "Export it with one row per line, and without the column that is so long."

@@ -12,6 +12,8 @@ from ..headers.mapping import Mapping
 
 @dataclass(frozen=True)
 class RawTable:
+    """A file's rows in Parquet, with their cells as the file spells them."""
+
     file: Path
     form: str
     """The format, in words."""
@@ -24,24 +26,25 @@ class RawTable:
 
 
 def scan(*files: Path) -> str:
+    """Return SQL that reads these Parquet files."""
     paths = ", ".join(literal(exact_path(file)) for file in files)
     return f"read_parquet([{paths}], hive_partitioning = false)"
 
 
 def stored(*files: Path) -> str:
-    """The query that `RawTable.rows` knows as `stored`."""
+    """Return the query that `RawTable.rows` knows as `stored`."""
     return f"select file_index, file_row_number as row_index, * from {scan(*files)}"
 
 
 def needed(mapping: Mapping) -> list[int]:
-    """The places of our columns, and of the first, where a totals row has its label."""
+    """List the places of our columns, and of the first, where a totals row has its label."""
     return sorted({0, *mapping.positions.values()})
 
 
 def rows_query(
     mapping: Mapping, line: str, malformed: str = "false", aliases: Iterable[str] = ()
 ) -> str:
-    """`RawTable.rows` for a file whose columns are named by their place: c0, c1 and so on."""
+    """Return `RawTable.rows` for a file whose columns are named by place: c0, c1 and so on."""
     raw = ", ".join(f"c{place} as raw_{name}" for name, place in mapping.positions.items())
     renamed = (
         f" as renamed(file_index, row_index, {listed})" if (listed := ", ".join(aliases)) else ""

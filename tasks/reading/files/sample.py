@@ -1,4 +1,4 @@
-"""Some rows of a file with all their cells as text, to judge the columns that are not read.
+"""Some rows of a file with all their cells as text, to infer what its columns hold.
 
 A small file is taken whole. Of a large one, blocks are taken from its start to its end.
 """
@@ -20,6 +20,7 @@ _ROW_BLOCKS, _BLOCK_ROWS = 4, 2_500
 
 
 def row_blocks(rows: int) -> list[range]:
+    """Choose the rows to sample: all of a small table, and four blocks of a large one."""
     if rows <= _WHOLE_ROWS:
         return [range(rows)]
     step = (rows - _BLOCK_ROWS) // (_ROW_BLOCKS - 1)
@@ -27,13 +28,14 @@ def row_blocks(rows: int) -> list[range]:
 
 
 def sample_frame(cells: pl.DataFrame) -> pl.DataFrame:
+    """Sample a table that is in memory."""
     return pl.concat(cells.slice(block.start, len(block)) for block in row_blocks(cells.height))
 
 
 def sample_parquet(
     connection: duckdb.DuckDBPyConnection, path: Path, is_numbered: bool
 ) -> pl.DataFrame:
-    """Without the reader's row numbers, which skip to a block at once, the start must do."""
+    """Sample a Parquet file. Without row numbers to skip by, only its start is taken."""
     [(rows,)] = connection.execute(f"select count(*) from {scan(path)}").fetchall()
     blocks = f"from {scan(path)} limit {_WHOLE_ROWS}"
     if is_numbered:
@@ -45,7 +47,7 @@ def sample_parquet(
 
 
 def sample_text(path: Path, separator: str, header: list[str], skip: int) -> pl.DataFrame:
-    """The first `skip` lines are not rows."""
+    """Sample a text file, whose first `skip` lines are not rows."""
     width, size = len(header), path.stat().st_size
     named = max(place for place, cell in enumerate(header) if cell.strip()) + 1
     rows = []

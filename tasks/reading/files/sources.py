@@ -27,6 +27,8 @@ _DATA_SUFFIXES |= {".parquet", ".pq", ".jsonl", ".ndjson", ".json"}
 
 @dataclass(frozen=True)
 class Source:
+    """One file, sheet, table or query to read."""
+
     label: str
     """The name in messages and in `rejected_rows`."""
     path: Path | None
@@ -38,7 +40,7 @@ class Source:
 def find_sources(
     names: Sequence[str], other_inputs: Collection[str] = ()
 ) -> tuple[list[Source], list[str]]:
-    """Each source once, and warnings. Folders and globs leave out what `other_inputs` name."""
+    """List each source once, with warnings. Folders and globs leave out `other_inputs`."""
     others = {Path(name).resolve() for name in other_inputs}
     sources: dict[tuple[str, str | None], Source] = {}
     skipped: list[Path] = []
@@ -133,12 +135,13 @@ def _label(path: Path) -> str:
 
 
 def first_bytes(path: Path, count: int = 16) -> bytes:
+    """Return the start of a file, which shows its format."""
     with path.open("rb") as file:
         return file.read(count)
 
 
 def is_archive(path: Path) -> bool:
-    """Whether this is a zip file other than a workbook."""
+    """Say whether this is a zip file other than a workbook."""
     if not first_bytes(path).startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return False
     with zipfile.ZipFile(path) as archive:
@@ -146,6 +149,7 @@ def is_archive(path: Path) -> bool:
 
 
 def digest(path: Path) -> str:
+    """Hash a file's content."""
     content = xxhash.xxh3_128()
     with path.open("rb") as file:
         while chunk := file.read(CHUNK_BYTES):
@@ -154,7 +158,7 @@ def digest(path: Path) -> str:
 
 
 def unpacked(source: Source, folder: Path) -> Source:
-    """`source` as a plain file, taken out of a zip file and then out of gzip."""
+    """Return `source` as a plain file, taken out of a zip file and then out of gzip."""
     assert source.path
     path, part, packed = source.path, source.part, source.path.stat().st_size
     if is_archive(path):
@@ -184,7 +188,7 @@ def _write(stream: IO[bytes] | gzip.GzipFile, target: Path, label: str, packed: 
 
 @contextmanager
 def reading(label: str) -> Iterator[None]:
-    """Turns what can go wrong with a file into a message that names it."""
+    """Turn what can go wrong with a file into a message that names it."""
     try:
         yield
     except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, NotImplementedError) as bad:

@@ -9,7 +9,7 @@ import polars as pl
 from ...errors import InputError
 from ...store.writing import write_parquet
 from ..headers.mapping import HEADER_SEARCH_ROWS, Mapping
-from ..inference.column_sample import Judge
+from ..inference.column_sample import SamplingMapper
 from . import limits
 from .raw_table import RawTable, needed, rows_query
 from .sample import sample_frame
@@ -18,7 +18,8 @@ from .sources import CHUNK_BYTES, Source
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 
 
-def read_workbook(source: Source, mapper: Judge, folder: Path) -> RawTable:
+def read_workbook(source: Source, mapper: SamplingMapper, folder: Path) -> RawTable:
+    """Find the sheet and its header, and store the mapped columns as text."""
     import fastexcel
 
     assert source.path
@@ -57,7 +58,7 @@ def read_workbook(source: Source, mapper: Judge, folder: Path) -> RawTable:
             f"after a #, as in {source.label.partition('#')[0]}#{names[0]}."
         )
     [(name, (cells, above, mapping))] = found.items()
-    mapper.judge(source.label, mapping, sample_frame(cells.slice(above + 1)))
+    mapper.infer(source.label, mapping, sample_frame(cells.slice(above + 1)))
     target = folder / "rows.parquet"
     kept = [pl.nth(place).alias(f"c{place}") for place in needed(mapping)]
     write_parquet(cells.slice(above + 1).select(kept), target)

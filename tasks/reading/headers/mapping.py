@@ -25,6 +25,8 @@ HEADER_SEARCH_ROWS = 50
 
 @dataclass(frozen=True)
 class Mapping:
+    """Where a file has each of our columns, and what its other columns showed."""
+
     headers: list[str]
     layout: Layout | None
     positions: dict[str, int]
@@ -41,11 +43,12 @@ class Mapping:
     """Whether the `prices` include tax, the `header` that shows it, and the `rate`."""
 
     def header(self, name: str) -> str:
+        """Return the file's header for one of our columns."""
         return self.headers[self.positions[name]]
 
 
 def set_option(key: str, value: str) -> str:
-    """The command-line option that answers a question, safe to paste."""
+    """Return the command-line option that answers a question, safe to paste."""
     return f"--set {shlex.quote(f'{key}={value}')}"
 
 
@@ -63,7 +66,7 @@ class Mapper:
             self._borrowed = {name: given[name] for name in shared if given.get(name)}
             given = {name: header for name, header in given.items() if name not in shared}
             self._setting, given = "promotion_columns", given | settings.promotion_columns
-        self.given = {name: given[name] for name in (*kind.columns, *kind.sample) if name in given}
+        self.given = {name: given[name] for name in (*kind.columns, *kind.further) if name in given}
         named = (*kind.columns, *self.given.values(), *self._borrowed.values())
         self._known = {simplified(each) for each in named if each}
         for name in kind.columns:
@@ -72,13 +75,14 @@ class Mapper:
             self._known.update(map(simplified, ",".join(layout.headers.values()).split(",")))
 
     def score(self, row: Sequence[str]) -> tuple[int, int]:
-        """Highest for the row that is most like a header: familiar cells first, then full ones."""
+        """Rate how much a row looks like a header: by familiar cells first, then by full ones."""
         cells = {simplified(cell) for cell in row[: limits.COLUMNS] if len(cell) < 200} - {""}
         familiar = len(cells & self._known)
         # One familiar word may well be a title, as in "Customer: all".
         return familiar if familiar > 1 else 0, len(cells) + familiar
 
     def map(self, label: str, headers: Sequence[str]) -> Mapping:
+        """Match the headers to our columns, and fail if a needed one is missing or ambiguous."""
         limits.check_columns(label, len(headers))
         headers = [header.strip() for header in headers]
         simple = [simplified(header) for header in headers]
@@ -160,6 +164,7 @@ class Mapper:
         )
 
     def missing(self, label: str, names: list[str], headers: Sequence[str]) -> InputError:
+        """Return the error for missing columns, with the likeliest remedy."""
         simple = [simplified(header) for header in headers]
         for marks, advice in WITHOUT_LINES.items():
             if "sku" in names and self.kind is ORDERS and _marked(marks, simple):

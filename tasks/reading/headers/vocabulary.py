@@ -5,13 +5,13 @@ import unicodedata
 from dataclasses import dataclass, field
 
 from ...settings.reading import (
-    ORDER_CLUES,
+    FURTHER_ORDER_COLUMNS,
+    FURTHER_PRODUCT_COLUMNS,
+    FURTHER_SUBSCRIPTION_COLUMNS,
     ORDER_COLUMNS,
-    PRODUCT_CLUES,
     PRODUCT_COLUMNS,
     PROMOTION_COLUMNS,
     RESPONSE_COLUMNS,
-    SUBSCRIPTION_CLUES,
     SUBSCRIPTION_COLUMNS,
 )
 from .translations import TRANSLATED
@@ -23,6 +23,7 @@ _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
 def unaccented(text: str) -> str:
+    """Remove the accents from `text`."""
     if text.isascii():
         return text
     letters = unicodedata.normalize("NFD", text)
@@ -30,7 +31,7 @@ def unaccented(text: str) -> str:
 
 
 def simplified(header: str) -> str:
-    """`header` without letter case, accents, spaces, punctuation or a trailing unit."""
+    """Strip a header of letter case, accents, spaces, punctuation and a trailing unit."""
     text = unicodedata.normalize("NFKC", header).casefold().strip().translate(_UMLAUTS)
     return re.sub(r"[\W_]", "", unaccented(_UNIT.sub("", text))) or text
 
@@ -59,19 +60,22 @@ class Layout:
 
 @dataclass(frozen=True)
 class FileKind:
+    """The columns of one kind of input file, and the headers that shops use for them."""
+
     noun: str
     columns: tuple[str, ...]
     required: tuple[str, ...]
     synonyms: dict[str, list[set[str]]]
     layouts: list[Layout] = field(default_factory=list)
-    sample: tuple[str, ...] = ()
+    further: tuple[str, ...] = ()
     """Further columns, which a header alone does not map."""
 
     def ranks(self, name: str) -> list[set[str]]:
-        """The headers for one of our columns, from the likeliest down."""
+        """List the headers for one of our columns, from the likeliest down."""
         return self.synonyms.get(name, []) + _TRANSLATED.get(name, [])
 
     def headers_for(self, name: str) -> set[str]:
+        """Return every known header for one of our columns, simplified."""
         in_layouts = ",".join(layout.headers.get(name, name) for layout in self.layouts)
         return {simplified(each) for each in (name, *in_layouts.split(","))}.union(
             *self.ranks(name)
@@ -209,7 +213,7 @@ ORDERS = FileKind(
             },
         ),
     ],
-    ORDER_CLUES,
+    FURTHER_ORDER_COLUMNS,
 )
 
 # Headers that don't say whether they hold one unit or the whole line; the data must tell.
@@ -257,7 +261,7 @@ PRODUCTS = FileKind(
         lead_time_days="supplier lead time > lead time > wiederbeschaffungszeit",
         tax_rate="vat rate > steuersatz > mwst satz",
     ),
-    sample=PRODUCT_CLUES,
+    further=FURTHER_PRODUCT_COLUMNS,
 )
 
 SUBSCRIPTIONS = FileKind(
@@ -270,7 +274,7 @@ SUBSCRIPTIONS = FileKind(
         ended_at="end date, ended, ended on, end, ende, enddatum"
         "> cancelled at, canceled at, gekündigt am",
     ),
-    sample=SUBSCRIPTION_CLUES,
+    further=FURTHER_SUBSCRIPTION_COLUMNS,
 )
 
 RESPONSES = FileKind(

@@ -1,4 +1,4 @@
-"""A file's columns as a sample shows them, and the verdicts on those that are not mapped."""
+"""A file's columns as a sample shows them, for inferring what the unmapped ones hold."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -16,6 +16,8 @@ _DIGITS = r"^[-(]?\d[\d.,']*\)?$"
 
 
 class Column:
+    """One column of the sample, as text, as numbers or as a flag."""
+
     def __init__(self, place: int, header: str, cells: pl.Series) -> None:
         self.place, self.header, self._cells = place, header, cells
         plain = unaccented(header).replace("%", " percent ")
@@ -24,22 +26,23 @@ class Column:
         self._words = {re.sub(r"[\W_]+", " ", each.lower()).strip() for each in readings}
 
     def says(self, pattern: str) -> bool:
-        """Whether the header fits, as plain words in lower case and without accents."""
+        """Say whether the header fits, as plain words in lower case and without accents."""
         return any(re.search(pattern, words) for words in self._words)
 
     @cached_property
     def text(self) -> pl.Series:
-        """Null where the cell is blank."""
+        """The trimmed cells, null where they are blank."""
         text = self._cells.str.strip_chars()
         return text.set(text.str.contains(f"^(?:{BLANK})$").fill_null(True), None)
 
     @cached_property
     def values(self) -> pl.Series:
+        """The distinct cells that are not blank."""
         return self.text.drop_nulls().unique()
 
     @cached_property
     def numbers(self) -> pl.Series | None:
-        """Read roughly, which is enough for judging. None unless nearly all cells are numbers."""
+        """The cells as numbers, read roughly. None unless nearly all of them are numbers."""
         if self.values.is_empty():
             return None
         numbers = self.text.cast(pl.Float64, strict=False)
@@ -67,6 +70,7 @@ class Column:
 
     @cached_property
     def is_flag(self) -> bool:
+        """Whether every filled cell is a yes or a no."""
         return not self.values.is_empty() and self.values.str.contains(f"(?i)^({YES}|{NO})$").all()
 
     @cached_property
@@ -75,7 +79,7 @@ class Column:
         return ~self.text.str.contains(rf"(?i)^({NO}|0[.,]0+|0000-00-00.*)$").fill_null(True)
 
     def fits(self, pattern: str, listed: bool = False) -> pl.Series:
-        """The rows whose words fit `pattern`. A `listed` cell may hold several entries."""
+        """Mark the rows whose words fit `pattern`. A `listed` cell may hold several entries."""
         entries = pl.DataFrame({"value": self.values}).with_columns(
             entry=pl.col("value").str.normalize("NFKD").str.replace_all(r"\pM", "")
         )
@@ -88,7 +92,7 @@ class Column:
 
 
 class ColumnSample:
-    """Changes `mapping` as columns are applied or doubted."""
+    """Some rows of a file. The `infer_*` functions record their findings in its `mapping`."""
 
     def __init__(
         self, label: str, mapping: Mapping, sample: pl.DataFrame, settings: Settings
@@ -108,10 +112,11 @@ class ColumnSample:
 
     @property
     def system(self) -> str | None:
+        """The shop system that wrote the file, if it is a known one."""
         return self.mapping.layout and self.mapping.layout.name
 
     def others(self, saying: str = "", but: str | None = None) -> Iterator[Column]:
-        """The filled columns that are not mapped, by the words of their headers."""
+        """Yield the filled columns that are not mapped and whose headers say `saying`."""
         for column in self._columns:
             if (
                 column.place not in self.mapping.positions.values()
@@ -122,19 +127,20 @@ class ColumnSample:
                 yield column
 
     def unused(self, saying: str = "", but: str | None = None) -> Iterator[Column]:
-        """Those of `others` that the user has not chosen to ignore."""
+        """Yield those of `others` that the user has not chosen to ignore."""
         return (c for c in self.others(saying, but) if not self.is_ignored(c))
 
     def is_ignored(self, column: Column) -> bool:
+        """Say whether the column is in `ignore_columns`."""
         return simplified(column.header) in self._ignored
 
     def declined(self, *names: str) -> bool:
-        """Whether the user has turned one of these columns off."""
+        """Say whether the user has turned one of these columns off."""
         given = self.settings.columns, self.settings.product_columns
         return any(each.get(name) == "" for each in given for name in names)
 
     def apply(self, column: Column, effect: str, *names: str) -> bool:
-        """Map it to the first of `names` that is free. False if none is."""
+        """Map the column to the first of `names` that is free. Return False if none is."""
         for name in names:
             if name not in self and not self.declined(name):
                 self.mapping.positions[name] = column.place
@@ -143,10 +149,11 @@ class ColumnSample:
         return False
 
     def note(self, column: Column, effect: str) -> None:
+        """Record what was made of a column, for `subplan check` to show."""
         self.mapping.notes.append(f"{column.header!r}: {effect}")
 
     def doubt(self, column: Column, finding: str, remedy: str) -> None:
-        """A warning about a column. It shows no cell, since that might be a customer's."""
+        """Warn of a column. The warning shows no cell, since that might be a customer's."""
         if self.is_ignored(column):
             return
         remedy += " If all is well, add the header to `ignore_columns`."
@@ -156,24 +163,25 @@ class ColumnSample:
         )
 
     def suggest(self, column: Column, finding: str, condition: str, name: str) -> None:
-        """A doubt that mapping the column to `name` would settle."""
+        """Warn of a column, and give the option that maps it to `name`."""
         if not self.declined(name):
             option = set_option(f"columns.{name}", column.header)
             self.doubt(column, finding, f"If {condition}, use it with {option}.")
 
 
-class Judge(Mapper):
+class SamplingMapper(Mapper):
     """A mapper that, given a sample, goes on to the columns that headers alone don't settle."""
 
     def __init__(
         self,
         kind: FileKind,
         settings: Settings,
-        verdicts: Callable[[ColumnSample], None] | None = None,
+        infer: Callable[[ColumnSample], None] | None = None,
     ) -> None:
         super().__init__(kind, settings)
-        self._settings, self._verdicts = settings, verdicts
+        self._settings, self._infer = settings, infer
 
-    def judge(self, label: str, mapping: Mapping, sample: pl.DataFrame) -> None:
-        if self._verdicts:
-            self._verdicts(ColumnSample(label, mapping, sample, self._settings))
+    def infer(self, label: str, mapping: Mapping, sample: pl.DataFrame) -> None:
+        """Map further columns by the values in `sample`, or warn of them."""
+        if self._infer:
+            self._infer(ColumnSample(label, mapping, sample, self._settings))

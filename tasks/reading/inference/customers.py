@@ -15,6 +15,7 @@ MOST_ADDRESSES = 4
 
 
 def infer_customers(sample: ColumnSample) -> None:
+    """Find identifiers that stand for guests, and further columns that identify a customer."""
     customer = sample["customer_id"]
     if _holds_addresses(customer):
         _beside_addresses(sample, customer)
@@ -53,7 +54,7 @@ def _catch_alls(sample: ColumnSample, customer: Column, addresses: Column | None
         }
     )
     if not sample.is_ignored(customer):
-        _judge_identifiers(sample, customer, rows.filter(~_is_guest(sample)))
+        _busy_identifiers(sample, customer, rows.filter(~_is_guest(sample)))
     if addresses and "other_customer_id" not in sample:
         share = len(rows.filter(_is_guest(sample)).drop_nulls("address")) / sample.rows
         if share > 0.05:
@@ -66,7 +67,7 @@ def _is_guest(sample: ColumnSample) -> pl.Expr:
     return pl.col("id").is_in(guest_ids.implode()).fill_null(True)
 
 
-def _judge_identifiers(sample: ColumnSample, customer: Column, rows: pl.DataFrame) -> None:
+def _busy_identifiers(sample: ColumnSample, customer: Column, rows: pl.DataFrame) -> None:
     people = (
         rows.filter(~pl.col("id").str.contains(f"(?i)^({GUESTS})$"))
         .group_by("id")

@@ -29,6 +29,7 @@ _FEW_VALUES = 40
 
 
 def infer_demand(sample: ColumnSample) -> None:
+    """Apply the unmapped columns that change what was sold, or warn of them."""
     _quantity(sample)
     _statuses(sample)
     _cancellations(sample)

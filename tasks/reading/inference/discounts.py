@@ -21,6 +21,7 @@ _SLIGHT = 0.01  # A share of sales that is not worth a doubt.
 
 
 def infer_discounts(sample: ColumnSample, lines: pl.DataFrame) -> None:
+    """Apply the discounts that are not yet in the prices, and warn where that is unclear."""
     prices = r"discounted|\b(after|before|nach|vor|apres|avant)\b|pri[cx]e?\b|preis"
     for column in sample.unused(DISCOUNT, f"{NO_AMOUNT}|{TAX}|{SHIPPING}|{prices}|refund"):
         if not column.amounts.sum() or (column.is_flag and not column.says(PERCENT)):

@@ -1,4 +1,4 @@
-"""What the judges of prices, discounts and tax share: words in headers, and sums by order."""
+"""Header words and sums by order, for inferring prices, discounts and tax."""
 
 import polars as pl
 
@@ -19,7 +19,7 @@ AGREEMENT = 0.8
 
 
 def is_order_figure(lines: pl.DataFrame, amounts: pl.Series) -> bool | None:
-    """Whether an order's lines share one amount, or only its first has it. None if unclear."""
+    """Say whether an amount belongs to the whole order and not to a line. None if unclear."""
     value = pl.col("value")
     baskets = (
         lines.with_columns(value=amounts)
@@ -36,7 +36,7 @@ def is_order_figure(lines: pl.DataFrame, amounts: pl.Series) -> bool | None:
 
 
 def per_order(lines: pl.DataFrame, **columns: Column) -> pl.DataFrame:
-    """Each order's `amount`, what was `taken_off` its lines, and its figure in each column."""
+    """Sum each order's `amount`, what was `taken_off` its lines, and each further column."""
     sums = [
         pl.col(name).sum() if is_order_figure(lines, each.amounts) is False else pl.col(name).max()
         for name, each in columns.items()

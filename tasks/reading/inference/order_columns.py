@@ -13,6 +13,7 @@ _NIGHT_HOURS = 6
 
 
 def infer_order_columns(sample: ColumnSample) -> None:
+    """Look through an order file's unmapped columns for any that change its meaning."""
     if not sample.rows:
         return
     infer_demand(sample)

@@ -16,6 +16,7 @@ _MANY_FREE = 0.03
 
 
 def infer_prices(sample: ColumnSample) -> None:
+    """Apply the unmapped columns that change the price paid, or warn of them."""
     _currency(sample)
     if "unit_price" not in sample and "line_total" not in sample:
         return

@@ -18,7 +18,7 @@ from .money import (
 
 
 def infer_tax(sample: ColumnSample, lines: pl.DataFrame) -> None:
-    """Only records what the file shows, since `tax_rate` may be set anywhere."""
+    """Record whether the prices include tax. Warnings come later, once all rates are known."""
     price = sample["line_total" if "line_total" in sample else "unit_price"]
     found = sample.mapping.tax
     not_tax = f"{NO_AMOUNT}|{SHIPPING}|{WITH_TAX}|{WITHOUT_TAX}|refund"

@@ -12,7 +12,7 @@ _UNIT = "lower(trim(raw_unit::varchar))"
 
 
 def needs_whole_orders(cells: Cells) -> bool:
-    """Whether a line depends on its order's other lines."""
+    """Say whether a line depends on its order's other lines."""
     return bool(cells.present("order_discount", "parent_line"))
 
 
@@ -23,7 +23,7 @@ def _over_order(cells: Cells, *more: str) -> str:
 
 
 def read_parts(cells: Cells) -> None:
-    """Defines `is_part` and `is_free`, the rows that only repeat what another line sold."""
+    """Define `is_part` and `is_free`, the rows that only repeat what another line sold."""
     amount = f"coalesce({', '.join(cells.present('line_total', 'unit_price')) or 'null'})"
     if "parent_line" in cells.types:
         is_child = is_filled("parent_line")
@@ -34,7 +34,7 @@ def read_parts(cells: Cells) -> None:
 
 
 def paid(cells: Cells, amount: str, listed: str) -> str:
-    """What was paid for the units that were kept. `listed` is `amount` before `line_discount`."""
+    """Return SQL for what the kept units sold for. `listed` is `amount` before `line_discount`."""
     if "discount_percent" in cells.types:
         amount = (
             f"({amount}) * (1 - least(coalesce(abs(discount_percent), 0) / {_whole(cells)}, 1))"
@@ -73,7 +73,7 @@ def _share_off_order(cells: Cells, amount: str, listed: str) -> str:
 
 
 def kept(cells: Cells, amount: str) -> str:
-    """The part of a line's amount that goes with the units that were not refunded."""
+    """Return SQL for the part of an amount that goes with the units that were not refunded."""
     if removed := removed_units(cells):
         return (
             f"if(quantity > {removed}, ({amount}) * (quantity - ({removed})) / quantity, {amount})"
@@ -82,6 +82,7 @@ def kept(cells: Cells, amount: str) -> str:
 
 
 def units(cells: Cells, quantity: str) -> str:
+    """Return SQL for the units that were kept, converted by `unit_sizes`."""
     sizes = " ".join(
         f"when {literal(unit.strip().lower())} then {size!r}"
         for unit, size in cells.settings.unit_sizes.items()
@@ -91,6 +92,7 @@ def units(cells: Cells, quantity: str) -> str:
 
 
 def unit_warnings(cells: Cells) -> list[str]:
+    """Warn of SKUs that are sold in several units of measure."""
     if "unit" not in cells.types:
         return []
     mixed = cells.fetch(

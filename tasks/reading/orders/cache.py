@@ -33,6 +33,7 @@ _NOT_FOR_PARSING |= {"max_unreadable_share", "max_product_change_share"}
 
 
 def cache_key(source: Source, content_digest: str, settings: Settings) -> str:
+    """Hash all that decides how a file is read: its content, the settings and the reader."""
     parsing = set(ReadingSettings.model_fields) - _NOT_FOR_PARSING
     parts = [
         _reader_version(),
@@ -63,10 +64,13 @@ def source_digest(folder: Traversable) -> str:
 
 
 class Cache:
+    """A folder of parsed order files. Without a folder, nothing is kept."""
+
     def __init__(self, folder: Path | None) -> None:
         self._folder = folder and folder / "orders"
 
     def get(self, key: str, source: Source, run_folder: Path) -> OrderFile | None:
+        """Return the parsed file under `key`, or None if it is missing or damaged."""
         if self._folder is None or source.path is None:
             return None
         with suppress(OSError, ValueError), self._locked(self._folder):
@@ -81,6 +85,7 @@ class Cache:
         return None
 
     def put(self, key: str, parsed: OrderFile) -> None:
+        """Keep a parsed file for the next run."""
         if self._folder is None:
             return
         with suppress(OSError), self._locked(self._folder):
@@ -90,6 +95,7 @@ class Cache:
             (self._folder / f"{key}.entry").write_bytes(_seal(parsed, text) + b"\n" + text)
 
     def keep_only(self, keys: Collection[str]) -> None:
+        """Remove the entries that this run did not use."""
         if self._folder is None:
             return
         with suppress(OSError), self._locked(self._folder):

@@ -34,7 +34,7 @@ _PLANNING_COLUMNS = f"{_FIGURES}, is_subscription, delivery_date, sku_key, custo
 
 @dataclass(frozen=True)
 class Orders:
-    """The lines stay in files in the run's work folder; `attach` makes them queryable."""
+    """The order history. Its lines stay in the run's work folder, and `attach` opens them."""
 
     as_of: date
     first_day: date
@@ -60,7 +60,7 @@ class Orders:
         _create_views(connection, _views(self._lines, self.files, self.as_of))
 
     def views(self) -> dict[str, str]:
-        """The queries for `order_lines`, with its identifiers also as keys, and `rejected_rows`.
+        """Return the queries for `order_lines`, with its identifiers as keys, and `rejected_rows`.
 
         Here `is_subscription` is null where the line's file does not say.
         """
@@ -68,18 +68,21 @@ class Orders:
 
     @property
     def marks_deliveries(self) -> bool:
+        """Whether any file says which lines are subscription deliveries."""
         return any(file.marks_deliveries for file in self.files)
 
     @property
     def has_delivery_dates(self) -> bool:
+        """Whether any file has delivery dates."""
         return any("delivery_date" in file.columns for file in self.files)
 
     @property
     def has_costs(self) -> bool:
+        """Whether any file has costs."""
         return any({"unit_cost", "line_cost"} & file.columns.keys() for file in self.files)
 
     def names(self, connection: duckdb.DuckDBPyConnection) -> pl.DataFrame:
-        """Each SKU's most frequent name, where the export has names."""
+        """Return each SKU's most frequent name, where the export has names."""
         if not any("name" in file.columns for file in self.files):
             return pl.DataFrame(schema={"sku": pl.String, "name": pl.String})
         connection.execute(
@@ -91,7 +94,7 @@ class Orders:
     def prices_paid(
         self, connection: duckdb.DuckDBPyConnection, but: pl.DataFrame | None = None
     ) -> pl.DataFrame:
-        """Each SKU's price in the latest weeks. `but` has subscribers, whose lines don't count."""
+        """Return each SKU's price in the latest weeks, without the subscribers in `but`."""
         lines = f"from ({self.views()['order_lines']})"
         if but is not None:
             connection.register("subscribed", but)
@@ -115,7 +118,7 @@ def read_orders(
     everything = [tally for file in files for tally in file.tallies]
     if as_of is None:
         as_of = _default_as_of(everything, settings.timezone, warnings)
-    warnings += _judge_unreadable(files, as_of, settings.max_unreadable_share)
+    warnings += _check_unreadable(files, as_of, settings.max_unreadable_share)
     warnings += overlap_warnings(files, as_of)
     tallies = _before(everything, as_of)
     marks = [tally.currency for tally in tallies if tally.currency and tally.reason is None]
@@ -166,7 +169,7 @@ def read_orders(
 
 
 def reading_folder(work_dir: Path) -> Path:
-    """A new folder for one reading, so that a retry leaves earlier results valid."""
+    """Make a new folder for one reading, so that a retry leaves earlier results valid."""
     with guarded(str(work_dir)):
         (work_dir / "reading").mkdir(parents=True, exist_ok=True)
         folder = Path(tempfile.mkdtemp(dir=work_dir / "reading")).absolute()
@@ -235,7 +238,7 @@ def _default_as_of(tallies: Sequence[Tally], timezone: str, warnings: list[str])
     return min(last + timedelta(days=1), today)
 
 
-def _judge_unreadable(files: Sequence[OrderFile], as_of: date, limit: float) -> list[str]:
+def _check_unreadable(files: Sequence[OrderFile], as_of: date, limit: float) -> list[str]:
     all_unreadable = all_rows = 0
     for file in files:
         tallies = _before(file.tallies, as_of)

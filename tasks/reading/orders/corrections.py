@@ -74,7 +74,7 @@ def write_corrections(
 
 
 def overlap_warnings(files: Sequence[OrderFile], as_of: date) -> list[str]:
-    """Without `order_id`, an order in two exports cannot be told from two orders."""
+    """Warn of files whose dates overlap, if they have no `order_id` to match orders by."""
     if all("order_id" in file.columns for file in files):
         return []
     first_with: dict[date, OrderFile] = {}

@@ -26,7 +26,7 @@ def _has_row(connection: duckdb.DuckDBPyConnection, table: RawTable, *conditions
 
 
 def with_names_as_skus(connection: duckdb.DuckDBPyConnection, table: RawTable) -> str | None:
-    """The rows with a SKU where they have only a name: the name's one SKU, or else the name."""
+    """Give rows without a SKU their name's one SKU, or else the name. None if there are none."""
     if "name" not in table.mapping.positions:
         return None
     blanks = ", ".join(literal(blank.replace("\\\\", "\\")) for blank in BLANK_SKU.split("|"))
@@ -49,7 +49,7 @@ def with_names_as_skus(connection: duckdb.DuckDBPyConnection, table: RawTable) -
 
 
 def named_sku_warnings(connection: duckdb.DuckDBPyConnection, lines: str) -> list[str]:
-    """After `with_names_as_skus`."""
+    """Warn of the products that `with_names_as_skus` left under their names."""
     names = connection.execute(
         f"select given_name from stand_ins where given_name = stand_in "
         f"and given_name in (select sku from ({lines}) where is_usable) order by all"
@@ -63,14 +63,14 @@ def named_sku_warnings(connection: duckdb.DuckDBPyConnection, lines: str) -> lis
 
 
 def account(cell: str) -> str:
-    """The account in a text cell. Shop systems give guests the account 0."""
+    """Return SQL for the account in a text cell. Shop systems give guests the account 0."""
     return f"if({_trimmed(cell)} in ('', '0', '0.0', 'NULL'), null, {_trimmed(cell)})"
 
 
 def with_other_identifiers(
     connection: duckdb.DuckDBPyConnection, table: RawTable, settings: Settings
 ) -> str | None:
-    """The rows with the account or the other identifier where they have no customer."""
+    """Give rows without a customer their account or other identifier. None if there are none."""
     names = [
         name for name in ("account_id", "other_customer_id") if name in table.mapping.positions
     ]
@@ -86,7 +86,7 @@ def with_other_identifiers(
 
 
 def without_guests(lines: str, guest_ids: Sequence[str]) -> str:
-    """One file may show that an identifier stands for guests. That holds for the others too."""
+    """Blank the identifiers that stand for guests in all files, whichever file showed it."""
     if not guest_ids:
         return lines
     listed = ", ".join(literal(each.lower() if "@" in each else each) for each in guest_ids)
@@ -100,7 +100,7 @@ def without_guests(lines: str, guest_ids: Sequence[str]) -> str:
 def with_latest_addresses(
     connection: duckdb.DuckDBPyConnection, lines: str, as_of: date, target: Path
 ) -> str:
-    """The lines with one `customer_id` for each account: the latest, which a mailing can reach."""
+    """Give all lines of an account its latest `customer_id`, which a mailing can reach."""
     connection.execute(f"create or replace temp view account_lines as {lines}")
     connection.execute(
         f"create or replace temp table moved as {statement('reading/moved_accounts')}",

@@ -22,7 +22,7 @@ _SET_ASIDE = {
 
 
 def line_checks(cells: Cells, charges: Sequence[str]) -> list[Check]:
-    """In order: a row gets the first reason that applies."""
+    """List the checks on an order line. A row gets the reason of the first that it fails."""
     is_charge = [_is_among(charges)]
     if "name" in cells.types:
         named_so = matches("raw_name", non_product_pattern(cells))
@@ -46,7 +46,7 @@ def line_checks(cells: Cells, charges: Sequence[str]) -> list[Check]:
 
 
 def is_ordinary(cells: Cells, charges: Sequence[str]) -> str:
-    """A cheap condition that most lines meet, and none that fails a check or is negative."""
+    """Return cheap SQL that is true for most lines, and for none that is faulty or negative."""
     conditions = ["sku is not null", "ordered_at is not null", "quantity > 0", "not malformed"]
     conditions += [f"not {_is_cancelled(cells)}", f"not {_is_among(charges)}"]
     conditions += [f"not {name}" for name in _SET_ASIDE if name in cells.expressions]
@@ -63,7 +63,10 @@ def lines_query(
     typed: str,
     ordinary: str = "false",
 ) -> str:
-    """`meanings` says which of our columns each cell holds. `ordinary` lines skip the checks."""
+    """Return the query for a file's order lines, each with the reason if it is set aside.
+
+    `meanings` says which of our columns each cell holds. `ordinary` lines skip the checks.
+    """
     column = {meaning: name for name, meaning in meanings.items()}
 
     def amount(unit: str, line: str, discount: str | None = None) -> str:

@@ -18,7 +18,7 @@ _AGREEMENT = 0.8  # Of the comparisons between quantities, this share settles un
 
 
 def with_order_fields(connection: duckdb.DuckDBPyConnection, table: RawTable) -> str | None:
-    """The rows with an order's fields on each of them, where the file has them on the first."""
+    """Copy an order's fields to all its rows, if the file has them on the first row only."""
     layout = table.mapping.layout
     fields = [name for name in _ORDER_FIELDS if name in table.mapping.positions]
     if not (layout and layout.order_fields_once):
@@ -64,7 +64,7 @@ def _fields_on_first_rows(
 
 
 def settle_unit_or_line(cells: Cells) -> dict[str, str]:
-    """What each column with a header such as "Price" or "Amount" turns out to be."""
+    """Decide whether a column such as "Price" or "Amount" is per unit or per line."""
     settled = {}
     for unit, line in cells.table.mapping.unsettled.items():
         header = cells.table.mapping.header(unit)
@@ -92,7 +92,7 @@ def settle_unit_or_line(cells: Cells) -> dict[str, str]:
 
 
 def find_charges(cells: Cells) -> list[str]:
-    """The SKUs that stand for postage, fees and the like."""
+    """List the SKUs that stand for postage, fees and the like."""
     pattern, queries = non_product_pattern(cells), []
     if cells.types["sku"] == "VARCHAR":
         queries.append(f"select value, value from spelled_sku where {matches('value', pattern)}")
@@ -114,4 +114,5 @@ def find_charges(cells: Cells) -> list[str]:
 
 
 def non_product_pattern(cells: Cells) -> str:
+    """Return `non_products` as one regular expression."""
     return rf"\s*({any_of(cells.settings.non_products)})\s*"

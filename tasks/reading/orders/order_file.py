@@ -18,7 +18,7 @@ from ..files.formats import open_table
 from ..files.raw_table import RawTable, store, stored
 from ..files.sources import Source
 from ..headers.vocabulary import ORDERS
-from ..inference.column_sample import Judge
+from ..inference.column_sample import SamplingMapper
 from ..inference.order_columns import infer_order_columns
 from . import adjustments, identities
 from .lines import MONEY, is_ordinary, line_checks, lines_query
@@ -26,6 +26,8 @@ from .meaning import find_charges, settle_unit_or_line, with_order_fields
 
 
 class Tally(NamedTuple):
+    """A count of the lines that share a day, a reason, a sign and a currency."""
+
     day: date | None
     reason: str | None
     is_negative: bool
@@ -66,9 +68,14 @@ class OrderFile:
 def parse_orders(
     source: Source, settings: Settings, folder: Path, hints: dict[str, str]
 ) -> OrderFile:
+    """Read one order file into typed lines, with its counts and warnings."""
     with connect(settings.memory_limit, folder / "spill") as connection:
         opened = open_table(
-            connection, source, Judge(ORDERS, settings, infer_order_columns), settings, folder
+            connection,
+            source,
+            SamplingMapper(ORDERS, settings, infer_order_columns),
+            settings,
+            folder,
         )
         table = _with_rows(connection, opened, "filled", with_order_fields(connection, opened))
         table = _with_rows(
@@ -114,7 +121,7 @@ def parse_orders(
         headers=mapping.headers,
         columns={
             meanings[name]: mapping.header(name)
-            for name in cells.present(*ORDERS.columns, *ORDERS.sample)
+            for name in cells.present(*ORDERS.columns, *ORDERS.further)
         },
         found=cells.found,
         assumed=cells.assumed,

@@ -24,12 +24,15 @@ from .order_file import OrderFile, parse_orders
 
 @dataclass(frozen=True)
 class ParsedFiles:
+    """All order files, with their digests and warnings."""
+
     files: list[OrderFile]
     digests: dict[str, str]
     warnings: list[str]
 
 
 def parse_all(settings: Settings, folder: Path, cache_dir: Path | None) -> ParsedFiles:
+    """Parse every order file. What one file leaves open, others with its headers may settle."""
     if not settings.orders:
         raise InputError("No order files were given. Name them, or set `orders` in subplan.toml.")
     others = settings.products, settings.subscriptions, settings.responses, settings.promotions
@@ -129,7 +132,7 @@ def _as_copy(file: OrderFile) -> OrderFile:
 
 def _check_mappings(files: list[OrderFile], settings: Settings) -> None:
     """`columns.*` serves all files, so a header is missing only if no file can have it."""
-    names = {*ORDERS.columns, *ORDERS.sample}
+    names = {*ORDERS.columns, *ORDERS.further}
     for other, columns in (
         (settings.products, PRODUCT_COLUMNS),
         (settings.subscriptions, SUBSCRIPTION_COLUMNS),

@@ -6,6 +6,7 @@ from .combined import Orders
 
 
 def whole_weeks(orders: Orders, settings: Settings, needed: int) -> int:
+    """Count the whole weeks of history to use, and fail if there are fewer than `needed`."""
     available = (orders.as_of - orders.first_day).days // 7
     if settings.history_weeks < needed:
         raise InputError(f"The {settings.model} model needs history_weeks of {needed} or more.")

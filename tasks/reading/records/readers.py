@@ -18,7 +18,7 @@ from ..cells.typed import BLANK, Cells
 from ..files.formats import fetch, guarded, open_table
 from ..files.sources import Source, find_sources
 from ..headers.vocabulary import ORDERS, PRODUCTS, PROMOTIONS, RESPONSES, SUBSCRIPTIONS, FileKind
-from ..inference.column_sample import ColumnSample, Judge
+from ..inference.column_sample import ColumnSample, SamplingMapper
 from ..orders.combined import reading_folder
 from .catalogue import ORDER_FILE, completed, infer_product_columns, one_row_per_sku
 from .subscriptions import in_our_terms, infer_subscription_columns
@@ -28,7 +28,7 @@ _TEXTS = (
     "name",
     "category",
     "kind",
-    *PRODUCTS.sample,
+    *PRODUCTS.further,
     "subscription_status",
     "interval",
     "interval_unit",
@@ -194,8 +194,8 @@ def _read(kind: FileKind, name: str, settings: Settings, work_dir: Path) -> Reco
 
 
 def _read_file(kind: FileKind, source: Source, settings: Settings, folder: Path) -> Records:
-    mapper, warnings = Judge(kind, settings, partial(_judge, kind)), []
-    names = (*kind.columns, *kind.sample)
+    mapper, warnings = SamplingMapper(kind, settings, partial(_infer, kind)), []
+    names = (*kind.columns, *kind.further)
     with connect(settings.memory_limit, folder / "spill") as connection:
         table = open_table(connection, source, mapper, settings, folder)
         mapping = table.mapping
@@ -264,7 +264,7 @@ def _checks(kind: FileKind, cells: Cells) -> list[Check]:
         required |= (
             {*cells.present(name, stand_in)} if len(cells.present(name, stand_in)) == 1 else set()
         )
-    for name in (*kind.columns, *kind.sample):
+    for name in (*kind.columns, *kind.further):
         if name not in ("sku", "variant_id", *_TEXTS):
             blank = _STILL_RUNNING if name == "ended_at" else BLANK
             checks += reasons.value_check(cells, name, name in required, blank)
@@ -287,7 +287,7 @@ def _check_ranges(cells: Cells) -> None:
             raise InputError(f"{cells.label}, line {line}: {name} is {cell!r}, but {rule}.")
 
 
-def _judge(kind: FileKind, sample: ColumnSample) -> None:
+def _infer(kind: FileKind, sample: ColumnSample) -> None:
     if kind is PRODUCTS:
         infer_product_columns(sample)
     elif kind is SUBSCRIPTIONS:
