@@ -33,9 +33,9 @@ def backtest_forecasts(
         optimal = run.each(optimal_discount, demand, past.skus, past_shop.previous, then)
         offers = settle_offers(run, past_shop, past, demand, optimal, then)
 
-        inputs, skus, calendar = shop.inputs, history.described, history.weeks
+        inputs, skus = shop.inputs, history.described
         scores = run(
-            score_forecasts, demand, members, inputs, history.sales, calendar, skus, settings
+            score_forecasts, demand, members, inputs, history.sales, history.weeks, skus, settings
         )
-        cash = run(replay_offers, demand, members, offers.valued, inputs, calendar, skus)
+        cash = run(replay_offers, demand, members, offers.valued, inputs, history.weeks, skus)
         return describe_backtest(run(publish_scores, settings, scores, cash).out)

@@ -13,7 +13,10 @@ _FULLER_BASKETS = 0.15
 
 
 def bulk_units(units: Floats, buyers: Floats) -> Floats:
-    """SKU × week: the units of one-off bulk orders. A wholesaler's large orders are none."""
+    """Return the units of one-off bulk orders, by SKU and week.
+
+    A wholesaler's repeated large orders do not count.
+    """
     sold = buyers > 0
     if not sold.any():
         return np.zeros_like(units)

@@ -10,7 +10,7 @@ _QUIET_SHOP = 20  # purchases a week, below which a near-empty week can be chanc
 
 
 def open_weeks(purchases: Floats) -> Flags:
-    """False for a week with a small fraction of the shop's purchases both before and after it."""
+    """Flag the open weeks. A closed one has a small fraction of the purchases around it."""
     trading = np.flatnonzero(purchases > 0)
     closed = np.zeros(len(purchases), dtype=bool)
     for week in range(len(purchases)):

@@ -40,7 +40,7 @@ class Record:
 
 
 def calibrate(habit: Floats, earlier: Record, later: Record) -> Floats:
-    """Each cell's chance of a purchase in a week.
+    """Return the chance of a purchase in a week, by SKU and segment.
 
     A SKU's deviation may be lasting or a passing promotion. It is trusted as far as the earlier
     record's deviations help to predict the later one's.
@@ -59,7 +59,7 @@ def calibrate(habit: Floats, earlier: Record, later: Record) -> Floats:
 
 
 def predict_by_segment(earlier: Record, later: Record) -> Floats:
-    """The later record's purchases per cell, from the earlier record's segment ratios alone."""
+    """Predict the later record's purchases from the earlier record's segment ratios alone."""
     return np.minimum(later.habitual * earlier.by_segment, later.chances)
 
 

@@ -8,7 +8,10 @@ _PRIOR_PURCHASES = 10.0
 
 
 def weekday_shares(units: Floats) -> Floats:
-    """The shop's pattern, from SKU × weekday. Large SKUs count more, but none can set it alone."""
+    """Return each weekday's share of the shop's sales, from the units by SKU and weekday.
+
+    Large SKUs count more, but none can set the pattern alone.
+    """
     totals = units.sum(axis=1, keepdims=True)
     shares = ratio(units, np.sqrt(totals)).sum(axis=0)
     # Whole percents, so that the pattern does not move with every night's orders.

@@ -1,9 +1,17 @@
-"""Each SKU's mean and spread for the coming week, from its weekly sales.
+"""Forecast the mean and the spread of each SKU's demand, from its weekly sales.
 
-The mean blends a fast, a medium and a slow average of buyers without promotions, times the week's
-lift. The variance blends four guides: independent buyers, the SKU's own past errors, a swing in
-proportion to the mean, and the doubt about the lift. The weights are the shop's own: those that
-would have forecast its recent weeks best.
+With `b` buyers in a week and `L` its log lift from promotions (see lift.py):
+
+    level       ℓ = Σ_h w_h · average_h(b·e^(-L))      over the half-lives h of 0.5, 4 and 26 weeks
+    size        s = usual units a purchase · e^(κL)    promotions fill baskets too
+    mean        μ = ℓ · e^L · s
+    variance    σ² = v₁·D·μ·s + v₂·E + v₃·μ²/10 + v₄·μ²·Var(L)
+    stock       q = μ + z·σ                            z from a gamma distribution of that μ and σ
+
+The four terms of the variance are its guides: independent buyers, with the shop's dispersion `D`;
+the SKU's own mean squared error `E`; a swing in proportion to the mean; and the doubt about the
+lift. The weights `w` and `v` are the shop's own: those that would have forecast its recent weeks
+best, by least squares and by the pinball loss of the stock.
 """
 
 from dataclasses import dataclass, replace
@@ -32,9 +40,10 @@ _ALL = slice(None)
 
 @dataclass(frozen=True)
 class Sales:
-    """SKU × open week, oldest first. Derived arrays have a column more, for the coming week.
+    """Sales by SKU and open week, oldest first.
 
-    Column `t` of a derived array rests on the sales before `t` only.
+    Derived arrays have a column more, for the coming week. Their column `t` rests on the sales
+    before `t` only.
     """
 
     units: Floats
@@ -43,30 +52,36 @@ class Sales:
     category: Integers | None = None
 
     def until(self, week: int) -> "Sales":
+        """Keep the weeks before this one."""
         signals = None if self.signals is None else self.signals[:, : week + 1]
         return Sales(self.units[:, :week], self.buyers[:, :week], signals, self.category)
 
     def of(self, skus: Integers) -> "Sales":
+        """Keep these SKUs."""
         category = None if self.category is None else self.category[skus]
         return Sales(self.units[skus], self.buyers[skus], self.layers[skus], category)
 
     @cached_property
     def weeks_on_sale(self) -> Floats:
-        """Counting each week itself. The zeros before a launch are not demand."""
+        """The weeks since the SKU's first sale, this one included."""
         return np.cumsum(np.cumsum(self.buyers, axis=1) > 0, axis=1).astype(float)
 
     @cached_property
     def on_sale(self) -> Flags:
+        """The weeks that count. The zeros before a launch are not demand."""
         return self.weeks_on_sale > 0
 
     @cached_property
     def layers(self) -> Floats:
+        """The signals, or an array without layers if there are none."""
         nothing = np.zeros((len(self.units), self.units.shape[1] + 1, 0))
         return nothing if self.signals is None else self.signals
 
 
 @dataclass(frozen=True)
 class Weights:
+    """What is fitted to the whole shop."""
+
     effects: Floats  # SKU × signal, as pooled
     size_power: float  # a purchase's units grow with the lift in buyers to this power
     level: Floats  # by half-life
@@ -74,23 +89,28 @@ class Weights:
     variance: Floats  # by guide
 
     def blend(self, guides: Floats) -> Floats:
+        """Return the variance `σ²`, the weighted sum of the guides."""
         return np.tensordot(self.variance, guides, 1)
 
 
 @dataclass(frozen=True)
 class Forecast:
+    """The mean `μ` and standard deviation `σ` of demand."""
+
     mean: Floats
     sigma: Floats
 
     def at(self, weeks: int | slice) -> "Forecast":
+        """Keep these weeks."""
         return Forecast(self.mean[:, weeks], self.sigma[:, weeks])
 
     @property
     def skew(self) -> Floats:
-        """A gamma distribution's."""
+        """The skew of a gamma distribution with this mean and spread."""
         return np.minimum(2 * ratio(self.sigma, self.mean), _MAX_SKEW)
 
     def stock(self, service_level: Floats | float) -> Floats:
+        """Return the units `q` that meet demand with this probability."""
         return self.mean + safety_factor(service_level, self.skew) * self.sigma
 
 
@@ -140,7 +160,7 @@ class _Regular:
 
 
 def forecast(sales: Sales, weights: Weights, first_week: int = 0) -> Forecast:
-    """For each week from `first_week` to the coming one, from the weeks before it."""
+    """Forecast each week from `first_week` to the coming one, from the weeks before it."""
     regular, weeks = _regular(sales, weights), slice(first_week, None)
     lift = regular.lift
     mean, guides = regular.guides(weights, lift.ahead[:, weeks], lift.doubt[:, weeks], weeks)
@@ -148,7 +168,7 @@ def forecast(sales: Sales, weights: Weights, first_week: int = 0) -> Forecast:
 
 
 def two_weeks_ahead(sales: Sales, weights: Weights) -> list[Forecast]:
-    """As known before each week of `sales`: that week's demand, and the next one's."""
+    """Forecast each week of `sales` and the next one, from the weeks before both."""
     regular = _regular(sales, weights)
     lift = regular.lift
     weeks = (lift.ahead[:, :-1], lift.doubt[:, :-1]), (lift.sooner, lift.doubt[:, 1:])
@@ -157,7 +177,7 @@ def two_weeks_ahead(sales: Sales, weights: Weights) -> list[Forecast]:
 
 
 def average_week(sales: Sales, weights: Weights) -> tuple[Forecast, Floats]:
-    """At today's level, over the promotions of the past weeks, each known ahead.
+    """Forecast an average week: today's level, with the past weeks' promotions known ahead.
 
     Also returns how far those promotions move demand, as a coefficient of variation.
     """
@@ -173,6 +193,7 @@ def average_week(sales: Sales, weights: Weights) -> tuple[Forecast, Floats]:
 
 
 def fit_weights(sales: Sales, service_level: float) -> Weights:
+    """Fit the weights that would have forecast the shop's recent weeks best."""
     skus, weeks = sales.units.shape
     category = np.zeros(skus, dtype=np.int64) if sales.category is None else sales.category
     effects = pooled_effects(sales.buyers, sales.layers, sales.on_sale, category)
@@ -212,7 +233,7 @@ def pinball_loss(stock: Floats, demand: Floats, service_level: Floats | float) -
 
 
 def whole_units(stock: Floats, sold_by_weight: Flags) -> Floats:
-    """Counted goods round to the nearest unit, as demand below `q + ½` is at most `q`."""
+    """Round stock. Counted goods go to the nearest unit, as demand below `q + ½` is at most `q`."""
     return np.maximum(np.where(sold_by_weight, np.ceil(stock - 1e-9), np.round(stock)), 0)
 
 

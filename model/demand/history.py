@@ -15,58 +15,64 @@ _PRICED_WEEKS = 5
 
 
 @dataclass(frozen=True)
-class Calendar:
-    """SKU × week, with a column more than the sales have, for the coming week."""
+class PromotionCalendar:
+    """The promotion calendar by SKU and week, with a last column for the coming week."""
 
     share: Floats  # of the week's days with any promotion
     kinds: Floats  # the same, in a layer for each kind
     discount: Floats  # planned, or 0
     price: Floats  # planned, or 0
 
-    def during(self, weeks: Integers) -> "Calendar":
-        return Calendar(*(each[:, weeks] for each in vars(self).values()))
+    def during(self, weeks: Integers) -> "PromotionCalendar":
+        """Keep these weeks."""
+        return PromotionCalendar(*(each[:, weeks] for each in vars(self).values()))
 
 
 @dataclass(frozen=True)
 class History:
-    """SKU × week, oldest first. `paid` is the average price, or 0 without sales."""
+    """Sales by SKU and week, oldest first. `paid` is the average price, or 0 without sales."""
 
     units: Floats
     buyers: Floats
     paid: Floats
     category: Integers
-    calendar: Calendar
+    calendar: PromotionCalendar
     look_ahead: bool = True  # whether later prices may say what an earlier one was
 
     def during(self, weeks: Integers, coming: int = -1) -> "History":
+        """Keep these weeks of sales, and the calendar of the week `coming` after them."""
         sales = {name: getattr(self, name)[:, weeks] for name in ("units", "buyers", "paid")}
         return replace(self, **sales, calendar=self.calendar.during(np.append(weeks, coming)))
 
     def knowing(self, bulk: Floats, cuts: Floats) -> "History":
-        """With what was worked out before."""
+        """Return the history with the bulk orders and price cuts that an earlier step found."""
         known = replace(self)
         vars(known).update(bulk=bulk, cuts=cuts)
         return known
 
     @cached_property
     def bulk(self) -> Floats:
+        """The units of one-off bulk orders."""
         return bulk_units(self.units, self.buyers)
 
     @cached_property
     def on_sale(self) -> Flags:
+        """The weeks from each SKU's first sale on."""
         return np.cumsum(self.buyers, axis=1) > 0
 
     @cached_property
     def on_calendar(self) -> Flags:
+        """The past weeks that the promotion calendar lists."""
         return self.calendar.share[:, :-1] > 0
 
     @cached_property
     def regular(self) -> Floats:
+        """Each week's regular price."""
         return regular_prices(self.paid, self.on_calendar, self.look_ahead)
 
     @cached_property
     def cuts(self) -> Floats:
-        """Off the calendar they count only if they draw buyers, which quantity rebates do not."""
+        """Each week's price cut. Off the calendar, cuts count only if they draw buyers."""
         cuts = np.where(self.bulk > 0, 0, price_cuts(self.paid, self.regular))
         are_promotions = cuts.any() and draws_buyers(
             self.buyers, self.units - self.bulk, _depth(cuts), self.on_sale
@@ -75,21 +81,22 @@ class History:
 
     @cached_property
     def promoted(self) -> Flags:
+        """The weeks with a promotion, whether listed or found."""
         return self.on_calendar | (self.cuts > 0)
 
     @cached_property
     def regular_price(self) -> Floats:
-        """Today's: the median of the last five weeks with sales. NaN without any."""
+        """Today's regular price: the median of the last five weeks with sales, or NaN."""
         prices = np.where(self.promoted, np.maximum(self.regular, self.paid), self.paid)
         later = np.cumsum(self.paid[:, ::-1] > 0, axis=1)[:, ::-1]
         return row_medians(np.where((self.paid > 0) & (later <= _PRICED_WEEKS), prices, np.nan))
 
     def foreseen(self) -> Sales:
-        """With what subplan knows before each week: its calendar, and earlier prices."""
+        """Return the sales with what subplan knows before each week: calendar and past prices."""
         return self._sales([*self._planned(), np.pad(_depth(self.cuts), ((0, 0), (1, 0)))])
 
     def as_the_shop_knew(self) -> Sales:
-        """With each week's own price cut too, which the shop had planned."""
+        """Return the sales with each week's own price cut too, which the shop had planned."""
         depth = _depth(self.cuts)
         last, own = np.pad(depth, ((0, 0), (1, 0))), np.pad(depth, ((0, 0), (0, 1)))
         return self._sales([*self._planned(), last, own])

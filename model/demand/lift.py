@@ -1,8 +1,14 @@
-"""What promotions do to the number of buyers.
+"""Estimate what promotions do to the number of buyers.
 
-A week's log lift is `signals · effects`. Effects are fitted for the shop, then for each category,
-shrunk towards the shop's. A Kalman filter then moves each SKU's own away from its category's, week
-by week, so that a week's lift rests on that SKU's earlier weeks only.
+With `b` buyers in week `t`, its promotion signals `x` and the SKU's effects `θ`:
+
+    log lift    L_t = x_t · θ
+    observed    log(b_t + ½) = a_t + L_t + ε_t      Var(ε) = 1/b + 0.2², chance and a weekly swing
+    level       a_t = a_(t-1) + η_t                 Var(η) = 0.06²
+
+`θ` is fitted by ridge regression for the shop, then for each category, shrunk towards the shop's.
+A Kalman filter on `(a, θ)` then moves each SKU's own effects away from its category's, week by
+week, so that a week's lift rests on that SKU's earlier weeks only.
 """
 
 from dataclasses import dataclass
@@ -24,7 +30,7 @@ _LARGEST = np.log(30)
 
 @dataclass(frozen=True)
 class Lift:
-    """Logs, by SKU and week. `ahead` and `doubt` have a column more, for the coming week."""
+    """The log lift by SKU and week. `ahead` and `doubt` also have the coming week."""
 
     ahead: Floats
     doubt: Floats  # the variance of `ahead`
@@ -34,13 +40,13 @@ class Lift:
     covariance: Floats
 
     def on(self, signals: Floats) -> tuple[Floats, Floats]:
-        """The lift and its doubt if these weeks' promotions were to come again."""
+        """Return the lift and its variance if these weeks' promotions were to come again."""
         lift = (signals @ self.effects[..., None])[..., 0]
         return np.clip(lift, -_LARGEST, _LARGEST), (signals @ self.covariance * signals).sum(axis=2)
 
 
 def pooled_effects(buyers: Floats, signals: Floats, on_sale: Flags, category: Integers) -> Floats:
-    """SKU × signal: its category's effects. Logs keep one wild week from mattering."""
+    """Return the effects of each SKU's category, by signal. Logs tame a wild week."""
     gram, moment = _moments(buyers, signals, on_sale)
     unit = np.eye(signals.shape[2])
     shop = np.linalg.solve(gram.sum(axis=0) + unit / _IN_THE_SHOP**2, moment.sum(axis=0))
@@ -59,6 +65,7 @@ def draws_buyers(buyers: Floats, units: Floats, signal: Floats, on_sale: Flags) 
 
 
 def follow(buyers: Floats, signals: Floats, on_sale: Flags, prior: Floats) -> Lift:
+    """Run the Kalman filter over the weeks, starting from the effects `prior`."""
     (skus, weeks), count = buyers.shape, signals.shape[2]
     # SKUs are the last axis here, so that a week is one stretch of memory.
     signals, prior = np.ascontiguousarray(signals.transpose(1, 2, 0)), prior.T

@@ -50,7 +50,7 @@ class Demand:
         )
 
     def within(self, horizon: Floats) -> "Demand":
-        """As a shelf meets it that is stocked for this share of a week, scaled back to a week.
+        """Return the demand on a shelf that is stocked for this share of a week, at a weekly scale.
 
         On single days even a weekly buyer is uncertain, and a week's swing matters less.
         """
@@ -64,18 +64,22 @@ class Demand:
 
     @cached_property
     def segment_mean(self) -> Floats:
+        """Each segment's mean units a week."""
         return self.customers * self.buy_probability * self.units
 
     @cached_property
     def mean(self) -> Floats:
+        """Each pool's mean units a week."""
         return self.total(self.segment_mean) + self.other_mean
 
     @cached_property
     def independent_variance(self) -> Floats:
+        """Each pool's variance without the swing."""
         return self.total(self.own_variance) + self.other_variance
 
     @cached_property
     def sigma(self) -> Floats:
+        """Each pool's standard deviation."""
         return self.sigma_given(0.0)
 
     def sigma_given(self, known_share: Floats | float) -> Floats:

@@ -11,7 +11,7 @@ DEEPEST_CUT = 0.8
 
 
 def regular_prices(paid: Floats, on_calendar: Flags, look_ahead: bool = True) -> Floats:
-    """SKU × week, or 0 where it cannot be told. `paid` is 0 in a week without sales.
+    """Return the regular price by SKU and week, or 0 where it cannot be told.
 
     It is the second highest price of the weeks around, so that one wild price sets nothing. A
     promotion ends, so with `look_ahead` a price that stays down is regular from its first week.
@@ -38,6 +38,6 @@ def regular_prices(paid: Floats, on_calendar: Flags, look_ahead: bool = True) ->
 
 
 def price_cuts(paid: Floats, regular: Floats) -> Floats:
-    """As shares of the regular price. Small differences are the mix of stores and coupons."""
+    """Return each week's cut as a share of the regular price. Small differences do not count."""
     cut = np.where(paid > 0, 1 - ratio(paid, regular, otherwise=1.0), 0)
     return np.where(cut >= _LEAST_CUT, np.minimum(cut, DEEPEST_CUT), 0)

@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 
 from ..errors import InputError
-from ..planning.models import Model
+from ..planning.models import CalibratedModel, Model
 from ..settings import Settings
 from ..store.tables import Store
 
@@ -18,18 +18,19 @@ def backtest_models(settings: Settings, weeks: int | None) -> tuple[Model, Model
     history = settings.history_weeks + (weeks or _DEFAULT_WEEKS)
     changes = {"model": "calibrated", "change_threshold": 0, "delisted_after_weeks": history}
     then = settings.model_copy(update=changes)
-    return Model(then), Model(
+    return CalibratedModel(then), CalibratedModel(
         then.model_copy(update={"history_weeks": history, "min_weekly_buyers": 1e-9})
     )
 
 
 def origin_of(present: Store, weeks: int | None) -> date:
     """Return the first held-out day, or fail if too few weeks come before it."""
-    most = present.weeks - Model.least_weeks
+    least = CalibratedModel.least_weeks
+    most = present.weeks - least
     weeks = weeks or max(min(_DEFAULT_WEEKS, present.weeks // 4, most), 1)
     if weeks > most:
         raise InputError(
-            f"A backtest needs {Model.least_weeks} weeks to learn from and {weeks} to hold out, "
+            f"A backtest needs {least} weeks to learn from and {weeks} to hold out, "
             f"but the orders cover {present.weeks}. Export a longer history, or lower --weeks."
         )
     return present.as_of - timedelta(weeks=weeks)

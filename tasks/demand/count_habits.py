@@ -20,6 +20,7 @@ def count_habits(
     previous: PreviousRun,
     model: Model,
 ) -> Habits:
+    """Count each segment's customers and purchases, and those who have answered an offer."""
     store, habits = sales.store, habits_of(sales, weeks, skus, previous, model, shared=True)
     counts = store.build_large("demand/habit_counts", habits)
 

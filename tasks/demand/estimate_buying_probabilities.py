@@ -15,6 +15,7 @@ _SIZE_STRENGTH = 5
 
 @step("Estimate buying probabilities")
 def estimate_buying_probabilities(habits: Habits, model: Model) -> Probabilities:
+    """Estimate the chance that a customer of each segment buys the SKU in a week."""
     counts = habits.counts.read().with_columns(pl.col("segment").cast(pl.String))
     counts = counts.sort("sku_id", "segment", "origin").with_columns(
         row=pl.col("sku_id").rank("dense") - 1, column=pl.col("segment").rank("dense") - 1

@@ -12,6 +12,7 @@ from .results import SalesForecast
 
 @step("Forecast demand")
 def forecast_demand(skus: PricedSkus, weeks: Weeks, days: Days, model: Model) -> SalesForecast:
+    """Forecast each planned SKU's demand in the coming week and in an average week."""
     planned, history = explained_history(skus, weeks)
     planned, weekdays = with_days(model.forecast(planned, history), days.patterns.read(), history)
     planned = planned.join(days.preorders.read(), on="sku", how="left", maintain_order="left")

@@ -14,7 +14,10 @@ def habits_of(
     model: Model,
     shared: bool = False,
 ) -> Table:
-    """A row for each pair in `sales.purchases`, or with `shared`, for each distinct history."""
+    """Return a view of the habit of each customer with each SKU.
+
+    With `shared`, customers with the same history share one row.
+    """
     pairs = sales.purchases, sales.subscribers, previous.held_members
     histories = view(model.histories, *pairs, weeks.shoppers, weeks.origins, skus.described)
     if shared:

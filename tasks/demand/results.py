@@ -9,7 +9,7 @@ from ..store.tables import Table
 
 @dataclass(frozen=True)
 class SalesForecast(StepResult):
-    """`weekdays` has each day's share of a week, Monday first."""
+    """Each planned SKU's forecast. `weekdays` has each day's share of a week, Monday first."""
 
     skus: Table
     weekdays: tuple[float, ...]
@@ -17,24 +17,33 @@ class SalesForecast(StepResult):
 
 @dataclass(frozen=True)
 class Habits(StepResult):
+    """Each segment's size and purchases, and the customers who have answered an offer."""
+
     counts: Table
     answered: Table
 
 
 @dataclass(frozen=True)
 class Members(StepResult):
+    """The segment of each customer for each SKU."""
+
     customer_segments: Table
 
 
 @dataclass(frozen=True)
 class Probabilities(StepResult):
+    """Each segment's buying probability, and how well it predicted the latest weeks."""
+
     segments: Table
     checks: Table
 
 
 @dataclass(frozen=True)
 class SettledAssumptions(StepResult):
-    """The product file's popularities, meant for the paper's exponent, need `rescaling`."""
+    """How customers are taken to react to offers.
+
+    The product file's popularities are meant for the paper's exponent, and need `rescaling`.
+    """
 
     table: Table
     rescaling: float
@@ -42,7 +51,7 @@ class SettledAssumptions(StepResult):
 
 @dataclass(frozen=True)
 class DemandTables(StepResult):
-    """`reactions` has the shop-wide values of the table `assumptions`."""
+    """The demand for each SKU and segment. `reactions` has the shop-wide `assumptions`."""
 
     skus: Table
     segments: Table

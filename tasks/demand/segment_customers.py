@@ -12,6 +12,7 @@ from .results import Members
 def segment_customers(
     sales: SalesTables, weeks: Weeks, skus: Skus, previous: PreviousRun, model: Model
 ) -> Members:
+    """Put each past buyer of a planned SKU into the segment that fits their habit."""
     store, habits = sales.store, habits_of(sales, weeks, skus, previous, model)
     segments = store.build_large("demand/customer_segments", habits, is_sorted=True)
     return Members(store, segments)

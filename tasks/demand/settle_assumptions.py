@@ -43,7 +43,7 @@ def settle_assumptions(
     readout: Readout,
     model: Model,
 ) -> SettledAssumptions:
-    """Each figure is measured where live offers allow it, and otherwise assumed."""
+    """Measure take-up, extra volume and churn where live offers allow it, and assume the rest."""
     store, settings, popularity = inputs.store, model.settings, model.settings.popularity
     assumed = {
         # Around 0.5, the range is the paper's "low" and "high".

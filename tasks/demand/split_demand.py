@@ -10,12 +10,13 @@ from .results import DemandTables, Probabilities, SalesForecast, SettledAssumpti
 
 @step("Split demand among segments")
 def split_demand(
-    outlook: SalesForecast,
+    forecast: SalesForecast,
     probabilities: Probabilities,
     assumptions: SettledAssumptions,
     model: Model,
 ) -> DemandTables:
-    store, planned, figures = outlook.store, outlook.skus.read(), assumptions.table.read()
+    """Divide each SKU's forecast among its segments and its other buyers."""
+    store, planned, figures = forecast.store, forecast.skus.read(), assumptions.table.read()
     segments = probabilities.segments.read().join(planned.select("sku_id", "sku"), on="sku_id")
     planned, segments = model.split(planned, segments.sort("sku_id", "segment"))
     planned = planned.with_columns(pl.col("popularity") * assumptions.rescaling)
@@ -25,7 +26,7 @@ def split_demand(
         store.write("segment_forecasts", segments),
         shop_values(figures),
         model.stock_per_segment,
-        outlook.weekdays,
+        forecast.weekdays,
     )
 
 

@@ -4,12 +4,12 @@ import numpy as np
 import polars as pl
 
 from ...model.arrays import Flags, Floats, Integers
-from ...model.demand.history import Calendar, History
+from ...model.demand.history import History, PromotionCalendar
 from .results import PricedSkus, Skus, Weeks
 
 
 def history_of(skus: Skus, wanted: pl.DataFrame) -> History:
-    """A row for each of `wanted`, and a column for each week of the window, closed ones too."""
+    """Return the sales of the `wanted` SKUs in every week of the window, closed ones too."""
     weeks, rows = skus.store.weeks, wanted.select("sku", "sku_id").with_row_index("row")
 
     def grid(cells: pl.DataFrame, name: str, columns: int) -> Floats:
@@ -30,12 +30,12 @@ def history_of(skus: Skus, wanted: pl.DataFrame) -> History:
         np.where(buyers > 1e-6, buyers, 0),
         paid,
         category.cast(pl.Int64).to_numpy(),
-        Calendar(share, kinds, discount, price),
+        PromotionCalendar(share, kinds, discount, price),
     )
 
 
 def open_history(skus: Skus, weeks: Weeks, most: int | None = None) -> tuple[pl.DataFrame, History]:
-    """The planned SKUs, or an even sample of at `most` so many, over the open weeks."""
+    """Return the planned SKUs, or an even sample of `most`, and their sales in the open weeks."""
     planned = skus.described.read().filter(status="planned").sort("sku_id")
     if most and planned.height > most:
         planned = planned.sort("weekly_buyers", "sku_id").gather_every(-(-planned.height // most))
@@ -43,7 +43,7 @@ def open_history(skus: Skus, weeks: Weeks, most: int | None = None) -> tuple[pl.
 
 
 def explained_history(skus: PricedSkus, weeks: Weeks) -> tuple[pl.DataFrame, History]:
-    """`open_history`, with the bulk orders and price cuts that were found in it."""
+    """Return `open_history`, with the bulk orders and price cuts that were found in it."""
     planned, history = open_history(skus, weeks)
     rows, store = planned.select("sku").with_row_index("row"), skus.store
 
@@ -59,12 +59,12 @@ def explained_history(skus: PricedSkus, weeks: Weeks) -> tuple[pl.DataFrame, His
 
 
 def is_open(weeks: Weeks) -> Flags:
-    """Oldest week first."""
+    """Say for each week, oldest first, whether the shop was open."""
     return weeks.calendar.read().sort("week_start")["is_open"].to_numpy()
 
 
 def open_ages(weeks: Weeks) -> Integers:
-    """Of the columns of `open_history`."""
+    """Return the age in weeks of each column of `open_history`."""
     return weeks.store.weeks - 1 - np.flatnonzero(is_open(weeks))
 
 

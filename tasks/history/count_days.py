@@ -11,6 +11,7 @@ from .results import Days, PricedSkus, SalesTables, Weeks
 
 @step("Count daily demand")
 def count_days(inputs: Inputs, sales: SalesTables, skus: PricedSkus, weeks: Weeks) -> Days:
+    """Sum each planned SKU's demand by day and by weekday."""
     store = inputs.store
     daily = store.build_large("history/daily_demand", sales.daily, skus.described)
     closed = np.flatnonzero(~is_open(weeks)[::-1]).tolist()

@@ -8,6 +8,7 @@ from .results import Shards
 
 @step("Deal SKUs to shards")
 def deal_skus(inputs: Inputs, shards: int) -> Shards:
+    """Divide the SKUs among shards of about equal size."""
     dealt = inputs.store.query("history/shard_skus", inputs.order_lines, shards=shards)
     parts = (
         inputs.store.at(f"shard-{number:02}").write("shard_skus", own)

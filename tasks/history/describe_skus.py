@@ -20,6 +20,7 @@ _TELLING_DELIVERIES = 50  # due, before the orders are compared with the subscri
 def describe_skus(
     inputs: Inputs, sales: SalesTables, weeks: Weeks, previous: PreviousRun, model: Model
 ) -> DescribedSkus:
+    """Find each SKU's price, cost and shelf life, and decide whether it is planned."""
     store, settings = inputs.store, model.settings
     totals = store.build("history/skus/subscription_totals", sales.subscribers)
     schedule = store.build(

@@ -19,6 +19,7 @@ _NAMED_ORDERS = 5
 
 @step("Find promotions")
 def find_promotions(inputs: Inputs, skus: Skus, weeks: Weeks, model: Model) -> PricedSkus:
+    """Mark the weeks with a promotion or a bulk order, and put each SKU at its regular price."""
     store, ages = skus.store, open_ages(weeks)
     planned, history = open_history(skus, weeks)
     history = model.explained(history)

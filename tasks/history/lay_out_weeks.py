@@ -17,6 +17,7 @@ _LAPSED_AFTER_WEEKS = 8
 
 @step("Lay out the weeks")
 def lay_out_weeks(sales: SalesTables, model: Model) -> Weeks:
+    """Find the weeks in which the shop was open, and those in which each customer shopped."""
     store = sales.store
     weeks = store.query("history/shop_weeks", sales.weekly)
     weeks = weeks.with_columns(is_open=model.open_weeks(numbers(weeks, "purchases")))

@@ -8,11 +8,15 @@ from ..store.tables import Table
 
 @dataclass(frozen=True)
 class Shards(StepResult):
+    """The SKUs of each shard."""
+
     skus: Table
 
 
 @dataclass(frozen=True)
 class SalesTables(StepResult):
+    """The order lines, summed by customer, day and week."""
+
     purchases: Table
     daily: Table
     weekly: Table
@@ -24,6 +28,8 @@ class SalesTables(StepResult):
 
 @dataclass(frozen=True)
 class Weeks(StepResult):
+    """The weeks of the window, and who shopped in them."""
+
     calendar: Table
     origins: Table
     shoppers: Table
@@ -31,6 +37,8 @@ class Weeks(StepResult):
 
 @dataclass(frozen=True)
 class Skus(StepResult):
+    """Each SKU's terms, its weekly sales and its promotion calendar."""
+
     described: Table
     own_sales: Table
     calendar_weeks: Table
@@ -38,6 +46,8 @@ class Skus(StepResult):
 
 @dataclass(frozen=True)
 class DescribedSkus(Skus):
+    """The SKUs at the prices paid, with the deliveries that are due."""
+
     delivery_schedule: Table
 
 
@@ -51,6 +61,8 @@ class PricedSkus(Skus):
 
 @dataclass(frozen=True)
 class Days(StepResult):
+    """Each planned SKU's demand by day."""
+
     daily_demand: Table
     patterns: Table
     preorders: Table

@@ -12,6 +12,7 @@ _MOST_LINES_AT_ONCE = 20_000_000
 
 @step("Summarise sales")
 def summarise_sales(inputs: Inputs) -> SalesTables:
+    """Sum the order lines by customer, by day and by week."""
     store, periods, orders = inputs.store, inputs.subscription_periods, inputs.orders
     has_deliveries = orders.marks_deliveries or periods.rows > 0
     constant_in_pairs, constant_in_days = _constants(inputs, has_deliveries)

@@ -39,7 +39,7 @@ def compare_service_levels(demand: DemandTables, model: Model) -> ServiceLevels:
     as_planned = outcome(*map(assortment.sum_pools, (planned.waste, planned.lost)))
     levels = sorted({*LEVELS, model.settings.service_level})
     tried = pl.concat(at(level).with_columns(level=level) for level in levels)
-    warnings = doubts_about(as_planned) if model.leftovers is None else []
+    warnings = doubts_about(as_planned) if model.simulates_shelf else []
     table = demand.store.write("service_levels", _by_category(tried))
     return ServiceLevels(demand.store, table, warnings=run_warnings("plausibility", warnings))
 

@@ -27,27 +27,31 @@ class Assortment:
 
     @cached_property
     def sku_of_segment(self) -> Integers:
+        """The row in `skus` of each segment."""
         rows = self.skus.select("sku").with_row_index("row")
         found = self.segments.select("sku").join(rows, on="sku", maintain_order="left")
         return found["row"].cast(pl.Int64).to_numpy()
 
     @cached_property
     def sku_of_pool(self) -> Integers:
+        """The row in `skus` of each pool of stock."""
         return self.sku_of_segment if self.stock_per_segment else np.arange(self.skus.height)
 
     def per_pool(self, column: str) -> Floats:
+        """Return a column of `skus`, with a value for each pool of stock."""
         return numbers(self.skus, column)[self.sku_of_pool]
 
     def sum_pools(self, values: Floats) -> Floats:
-        """Per SKU."""
+        """Add up the pools of each SKU."""
         return sum_by(self.sku_of_pool, values, self.skus.height)
 
     def sum_segments(self, values: Floats) -> Floats:
-        """Per SKU."""
+        """Add up the segments of each SKU."""
         return sum_by(self.sku_of_segment, values, self.skus.height)
 
     @cached_property
     def weekly_demand(self) -> Demand:
+        """The demand of a whole week."""
         segments = self.segments
         return Demand(
             pool=np.arange(segments.height) if self.stock_per_segment else self.sku_of_segment,
@@ -69,6 +73,7 @@ class Assortment:
 
     @cached_property
     def demand(self) -> Demand:
+        """The demand as the shelf meets it between two deliveries."""
         return self.weekly_demand.within(self.horizon[self.sku_of_pool])
 
     @cached_property
@@ -82,7 +87,7 @@ class Assortment:
 
     @property
     def is_shelved(self) -> bool:
-        """Not under the paper's model, nor in a result of format 1."""
+        """Whether a shelf was simulated, which the paper's model and format 1 did not do."""
         return "lost_units" in self.skus.columns and not self.skus["lost_units"].has_nulls()
 
     @cached_property
@@ -93,6 +98,7 @@ class Assortment:
 
     @cached_property
     def market(self) -> Market:
+        """The shop with its own shelf, promotions and limits on discounts."""
         return replace(
             self.newsvendor,
             demand=self.demand,
@@ -116,6 +122,7 @@ class Assortment:
         return self.sum_pools(self.demand.mean) * (price * (1 - cut) - cost) + known
 
     def behaviour(self, popularity: str = "popularity") -> Behaviour:
+        """Return how customers react to offers, at the popularity in that column."""
         return Behaviour(
             popularity=self.per_pool(popularity),
             discount_exponent=self.reactions["discount_exponent"],
@@ -125,7 +132,7 @@ class Assortment:
         )
 
     def offers(self, table: pl.DataFrame) -> Offers:
-        """A table of offers, lined up with the segments."""
+        """Line a table of offers up with the segments."""
         terms = table.select("sku", "segment", "discount", "cadence_weeks")
         lined_up = self.segments.select("sku", "segment").join(
             terms, on=["sku", "segment"], how="left", maintain_order="left"
@@ -136,12 +143,13 @@ class Assortment:
         )
 
     def table(self, offers: Offers) -> pl.DataFrame:
-        """A row for every segment, with a discount of 0 where there is no offer."""
+        """Return a row for every segment, with a discount of 0 where there is no offer."""
         return self.segments.select("sku", "segment").with_columns(
             discount=offers.discount, cadence_weeks=offers.cadence
         )
 
     def plans(self, plans: dict[str, Offers]) -> pl.DataFrame:
+        """Return one table of the offers of several plans."""
         return pl.concat(
             self.table(offers).with_columns(plan=pl.lit(plan)) for plan, offers in plans.items()
         )

@@ -13,6 +13,7 @@ _LARGEST_SEGMENT_SIZE = 2  # times the SKU's, where a bulk order has swollen a s
 
 
 def with_forecasts(skus: pl.DataFrame, history: History, service_level: float) -> pl.DataFrame:
+    """Add each SKU's forecasts for the coming week and for an average week."""
     sales, planned_by_shop = history.foreseen(), history.as_the_shop_knew()
     weights = fit_weights(sales, service_level)
     coming = forecast(sales, weights, first_week=-1).at(0)
@@ -37,6 +38,7 @@ def with_forecasts(skus: pl.DataFrame, history: History, service_level: float) -
 def split_among_segments(
     skus: pl.DataFrame, segments: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Divide each SKU's average week among its segments, its other buyers and its swing."""
     pool = np.searchsorted(skus["sku_id"].to_numpy(), segments["sku_id"].to_numpy())
     size, units = numbers(skus, "purchase_size"), numbers(segments, "units_per_purchase")
     most = np.where(skus["has_bulk"].to_numpy(), _LARGEST_SEGMENT_SIZE * size, np.inf)[pool]
@@ -58,6 +60,7 @@ def split_among_segments(
 
 
 def with_demand(segments: pl.DataFrame, demand: Demand) -> pl.DataFrame:
+    """Add each segment's buying probability, purchase size and variance."""
     return segments.with_columns(
         buy_probability=demand.buy_probability,
         units_per_purchase=demand.units,
@@ -68,7 +71,7 @@ def with_demand(segments: pl.DataFrame, demand: Demand) -> pl.DataFrame:
 def with_days(
     skus: pl.DataFrame, patterns: pl.DataFrame, history: History
 ) -> tuple[pl.DataFrame, tuple[float, ...]]:
-    """Adds each SKU's `lump`, and returns the shop's shares of the weekdays."""
+    """Add each SKU's `lump`, and return the shop's shares of the weekdays too."""
     cells = patterns.join(skus.select("sku").with_row_index("row"), on="sku")
     sums = np.zeros((3, skus.height, 7))
     for layer, name in zip(sums, ("units", "times_day", "times_week"), strict=True):

@@ -6,9 +6,10 @@ from ...model.arrays import Floats
 
 
 def numbers(frame: pl.DataFrame, column: str) -> Floats:
+    """Return a column as an array of floats, with NaN for NULL."""
     return frame[column].cast(pl.Float64).to_numpy()
 
 
 def shop_values(assumptions: pl.DataFrame) -> dict[str, float]:
-    """The rows of the table `assumptions` that hold for the whole shop, by name."""
+    """Return the `assumptions` that hold for the whole shop, by name."""
     return dict(assumptions.filter(pl.col("category").is_null()).select("name", "value").rows())

@@ -1,5 +1,6 @@
 """The one place that chooses between the calibrated model and the paper's. Steps never ask."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -10,7 +11,7 @@ from ...model.arrays import Flags, Floats
 from ...model.demand.calendar import open_weeks
 from ...model.demand.calibration import Record, calibrate
 from ...model.demand.forecast import whole_units
-from ...model.demand.history import Calendar, History
+from ...model.demand.history import History, PromotionCalendar
 from ...model.demand.pools import Demand
 from ...model.offers.optimiser import Menu
 from ...model.offers.worth import cadence_fits
@@ -24,29 +25,86 @@ _COMING = ("coming_units", "coming_sd", "coming_stock")
 
 
 @dataclass(frozen=True)
-class Model:
-    """The calibrated model. `settings` are those that it goes by, and `given` the user's."""
+class Model(ABC):
+    """What the steps ask of a model. `given` are the user's settings."""
 
     given: Settings
 
-    least_weeks: ClassVar[int] = 8
-    least_open_weeks: ClassVar[int] = 6
-    histories: ClassVar[str] = "demand/histories"
-    habits: ClassVar[str] = "demand/habits"
-    stock_per_segment: ClassVar[bool] = False
-    follows_launches_and_delistings: ClassVar[bool] = True
-    learns_from_what_followed: ClassVar[bool] = True
-    assumed_margin_at_stake: ClassVar[float] = 0.5  # the most of it that a discount may take
-    own_rhythm: ClassVar[bool] = True  # whether categories and products can have theirs
-    leftovers: ClassVar[str | None] = None  # what is assumed of them in place of a shelf life
+    least_weeks: ClassVar[int]
+    least_open_weeks: ClassVar[int]
+    histories: ClassVar[str]  # the SQL files that find habits
+    habits: ClassVar[str]
+    stock_per_segment: ClassVar[bool]
+    follows_launches_and_delistings: ClassVar[bool]
+    learns_from_what_followed: ClassVar[bool]
+    assumed_margin_at_stake: ClassVar[float]  # the most of it that a discount may take
+    own_rhythm: ClassVar[bool]  # whether categories and products can have theirs
+    simulates_shelf: ClassVar[bool]  # if not, a week's leftovers are thrown away
 
     @property
     def settings(self) -> Settings:
+        """The settings that the model goes by."""
         return self.given
 
     @property
     def keeps_offers(self) -> bool:
+        """Whether the last run's offers stand until others are clearly better."""
         return self.settings.change_threshold > 0
+
+    @abstractmethod
+    def open_weeks(self, purchases: Floats) -> Flags:
+        """Flag the weeks that count, from the shop's purchases in each."""
+
+    @abstractmethod
+    def buy_probability(self, habit: Floats, earlier: Record, later: Record) -> Floats:
+        """Turn each segment's habit into its chance of buying in a week."""
+
+    @abstractmethod
+    def explained(self, history: History) -> History:
+        """Return the history with those causes of its swings that the model knows."""
+
+    @abstractmethod
+    def forecast(self, skus: pl.DataFrame, history: History) -> pl.DataFrame:
+        """Add each SKU's forecasts for the coming week and for an average week."""
+
+    @abstractmethod
+    def split(
+        self, skus: pl.DataFrame, segments: pl.DataFrame
+    ) -> tuple[pl.DataFrame, pl.DataFrame]:
+        """Divide each SKU's demand among its segments and its other buyers."""
+
+    @abstractmethod
+    def shelve(self, assortment: Assortment, weekdays: tuple[float, ...]) -> pl.DataFrame:
+        """Return the SKUs with their LOSSES, on their own shelf and on an easier one."""
+
+    @abstractmethod
+    def losses_at(
+        self, service_level: float, assortment: Assortment, weekdays: tuple[float, ...]
+    ) -> tuple[Floats, Floats]:
+        """Return each SKU's units wasted and lost a week at this service level."""
+
+    @abstractmethod
+    def coming_week(self, assortment: Assortment) -> tuple[Floats, Floats, Floats]:
+        """Return the mean, standard deviation and stock of each SKU's unknown demand."""
+
+    @abstractmethod
+    def rounded(self, stock: Floats, sold_by_weight: Flags) -> Floats:
+        """Round stock to what the shop can order."""
+
+    @abstractmethod
+    def menu(self, buy_probability: Floats) -> Menu:
+        """Return the discounts and cadences that each segment may be offered."""
+
+
+class CalibratedModel(Model):
+    """Forecasts fitted to the shop's own past, and a shelf that is simulated day by day."""
+
+    least_weeks, least_open_weeks = 8, 6
+    histories, habits = "demand/histories", "demand/habits"
+    stock_per_segment = False
+    follows_launches_and_delistings = learns_from_what_followed = True
+    own_rhythm = simulates_shelf = True
+    assumed_margin_at_stake = 0.5
 
     def open_weeks(self, purchases: Floats) -> Flags:
         return open_weeks(purchases)
@@ -66,7 +124,6 @@ class Model:
         return split_among_segments(skus, segments)
 
     def shelve(self, assortment: Assortment, weekdays: tuple[float, ...]) -> pl.DataFrame:
-        """The SKUs with their LOSSES, also for the case that what is assumed is too harsh."""
         easier = replace(assortment, skus=easier_shelf(assortment.skus))
         at_best = on_the_shelf(easier, weekdays).select(pl.all().name.prefix("easier_"))
         return assortment.skus.hstack(on_the_shelf(assortment, weekdays)).hstack(at_best)
@@ -74,14 +131,12 @@ class Model:
     def losses_at(
         self, service_level: float, assortment: Assortment, weekdays: tuple[float, ...]
     ) -> tuple[Floats, Floats]:
-        """Each SKU's units wasted and lost a week."""
         shelves = shelves_of(assortment, weekdays)
         shelves = replace(shelves, service_level=np.full_like(shelves.mean, service_level))
         waste, lost = units_lost(assortment, shelves, (0.0,))[:, 0]
         return waste, lost
 
     def coming_week(self, assortment: Assortment) -> tuple[Floats, Floats, Floats]:
-        """The mean, standard deviation and stock of each SKU's unknown demand."""
         mean, sigma, stock = (numbers(assortment.skus, name) for name in _COMING)
         return mean, sigma, stock
 
@@ -96,18 +151,18 @@ class Model:
 
 
 class PaperModel(Model):
-    """The special case of Winkelmann and Köhler."""
+    """The model of Winkelmann and Köhler: independent buyers, and a weekly newsvendor."""
 
     least_weeks = least_open_weeks = 1
-    histories = "demand/paper_histories"
-    habits = "demand/paper_habits"
+    histories, habits = "demand/paper_histories", "demand/paper_habits"
     stock_per_segment = True
-    follows_launches_and_delistings = learns_from_what_followed = own_rhythm = False
+    follows_launches_and_delistings = learns_from_what_followed = False
+    own_rhythm = simulates_shelf = False
     assumed_margin_at_stake = 1.0
-    leftovers = "Leftovers: assumed worthless, unless a product has a salvage_value."
 
     @property
     def settings(self) -> Settings:
+        """The user's settings, with those that the paper fixes."""
         fixed = {"extra_volume_share": 1.0, "monthly_churn": 0.0, "change_threshold": 0.0}
         return self.given.model_copy(update=fixed | {"order_every_days": 7, "lead_time_days": 0})
 
@@ -118,12 +173,12 @@ class PaperModel(Model):
         return habit
 
     def explained(self, history: History) -> History:
-        """Nothing is: every purchase is one unit, and prices do not matter."""
-        none = Calendar(*map(np.zeros_like, vars(history.calendar).values()))
+        """Return the history without promotions or quantities, as the paper has neither."""
+        none = PromotionCalendar(*map(np.zeros_like, vars(history.calendar).values()))
         return replace(history, units=history.buyers, paid=0 * history.paid, calendar=none)
 
     def forecast(self, skus: pl.DataFrame, history: History) -> pl.DataFrame:
-        """None is made: the segments are all of demand."""
+        """Add zeros, since the paper's segments are all of its demand."""
         average = "average_mean", "average_sd", "skew", "promotion_spread"
         nothing = dict.fromkeys([*_COMING, *average, "purchase_size", "size_spread"], 0.0)
         return skus.with_columns(**nothing, has_bulk=False)
@@ -161,4 +216,5 @@ class PaperModel(Model):
 
 
 def choose_model(settings: Settings) -> Model:
-    return {"calibrated": Model, "paper": PaperModel}[settings.model](settings)
+    """Return the model that the settings name."""
+    return {"calibrated": CalibratedModel, "paper": PaperModel}[settings.model](settings)

@@ -15,6 +15,7 @@ _ELASTICITIES = (0.3, 8.0)  # beyond these, a loss is so small that its slope is
 
 
 def shelves_of(assortment: Assortment, weekdays: tuple[float, ...]) -> Shelves:
+    """Describe each SKU's shelf: its demand, shelf life and rhythm of orders."""
     skus, weekly = assortment.skus, assortment.weekly_demand
     order_every, lead = (skus[name].to_numpy() for name in ("order_every_days", "lead_time_days"))
     # Over days, buyers come at random. Over a week, habits even them out.
@@ -36,7 +37,10 @@ def shelves_of(assortment: Assortment, weekdays: tuple[float, ...]) -> Shelves:
 
 
 def units_lost(assortment: Assortment, shelves: Shelves, steps: tuple[float, ...]) -> Floats:
-    """Waste and lost sales × `steps` × SKU. The paper's shelf has a formula, and needs no run."""
+    """Return the units wasted and the units lost, by share of demand known (`steps`) and SKU.
+
+    The paper's weekly shelf has a formula, and needs no simulation.
+    """
     is_newsvendor = (shelves.order_every == 7) & (shelves.life == 7) & (shelves.lead == 0)
     is_newsvendor &= (shelves.planned_spread == 0) & (
         numbers(assortment.skus, "preordered_share") == 0
@@ -52,7 +56,7 @@ def units_lost(assortment: Assortment, shelves: Shelves, steps: tuple[float, ...
 
 
 def on_the_shelf(assortment: Assortment, weekdays: tuple[float, ...]) -> pl.DataFrame:
-    """The columns LOSSES. The elasticities fit a second run, with a part of demand known."""
+    """Return the columns LOSSES. The elasticities fit a second run with some demand known."""
     losses = units_lost(assortment, shelves_of(assortment, weekdays), (0.0, KNOWN_STEP))
     now, then, demand = losses[:, 0], losses[:, 1], assortment.demand
     narrowing = np.log(demand.narrowed_by(KNOWN_STEP))
@@ -62,7 +66,7 @@ def on_the_shelf(assortment: Assortment, weekdays: tuple[float, ...]) -> pl.Data
 
 
 def easier_shelf(skus: pl.DataFrame) -> pl.DataFrame:
-    """What is assumed, wrong in the way that leaves offers least to save."""
+    """Lengthen assumed shelf lives and drop assumed lead times, so that offers save least."""
     life, assumed = pl.col("shelf_life_days"), pl.col("shelf_life_source") != "product"
     return skus.with_columns(
         shelf_life_days=pl.when(assumed).then(1.5 * life).otherwise(life),

@@ -9,6 +9,8 @@ from ..planning.models import Model, choose_model
 from ..settings import Settings
 from .wording import counted
 
+WITHOUT_A_SHELF = "Leftovers: assumed worthless, unless a product has a salvage_value."
+
 
 def stored_model(run: dict[str, Any]) -> Model:
     """A published run's model. Settings added since then have their defaults."""
@@ -34,7 +36,7 @@ def describe_behaviour(assumptions: pl.DataFrame) -> list[str]:
 def describe_promotions(weeks: pl.DataFrame, run: dict[str, Any]) -> list[str]:
     """Where past promotions were found, and how many weeks of the planned SKUs had one."""
     settings = json.loads(run["settings"])
-    if stored_model(run).leftovers or "promotions" not in settings:
+    if not stored_model(run).simulates_shelf or "promotions" not in settings:
         return []
     past = weeks.filter(pl.col("week_start") < run["as_of"])
     listed, found = (past.filter(source=each).height for each in ("calendar", "prices"))
@@ -88,8 +90,8 @@ def describe_product_data(plan: pl.DataFrame, run: dict[str, Any]) -> list[str]:
             f"Costs: assumed for {assumed.height:,} of {planned.height:,} planned SKUs, from a "
             f"margin of {span}."
         )
-    if leftovers := stored_model(run).leftovers:
-        return [*lines, leftovers]
+    if not stored_model(run).simulates_shelf:
+        return [*lines, WITHOUT_A_SHELF]
     days = settings["default_shelf_life_days"]
     for source, how in {"default": f"to be {days:g} days", "category": "by category"}.items():
         if count := planned.filter(shelf_life_source=source).height:

@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from ..errors import InputError
-from .basis import describe_behaviour, describe_rhythm
+from .basis import WITHOUT_A_SHELF, describe_behaviour, describe_rhythm
 from .result import Result, Row, read_result
 from .wording import (
     DECISIONS,
@@ -179,11 +179,11 @@ def _behaviour(result: Result, product: Row) -> list[str]:
 def _product_data(result: Result, product: Row) -> list[str]:
     margin = 1 - product["unit_cost"] * (1 + (product["tax_rate"] or 0)) / product["price"]
     cost = f"assumed, from a margin of {margin:.0%}" if product["cost_assumed"] else "known"
-    if not (leftovers := result.model.leftovers):
-        source = {"product": "from the product file", "category": "assumed for its category"}
-        leftovers = (
-            f"Shelf life: {product['shelf_life_days']:g} days "
-            f"({source.get(product['shelf_life_source'], 'assumed')})."
-        )
-    rhythm = [] if result.model.leftovers else describe_rhythm(pl.DataFrame([product]))
-    return [f"Cost: {cost}.", leftovers, *rhythm]
+    if not result.model.simulates_shelf:
+        return [f"Cost: {cost}.", WITHOUT_A_SHELF]
+    source = {"product": "from the product file", "category": "assumed for its category"}
+    shelf_life = (
+        f"Shelf life: {product['shelf_life_days']:g} days "
+        f"({source.get(product['shelf_life_source'], 'assumed')})."
+    )
+    return [f"Cost: {cost}.", shelf_life, *describe_rhythm(pl.DataFrame([product]))]

@@ -72,7 +72,7 @@ def describe_level(result: Result, better: Row) -> str:
 
 def describe_slow_rhythm(result: Result, than: float) -> str | None:
     """If products that are ordered seldom for how long they keep waste more a week `than`."""
-    if result.model.leftovers:
+    if not result.model.simulates_shelf:
         return None
     days = pl.col("order_every_days")
     slow = result.planned.filter(days > 1, 2 * days > pl.col("shelf_life_days"))

@@ -17,7 +17,7 @@ from subplan.tasks.ingest.change_pilots import change_pilots
 from subplan.tasks.ingest.load import load
 from subplan.tasks.ingest.pilots import start_pilot
 from subplan.tasks.ingest.recall_previous_run import recall_previous_run
-from subplan.tasks.planning.models import Model
+from subplan.tasks.planning.models import CalibratedModel
 
 LINES = mixed_shop(skus=2, weeks=20)
 WEEK_BEFORE = AS_OF - timedelta(weeks=1)
@@ -83,7 +83,7 @@ def test_a_run_for_a_day_still_to_come_does_not_block_the_nights_before(out):
 
 
 def test_looking_back_as_a_backtest_does_recalls_nothing_later(out):
-    model = Model(settings_for(out.parent, LINES))
+    model = CalibratedModel(settings_for(out.parent, LINES))
     shop = load(model, WEEK_BEFORE, out.parent / "work")
     assert not any(table.rows for table in recall_previous_run(shop, model).tables.values())
     assert not change_pilots(shop, model.settings, None).known

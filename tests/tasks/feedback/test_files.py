@@ -9,7 +9,7 @@ from shops import AS_OF, buying, lines_from, recorded, settings_for
 
 from subplan.model.offers.worth import acceptance
 from subplan.tasks.feedback.responses import first_responses
-from subplan.tasks.planning.models import Model
+from subplan.tasks.planning.models import CalibratedModel
 from subplan.tasks.store.tables import view
 
 BOUGHT = buying(np.random.default_rng(0).beta(1, 2, 600), weeks=30)
@@ -83,8 +83,10 @@ def test_a_response_has_the_habit_of_a_run_before_the_offer(plain, tmp_path):
     then = settled(tmp_path, as_of=days_ago(28))
     shop, sales, weeks, skus = (then[title] for title in ESTIMATES)
     inputs = sales.purchases, sales.subscribers, then["Recall the last run"].held_members
-    histories = view(Model.histories, *inputs, weeks.shoppers, weeks.origins, skus.described)
-    with shop.store.connect(view(Model.habits, histories)) as connection:
+    histories = view(
+        CalibratedModel.histories, *inputs, weeks.shoppers, weeks.origins, skus.described
+    )
+    with shop.store.connect(view(CalibratedModel.habits, histories)) as connection:
         known = connection.sql(
             "select customer_key as customer_id, habit, segment::varchar as segment from habits "
             "where origin = 0"

@@ -10,7 +10,7 @@ from shops import AS_OF, WEEKLY, lines_from, mixed_shop, plan
 from support import query, subplan
 
 from subplan.model.demand.forecast import fit_weights, forecast
-from subplan.model.demand.history import Calendar, History
+from subplan.model.demand.history import History, PromotionCalendar
 from subplan.model.demand.prices import price_cuts, regular_prices
 
 WEEKS, SKUS, LIFT, CUT = 40, 8, 4, 0.3
@@ -130,7 +130,9 @@ def test_a_promotion_is_a_price_that_comes_back(paid, listed, cut_weeks):
 
 def history(buyers, paid, size=1.0, discount=None):
     planned = np.zeros((len(buyers), buyers.shape[1] + 1)) if discount is None else discount
-    listed = Calendar(1.0 * (planned > 0), planned[..., None][..., :0], planned, 0 * planned)
+    listed = PromotionCalendar(
+        1.0 * (planned > 0), planned[..., None][..., :0], planned, 0 * planned
+    )
     return History(buyers * size, buyers, paid, np.zeros(len(buyers), dtype=int), listed)
 
 
