@@ -2,14 +2,17 @@
 
 import pickle
 from collections import Counter
-from datetime import date
+from datetime import date, timedelta
 
 import duckdb
 import polars as pl
 import pytest
-from shops import mixed_shop, plan, recorded, settings_for
+from shops import AS_OF, mixed_shop, plan, recorded, settings_for
 from support import query
 
+from subplan.flows.nightly import plan_offers
+from subplan.flows.running.direct import DirectRunner
+from subplan.tasks.feedback.forgetting import forget_customers
 from subplan.tasks.store.catalogue import TABLES, WORKING_TABLES
 from subplan.tasks.store.steps import StepResult
 from subplan.tasks.store.tables import Store
@@ -17,7 +20,51 @@ from subplan.tasks.store.tables import Store
 LINES = mixed_shop(skus=3, weeks=20)
 
 
+def shop_with_everything(folder):
+    """A week after its first run, with every optional file, a bulk order and a forgotten buyer."""
+    week_ago = AS_OF - timedelta(weeks=1)
+    day = pl.col("ordered_at")
+    lines = pl.concat([LINES, LINES[-1].with_columns(quantity=500.0)]).with_columns(
+        name="Product " + pl.col("sku"), delivery_date=day + timedelta(days=1)
+    )
+    answers = lines.filter(day >= AS_OF - timedelta(weeks=3), sku="sku0").unique(
+        "customer_id", keep="first", maintain_order=True
+    )
+    answers = answers.select(
+        "customer_id",
+        "sku",
+        offered_at=day,
+        discount=0.05,
+        cadence_weeks=2,
+        accepted=pl.int_range(pl.len()) % 4 == 0,
+    )
+    files = {
+        "responses": answers,
+        "subscriptions": answers.filter("accepted")
+        .rename({"offered_at": "started_at"})
+        .drop("accepted"),
+        "promotions": pl.DataFrame(
+            {"sku": "sku1", "starts_on": date(2025, 5, 5), "ends_on": date(2025, 5, 11)}
+        ).with_columns(discount=0.2),
+    }
+    for name, rows in files.items():
+        rows.write_parquet(folder / f"{name}.parquet")
+    settings = settings_for(
+        folder,
+        lines,
+        {"sku": ["sku0", "sku1"], "category": "Dairy", "unit_cost": [1.0, 1.5]},
+        categories={"Dairy": {"shelf_life_days": 12}},
+        # The direct runner never connects: the address only turns sharding on.
+        dask={"scheduler": "tcp://127.0.0.1:1", "shards": 2},
+        **{name: str(folder / f"{name}.parquet") for name in files},
+    )
+    plan_offers(DirectRunner(), settings, week_ago)
+    forget_customers(settings, [answers["customer_id"][1]])
+    return settings
+
+
 def test_every_file_has_one_writer_and_a_key_that_holds(tmp_path, monkeypatch):
+    settings = shop_with_everything(tmp_path)
     writes, drafting = Counter(), Store._drafting
 
     def counting(store, name):
@@ -25,14 +72,15 @@ def test_every_file_has_one_writer_and_a_key_that_holds(tmp_path, monkeypatch):
         return drafting(store, name)
 
     monkeypatch.setattr(Store, "_drafting", counting)
-    # The direct runner never connects: the address only turns sharding on.
-    dask = {"scheduler": "tcp://127.0.0.1:1", "shards": 2}
-    run = recorded(settings_for(tmp_path, LINES, dask=dask))
+    run = recorded(settings)
     assert len(writes) > 40 and set(writes.values()) == {1}
     assert not TABLES.keys() & WORKING_TABLES.keys()
-    for name in {name for name, _ in writes} & WORKING_TABLES.keys():
-        rows, key = pl.read_parquet(tmp_path / "work" / name), WORKING_TABLES[name]["key"]
-        key = [column for column in key if column in rows.columns]  # Constants are not stored.
+    names = {name for name, _ in writes} & WORKING_TABLES.keys()
+    tables = {name: pl.read_parquet(tmp_path / "work" / name) for name in names}
+    assert [name for name, rows in tables.items() if rows.is_empty()] == []
+    for name, rows in tables.items():
+        # Constants are not stored.
+        key = [column for column in WORKING_TABLES[name]["key"] if column in rows.columns]
         assert not key or rows.select(key).is_unique().all(), name
     for result in run.made.values():
         assert not isinstance(result, StepResult) or len(pickle.dumps(result.tables)) < 50_000
