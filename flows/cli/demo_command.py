@@ -7,7 +7,6 @@ from typing import Annotated
 
 from typer import Option
 
-from .importing import quick_imports
 from .options import AsOf, Assignments, Config, Direct, Model, Out
 
 
@@ -21,19 +20,18 @@ def demo(
     backtest: Annotated[bool, Option("--backtest", help="Backtest in place of a plan.")] = False,
 ) -> None:
     """Run the whole job on 1.47 million real grocery order lines."""
-    with quick_imports():
-        from ...tasks.reading.demo import (
-            AS_OF,
-            ASSUMPTIONS,
-            CREDIT,
-            demo_settings,
-            refuse_a_shops_result,
-        )
-        from ...tasks.settings.loading import layered
-        from ..backtest import backtest_forecasts
-        from ..nightly import plan_offers
-        from .display import show_backtest, show_lines, show_summary
-        from .launch import launch
+    from ...tasks.reading.demo import (
+        AS_OF,
+        ASSUMPTIONS,
+        CREDIT,
+        demo_settings,
+        refuse_a_shops_result,
+    )
+    from ...tasks.settings.loading import layered
+    from ..backtest import backtest_forecasts
+    from ..nightly import plan_offers
+    from .display import show_backtest, show_lines, show_summary
+    from .launch import launch
 
     as_of = as_of or datetime.combine(AS_OF, time())
     with TemporaryDirectory() as scratch:

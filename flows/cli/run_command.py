@@ -1,6 +1,5 @@
 """`subplan run`."""
 
-from .importing import quick_imports
 from .options import (
     AsOf,
     Assignments,
@@ -30,11 +29,10 @@ def run(
     direct: Direct = False,
 ) -> None:
     """Plan subscription offers from order files."""
-    with quick_imports():
-        from ...tasks.settings import load_settings
-        from ..nightly import plan_offers
-        from .display import show_summary
-        from .launch import launch
+    from ...tasks.settings import load_settings
+    from ..nightly import plan_offers
+    from .display import show_summary
+    from .launch import launch
 
     settings = load_settings(
         config,

@@ -1,7 +1,5 @@
-"""A second line of work, for the cores that the first leaves idle."""
+"""A background thread, for the cores that the main thread leaves idle."""
 
-import os
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -12,8 +10,6 @@ from typing import Any
 
 from .pool import interrupt_queries
 from .steps import P, R
-
-_NICENESS = 5
 
 
 @dataclass(frozen=True)
@@ -32,28 +28,24 @@ class BackgroundThread:
 
 @contextmanager
 def background_thread() -> Iterator[BackgroundThread]:
-    """For DuckDB's work, which gives way to the block's own. It ends with the block."""
-    with ThreadPoolExecutor(1, "lane") as executor:
-        thread, lane = (
-            executor.submit(threading.current_thread).result(),
-            BackgroundThread(executor),
-        )
-        if sys.platform == "linux":  # Elsewhere it would slow the whole process.
-            executor.submit(os.nice, _NICENESS)
+    """Start a thread whose calls end with the block, however that ends."""
+    with ThreadPoolExecutor(1, "background") as executor:
+        thread = executor.submit(threading.current_thread).result()
+        background = BackgroundThread(executor)
         try:
-            yield lane
-            wait(lane.calls)
+            yield background
+            wait(background.calls)
         except Exception:
             # A step that is cut short would show in Prefect as a second failure.
-            wait(_under_way(lane))
+            wait(_under_way(background))
             raise
         finally:
             # Ctrl-C or a cancellation, which reach the main thread only.
-            while calls := _under_way(lane):
+            while calls := _under_way(background):
                 interrupt_queries(thread)
                 wait(calls, timeout=0.05)
 
 
-def _under_way(lane: BackgroundThread) -> list[Future[Any]]:
-    """Cancels the calls that have not begun."""
-    return [call for call in reversed(lane.calls) if not call.cancel() and not call.done()]
+def _under_way(background: BackgroundThread) -> list[Future[Any]]:
+    """Return the calls that are running, and cancel those that have not begun."""
+    return [call for call in reversed(background.calls) if not call.cancel() and not call.done()]

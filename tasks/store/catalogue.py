@@ -85,6 +85,7 @@ WORKING_TABLES = _read("working")
 
 
 def declared_columns(name: str) -> list[str]:
+    """Return the column names of an output table or a working table."""
     if name in TABLES:
         return [column.name for column in TABLES[name].columns]
     table = WORKING_TABLES[name]

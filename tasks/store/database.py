@@ -11,7 +11,7 @@ SMALL_ROW_GROUP = 16_384
 def connect(
     memory_limit: str | None = None, spill_to: Path | None = None
 ) -> duckdb.DuckDBPyConnection:
-    """A fresh in-memory database. Files are ATTACHed to it, so none comes from a stale cache."""
+    """Open a new in-memory database. ATTACH files to it, so none comes from a stale cache."""
     connection = duckdb.connect(
         config={
             "autoinstall_known_extensions": False,
@@ -27,15 +27,15 @@ def connect(
 
 
 def literal(text: str | Path) -> str:
-    """`text` as an SQL string, for the statements that take no bound parameters."""
+    """Quote `text` as an SQL string, for the statements that take no bound parameters."""
     return "'" + str(text).replace("'", "''") + "'"
 
 
 def identifier(name: str) -> str:
-    """`name` as an SQL identifier."""
+    """Quote `name` as an SQL identifier."""
     return '"' + name.replace('"', '""') + '"'
 
 
 def exact_path(path: str | Path) -> str:
-    """`path` for DuckDB's file readers, which would take `*`, `?` and `[` in it as a pattern."""
+    """Escape `*`, `?` and `[` in `path`, which DuckDB's file readers would take as a pattern."""
     return "".join(f"[{letter}]" if letter in "*?[" else letter for letter in str(path))

@@ -32,6 +32,7 @@ class StepResult:
 
     @property
     def tables(self) -> dict[str, Table]:
+        """The tables among its fields, by field name."""
         values = ((each.name, getattr(self, each.name)) for each in fields(self))
         return {name: value for name, value in values if isinstance(value, Table)}
 
@@ -42,6 +43,7 @@ class StepResult:
         return sorted(names - {WHOLE}) or [WHOLE]
 
     def at(self, part: str) -> Self:
+        """Narrow each of its tables to one shard or batch."""
         narrowed = {name: table.at(part) for name, table in self.tables.items()}
         return replace(self, store=self.store.at(part), **narrowed)
 

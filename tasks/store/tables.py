@@ -14,7 +14,7 @@ import polars as pl
 from ... import sql
 from .catalogue import declared_columns
 from .database import SMALL_ROW_GROUP, exact_path, identifier, literal
-from .pool import borrowed, keep_frame, kept_frame
+from .pool import borrowed
 from .writing import write_parquet
 
 WHOLE = "all"
@@ -62,26 +62,23 @@ class Table:
         return tuple(part.file for part in self.parts)
 
     def read(self, *columns: str) -> pl.DataFrame:
-        """These columns, or all."""
-        rows = kept_frame(self.files)
-        if rows is None:
-            rows = pl.scan_parquet(list(self.files), glob=False, hive_partitioning=False)
-            rows = rows.rename({KEYS[name]: name for name in self.keyed})
-            rows = rows.cast(dict.fromkeys(self.keyed, pl.String))
-            rows = rows.with_columns(**dict(self.constants)).collect(engine="in-memory")
-            keep_frame(self.files, rows)
-        return rows.select(columns) if columns else rows.clone()
+        """Read these columns, or all, into memory."""
+        rows = pl.scan_parquet(list(self.files), glob=False, hive_partitioning=False)
+        rows = rows.rename({KEYS[name]: name for name in self.keyed})
+        rows = rows.cast(dict.fromkeys(self.keyed, pl.String)).with_columns(**dict(self.constants))
+        return rows.select(columns or pl.all()).collect(engine="in-memory")
 
     def named(self, name: str) -> "Table":
-        """The same rows, for a SQL file that knows them by another name."""
+        """Give the table another name, for a SQL file that knows it by that one."""
         return replace(self, name=name)
 
     def at(self, part: str) -> "Table":
-        """That part, or the whole of a table that is not cut that way."""
+        """Narrow the table to one part. A table that is not cut that way stays whole."""
         own = tuple(each for each in self.parts if each.name == part)
         return replace(self, parts=own or self.parts)
 
     def expose(self, connection: duckdb.DuckDBPyConnection) -> None:
+        """Create a view of the table, and of each table that its query reads."""
         for table in self.inputs:
             table.expose(connection)
         paths = ", ".join(literal(exact_path(file)) for file in self.files)
@@ -107,6 +104,7 @@ class Store:
         return self.as_of - timedelta(weeks=self.weeks)
 
     def at(self, part: str) -> "Store":
+        """Return the store that writes this part of each table."""
         return replace(self, part=part)
 
     def write(self, name: str, frame: pl.DataFrame) -> Table:
@@ -115,9 +113,7 @@ class Store:
         with self._drafting(name) as draft:
             write_parquet(frame, draft, compression="lz4", row_group_size=SMALL_ROW_GROUP)
         skus = frame["sku"].n_unique() if "sku" in frame.columns else None
-        table = Table(name, (Part(self._file(name), frame.height, skus),))
-        keep_frame(table.files, frame)
-        return table
+        return Table(name, (Part(self._file(name), frame.height, skus),))
 
     def build(self, statement: str, /, *inputs: Table, **parameters: Any) -> Table:
         """Store the result of `sql/<statement>.sql`, as the table of that file's name."""
@@ -134,9 +130,9 @@ class Store:
         is_sorted: bool = False,
         **parameters: Any,
     ) -> Table:
-        """`build` for a pass over all lines or pairs. Joins run as written: the large table first.
+        """Store the result of a statement that passes over all order lines, or all purchases.
 
-        DuckDB cannot estimate a join on keys, and would build its hash table from the large side.
+        Joins run as written, so name the large table first. DuckDB cannot estimate a join on keys.
         `constants` are columns whose value is known. `mostly_distinct` is for a grouping that
         merges few rows. `is_sorted` is for rows in runs of one identifier.
         """
@@ -174,13 +170,13 @@ class Store:
         return Table(name, parts, keyed=keyed, constants=tuple(constants.items()))
 
     def query(self, statement: str, /, *inputs: Table, **parameters: Any) -> pl.DataFrame:
-        """The result of `sql/<statement>.sql`."""
+        """Return the result of `sql/<statement>.sql`."""
         with self.connect(*inputs) as connection:
             return connection.sql(sql.statement(statement), params=parameters or None).pl()
 
     @contextmanager
     def connect(self, *inputs: Table) -> Iterator[duckdb.DuckDBPyConnection]:
-        """A connection with the macros and these tables, and no others."""
+        """Open a connection that has the macros and these tables, and no others."""
         with borrowed(self.folder, self.memory_limit) as connection:
             for name in ("as_of", "first_day", "weeks"):
                 connection.execute(f"set variable {name} = $1", [getattr(self, name)])
@@ -201,11 +197,11 @@ class Store:
 
 
 def view(statement: str, *inputs: Table) -> Table:
-    """`sql/<statement>.sql` as a table that is worked out anew by each query on it."""
+    """Make `sql/<statement>.sql` a table that is not stored: each query on it runs it anew."""
     return Table(Path(statement).name, query=sql.statement(statement), inputs=inputs)
 
 
 def joined(*pieces: Table) -> Table:
-    """One table from its parts."""
+    """Join the parts of one table."""
     parts = {part.file: part for piece in pieces for part in piece.parts}
     return replace(pieces[0], parts=tuple(parts.values()))

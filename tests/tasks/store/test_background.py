@@ -1,6 +1,5 @@
 """Work on a second thread ends with its block, however that ends."""
 
-import os
 import threading
 import time
 from datetime import date
@@ -56,11 +55,3 @@ def test_ctrl_c_interrupts_its_query(tmp_path):
         began.wait(10)
         raise KeyboardInterrupt
     assert isinstance(other.exception(timeout=0), duckdb.InterruptException)
-
-
-@pytest.mark.skipif(not hasattr(os, "nice"), reason="needs priorities")
-def test_the_block_keeps_its_priority():
-    before = os.nice(0)
-    with background_thread() as beside:
-        beside(int)
-    assert os.nice(0) == before
