@@ -7,6 +7,7 @@ import time
 import uuid
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
@@ -44,14 +45,21 @@ def task_runner_for(settings: Settings) -> TaskRunner[Any]:
     return ThreadPoolTaskRunner(max_workers=min(os.cpu_count() or 1, pl.thread_pool_size()))
 
 
+# In a stage: the states of its steps' tasks, by their results' `made_by` and by part.
+_makers: ContextVar[dict[str | None, dict[str, State[Any]]]] = ContextVar("makers")
+
+
 @dataclass(frozen=True)
 class PrefectRunner:
-    """A task waits for those that made its arguments, which draws the run graph's edges."""
+    """Runs steps as tasks, and stages as tasks that hold them.
+
+    What a task waits for draws the run graph's edges. At the top, that is the stage or step before
+    it. In a stage, it is the steps of that stage that made its arguments.
+    """
 
     settings: Settings
     progress: Progress = nullcontext
-    # By a result's `made_by`: the states of its tasks, by part.
-    _makers: dict[str | None, dict[str, State[Any]]] = field(default_factory=dict)
+    _latest: list[State[Any]] = field(default_factory=list)
 
     def __call__(self, function: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> R:
         with self.progress(step_of(function).title), restoring_cells():
@@ -75,7 +83,16 @@ class PrefectRunner:
                 return self._remember(result, {part: f.state for part, f in futures.items()})
 
     def stage(self, title: str, steps: Callable[[], R]) -> R:
-        return steps()
+        task: Any = Task(
+            _perform_stage,
+            name=title,
+            task_run_name=title,
+            cache_policy=NO_CACHE,
+            persist_result=False,
+        )
+        with restoring_cells():
+            state = task(steps, wait_for=list(self._latest), return_state=True)
+            return self._remember(state.result(), {WHOLE: state})
 
     def _here(self, call: partial[Any], upstream: list[Any]) -> State[Any]:
         return self._task(call.func)(call, wait_for=upstream, return_state=True)
@@ -83,17 +100,20 @@ class PrefectRunner:
     def _remember(self, result: R, states: dict[str, State[Any]]) -> R:
         # A name stands in for their data, which would otherwise travel with every later task.
         bare = {part: state.model_copy(update={"data": part}) for part, state in states.items()}
-        if isinstance(result, StepResult):
+        if (makers := _makers.get(None)) is None:
+            self._latest[:] = bare.values()
+        elif isinstance(result, StepResult):
             result = replace(result, made_by=uuid.uuid4().hex)
-            self._makers[result.made_by] = bare
+            makers[result.made_by] = bare
         return result
 
     def _upstream(self, arguments: Sequence[object], part: str = WHOLE) -> list[Any]:
+        if (makers := _makers.get(None)) is None:
+            return list(self._latest)
         signed = {each.made_by for each in arguments if isinstance(each, StepResult)}
-        makers = (self._makers[key] for key in signed & self._makers.keys())
         return [
             state
-            for states in makers
+            for states in (makers[key] for key in signed if key in makers)
             for state in ([states[part]] if part in states else states.values())
         ]
 
@@ -118,6 +138,15 @@ def _perform(call: partial[R]) -> R:
     made, seconds = ", ".join(describe_tables(result)), time.perf_counter() - start
     get_run_logger().info(f"{step_of(call.func).title}, {seconds:.1f} s" + (made and f": {made}"))
     return result
+
+
+def _perform_stage(steps: Callable[[], R]) -> R:
+    token = _makers.set({})
+    try:
+        with withholding_cells():
+            return steps()
+    finally:
+        _makers.reset(token)
 
 
 def _worth_another_attempt(task: Task[..., Any], task_run: TaskRun, state: State[Any]) -> bool:

@@ -140,18 +140,19 @@ def test_a_planner_runs_a_what_if_from_the_form_and_opens_its_report(served, pag
     steps = {"Load orders", "Uncertainty cost", "ADI value", "Optimal discount", "Publish"}
     eventually(lambda: steps <= {task["name"] for task in served.of_run(run, "task_runs")})
 
-    def feeds(title):
+    def feeds(title, how="wait_for"):
         tasks = {task["id"]: task for task in served.of_run(run, "task_runs")}
         [inputs] = [task["task_inputs"] for task in tasks.values() if task["name"] == title]
-        return {tasks[edge["id"]]["name"] for edges in inputs.values() for edge in edges}
+        return {tasks[edge["id"]]["name"] for edge in inputs.get(how, [])}
 
-    assert feeds("ADI value") == {"Run the shelves"}
-    assert feeds("Publish") == {"Check the tables", "Extend the output file"}
-    assert feeds("Extend the output file") == {
-        "Start the output file",
-        "Count daily demand",
-        "Segment customers",
-    }
+    top = "Load inputs, Summarise history, Estimate demand, Uncertainty cost, ADI value"
+    top = f"{top}, Optimal discount, Settle offers, Target customers, Publish plan".split(", ")
+    assert [feeds(title) for title in top] == [set(), *({title} for title in top[:-1])]
+    tasks = served.of_run(run, "task_runs")
+    assert {t["name"] for t in tasks if not t["task_inputs"].get("__parents__")} == set(top)
+    assert feeds("Extend the output file", "__parents__") == {"Estimate demand"}
+    assert feeds("Extend the output file") == {"Segment customers"}
+    assert feeds("Publish") == {"Check the tables"}
 
 
 @pytest.mark.parametrize(
