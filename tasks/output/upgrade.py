@@ -10,13 +10,15 @@ from ..store.database import identifier
 from .opening import stored_columns
 
 # The tables of each earlier format.
-_RELEASED = {
-    1: """
+_FORMAT_1 = """
 adi_value assumptions backtest_segments backtest_stock calendar customer_offers
 customer_segments offer_changes offer_history pilot_arms pilot_customers pilot_offers
 pilot_results pilots rejected_rows runs segments single_discount_offers sku_plan subplan_format
 subscription_offers warnings weekly_demand"""
-}
+_ADDED_IN_FORMAT_2 = """
+backtest_cash customer_offer_history daily_demand delivery_schedule forgotten_customers order_lines
+promotion_weeks service_levels"""
+_RELEASED = {1: _FORMAT_1, 2: _FORMAT_1 + _ADDED_IN_FORMAT_2}
 
 
 def taken_names(connection: duckdb.DuckDBPyConnection, alias: str) -> list[str]:
