@@ -72,6 +72,7 @@ def demo_settings(scratch: Path) -> dict[str, Any]:
             "ordered_at": "transaction_timestamp",
             "order_id": "basket_id",
             "line_total": "sales_value",
+            "promotion_discount": "retail_disc",
         },
         "categories": {
             category: {"margin": margin, "shelf_life_days": days}

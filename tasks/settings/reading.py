@@ -32,6 +32,7 @@ FURTHER_ORDER_COLUMNS = (
     *("discount_percent", "discount_amount", "order_discount", "order_subtotal"),
     *("cancelled_quantity", "refunded_quantity", "other_status", "is_test", "parent_line", "unit"),
     *("source", "tags", "subscription_id", "account_id", "other_customer_id"),
+    *("promotion_discount", "regular_price", "warehouse"),
 )
 FURTHER_PRODUCT_COLUMNS = ("handle", "parent_sku", "product_status", "other_category")
 FURTHER_SUBSCRIPTION_COLUMNS = (

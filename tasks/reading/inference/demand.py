@@ -193,17 +193,22 @@ def _parts_and_units(sample: ColumnSample) -> None:
 
 
 def _places(sample: ColumnSample) -> None:
+    for column in sample.unused("^warehouse$"):
+        sample.apply(column, "where each line was picked.", "warehouse")
+    if "warehouse" in sample or sample.declined("warehouse"):
+        return
     for column in sample.unused(
         _PLACE, f"{_PERSON}|{_ADDRESS}|credit|pri[cx]|preis|amount|order id"
     ):
         places = len(column.values)
         # Amounts and serial numbers have more values than a shop has stores.
         if 1 < places <= max(column.text.count() / 5, 3) and not column.is_flag:
-            sample.doubt(
+            sample.suggest(
                 column,
                 f"it shows at least {places:,} stores or warehouses, and the plan pools them as "
                 "if they shared one stock.",
-                "If they don't, plan each from its own export.",
+                "each has its own",
+                "warehouse",
             )
             return
 

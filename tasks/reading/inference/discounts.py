@@ -17,7 +17,26 @@ from .money import (
     per_order,
 )
 
+# Price cuts for every customer, as opposed to coupons.
+_PROMOTION = r"promo|\b(retail|markdown|offer|special)\b|aktion|angebot|\bactie|oferta|offerta"
+_REGULAR = r"compare at|\b(regular|original|normal|was|full) (unit )?price|streichpreis|normalpreis"
+_REGULAR += r"|prix (barre|normal)|precio (normal|habitual)|prezzo pieno|normale prijs"
 _SLIGHT = 0.01  # A share of sales that is not worth a doubt.
+
+
+def infer_promotions(sample: ColumnSample, lines: pl.DataFrame) -> None:
+    """Find the columns that show which lines were sold on promotion."""
+    for column in sample.unused("^promotion discount$"):
+        sample.apply(column, "what a promotion has already taken off.", "promotion_discount")
+    paid = lines["amount"] / lines["quantity"]
+    for column in sample.unused(_REGULAR, f"{TAX}|{SHIPPING}"):
+        regular = column.amounts
+        # On another tax basis, or for the whole line, it would not match any price paid.
+        ratios = (regular / paid).filter((regular > 0) & (paid > 0))
+        is_comparable = ratios.is_between(0.995, 2.5).sum() >= AGREEMENT * len(ratios)
+        is_comparable &= (regular == 0).any() or (ratios < 1.005).any()
+        if column.says("^regular price$") or (len(ratios) and is_comparable):
+            sample.apply(column, "lines below this price are on promotion.", "regular_price")
 
 
 def infer_discounts(sample: ColumnSample, lines: pl.DataFrame) -> None:
@@ -29,7 +48,10 @@ def infer_discounts(sample: ColumnSample, lines: pl.DataFrame) -> None:
         name, is_clear = _kind_of_discount(sample, lines, column)
         is_deducted = _is_deducted(sample, lines, column, name)
         if is_deducted:
-            sample.note(column, "the prices are already net of it.")
+            effect = "the prices are already net of it."
+            is_promotion = name == "discount_amount" and column.says(_PROMOTION)
+            if not (is_promotion and sample.apply(column, effect, "promotion_discount")):
+                sample.note(column, effect)
             continue
         # Two columns may show one discount, and a total that the user chose is what was paid.
         is_first = not any(each in sample for each in DISCOUNTS)

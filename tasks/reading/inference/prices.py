@@ -5,7 +5,7 @@ import polars as pl
 from ..headers.mapping import set_option
 from ..headers.vocabulary import simplified
 from .column_sample import Column, ColumnSample
-from .discounts import infer_discounts
+from .discounts import infer_discounts, infer_promotions
 from .money import AGREEMENT, CENT, DISCOUNTS, NO_AMOUNT, TAX, TOTAL, WITHOUT_TAX
 from .tax import infer_tax
 
@@ -22,6 +22,7 @@ def infer_prices(sample: ColumnSample) -> None:
         return
     lines = _lines(sample)
     _free_lines(sample, lines)
+    infer_promotions(sample, lines)
     if not sample.declined("line_discount"):
         infer_discounts(sample, lines)
     _lower_prices(sample, lines)

@@ -6,7 +6,7 @@ from ..cells.typed import Cells, matches
 
 NUMBERS = (
     *("discount_percent", "discount_amount", "order_discount", "order_subtotal"),
-    *("cancelled_quantity", "refunded_quantity"),
+    *("cancelled_quantity", "refunded_quantity", "promotion_discount", "regular_price"),
 )
 _UNIT = "lower(trim(raw_unit::varchar))"
 
@@ -70,6 +70,23 @@ def _share_off_order(cells: Cells, amount: str, listed: str) -> str:
         of_lines = f"({total(listed)} - {total(amount)})"
         off = f"if({discount} + 0.005 >= {of_lines}, {discount} - {of_lines}, {discount})"
     return f"coalesce(least(greatest({off}, 0), {total(amount)}) / nullif({total(amount)}, 0), 0)"
+
+
+def promotion(cells: Cells, listed: str) -> tuple[str, str]:
+    """Return SQL for what a promotion took off the line, and for a unit's price without it.
+
+    Either column gives the other. `listed` is the line's amount before coupons.
+    """
+    choices = [f"abs({name})" for name in cells.present("promotion_discount")]
+    if "regular_price" in cells.types:
+        # A weighed line's total is rounded to a cent, which is no promotion.
+        gap = f"regular_price * abs(quantity) - abs({listed})"
+        choices.append(f"if({gap} >= 0.01, {gap}, 0)")
+    if not choices:
+        return "null::double", "null::double"
+    off = f"coalesce({', '.join(choices)}, 0)"
+    regular = kept(cells, f"(abs({listed}) + {off})")
+    return kept(cells, off), f"{regular} / nullif(abs({units(cells, 'quantity')}), 0)"
 
 
 def kept(cells: Cells, amount: str) -> str:

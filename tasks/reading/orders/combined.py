@@ -30,6 +30,7 @@ _PRICE_WEEKS = 5
 _FIGURES = "sku, customer_id, day, quantity, revenue, cost"
 _COLUMNS = f"{_FIGURES}, is_subscription is true as is_subscription"
 _PLANNING_COLUMNS = f"{_FIGURES}, is_subscription, delivery_date, sku_key, customer_key"
+_PLANNING_COLUMNS += ", promotion_discount, regular_price, warehouse"
 
 
 @dataclass(frozen=True)
@@ -74,16 +75,29 @@ class Orders:
     @property
     def has_delivery_dates(self) -> bool:
         """Whether any file has delivery dates."""
-        return any("delivery_date" in file.columns for file in self.files)
+        return self._has("delivery_date")
 
     @property
     def has_costs(self) -> bool:
         """Whether any file has costs."""
-        return any({"unit_cost", "line_cost"} & file.columns.keys() for file in self.files)
+        return self._has("unit_cost", "line_cost")
+
+    @property
+    def marks_promotions(self) -> bool:
+        """Whether any file says what promotions took off its lines, or has regular prices."""
+        return self._has("promotion_discount", "regular_price")
+
+    @property
+    def has_warehouses(self) -> bool:
+        """Whether any file says where its lines were picked."""
+        return self._has("warehouse")
+
+    def _has(self, *names: str) -> bool:
+        return any(name in file.columns for file in self.files for name in names)
 
     def names(self, connection: duckdb.DuckDBPyConnection) -> pl.DataFrame:
         """Return each SKU's most frequent name, where the export has names."""
-        if not any("name" in file.columns for file in self.files):
+        if not self._has("name"):
             return pl.DataFrame(schema={"sku": pl.String, "name": pl.String})
         connection.execute(
             f"create or replace temp view named_lines as select sku, name from ({self._lines}) "
@@ -214,7 +228,8 @@ def _corrected(lines: str, corrections: Path) -> str:
             lines.is_usable and corrections.reason is null as is_usable,
             coalesce(corrections.kept_quantity, lines.quantity) as quantity,
             lines.revenue * {kept} as revenue,
-            lines.cost * {kept} as cost
+            lines.cost * {kept} as cost,
+            lines.promotion_discount * {kept} as promotion_discount
         )
         from ({lines}) as lines left join {scan(corrections)} as corrections
             on lines.source = corrections.source and lines.line = corrections.line"""

@@ -83,11 +83,10 @@ def lines_query(
     order_id = rf"""regexp_replace({text("order_id")}, '^[\s#="]+|(\.0)?["\s]*$', '', 'g')"""
     signed = f"if({_is_return(cells)}, -abs(quantity), quantity)"
     quantity = adjustments.units(cells, signed if _sign_is_in_amount(cells) else "quantity")
-    revenue = adjustments.paid(
-        cells,
-        amount("unit_price", "line_total", column.get("line_discount")),
-        amount("unit_price", "line_total"),
-    )
+    listed = amount("unit_price", "line_total")
+    discounted = amount("unit_price", "line_total", column.get("line_discount"))
+    revenue = adjustments.paid(cells, discounted, listed)
+    promotion_discount, regular_price = adjustments.promotion(cells, listed)
     passes = " and ".join(f"({check.condition}) is not true" for check in checks) or "true"
     return rf"""
         select
@@ -104,6 +103,9 @@ def lines_query(
             {quantity} as quantity,
             {revenue} as revenue,
             abs({adjustments.kept(cells, amount("unit_cost", "line_cost"))}) as cost,
+            {promotion_discount} as promotion_discount,
+            {regular_price} as regular_price,
+            nullif(trim({text("warehouse")}), '') as warehouse,
             {_is_subscription(cells)} as is_subscription,
             {account(text("account_id"))} as account_id,
             {text("currency")} as currency,

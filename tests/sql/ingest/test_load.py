@@ -13,6 +13,7 @@ def spell(started_at, ended_at, discount=0.05):
 def lines(rows):
     line = {"sku": "a", "customer_id": "x", "quantity": 1.0, "revenue": 2.0, "cost": 1.0}
     line |= {"sku_key": "a", "customer_key": "x", "is_subscription": None}
+    line |= dict.fromkeys(["promotion_discount", "regular_price", "warehouse"])
     frame = pl.DataFrame([line | row for row in rows])
     return frame.with_columns(pl.col("is_subscription").cast(pl.Boolean), delivery_date="day")
 
