@@ -51,6 +51,7 @@ def _prices(planned: pl.DataFrame, history: History, ages: Integers) -> pl.DataF
     return planned.select("sku").with_columns(
         regular_price=np.where(promoted.any(axis=1), history.regular_price.round(9), np.nan),
         promoted=telling @ bits,
+        price_varies=False,
         promoted_week_share=ratio(cut.sum(axis=1), on_sale.sum(axis=1)),
         promoted_unit_share=np.minimum(ratio((units * cut).sum(axis=1), units.sum(axis=1)), 1),
         promotion_cut=ratio((units * history.cuts).sum(axis=1), (units * cut).sum(axis=1)),

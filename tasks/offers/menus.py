@@ -34,10 +34,13 @@ def menus_for(
     free = replace(free, fits=free.fits & may_get_one[:, None])
     ladder = np.array(model.settings.discounts)
     single = replace(free, discounts=ladder, same_discount=assortment.sku_of_segment)
-    return {
+    menus = {
         PER_SEGMENT: _keeping(previous.offers, skus, free, assortment, model),
         SINGLE_DISCOUNT: _keeping(previous.single_offers, skus, single, assortment, model),
     }
+    # Last, so that a standing offer goes too.
+    allowed = assortment.no_offer_reason.is_null().to_numpy()[:, None]
+    return {plan: replace(menu, fits=menu.fits & allowed) for plan, menu in menus.items()}
 
 
 def _keeping(offers: Table, skus: Skus, menu: Menu, assortment: Assortment, model: Model) -> Menu:

@@ -153,4 +153,7 @@ def _decisions(
         "does not pay at the SKU's single discount": np.full(len(room), plan == SINGLE_DISCOUNT),
     }
     decision = np.select(list(reasons.values()), list(reasons), "gain is below min_gain")
-    return pl.Series("decision", decision, dtype=pl.String)
+    of_the_sku = assortment.no_offer_reason.set(
+        assortment.segments["segment"] == "subscribed", None
+    )
+    return of_the_sku.fill_null(pl.Series(decision, dtype=pl.String)).rename("decision")

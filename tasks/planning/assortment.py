@@ -37,6 +37,11 @@ class Assortment:
         """The row in `skus` of each pool of stock."""
         return self.sku_of_segment if self.stock_per_segment else np.arange(self.skus.height)
 
+    @cached_property
+    def no_offer_reason(self) -> pl.Series:
+        """Why each segment's SKU may have no offer, or NULL if it may have one."""
+        return self.skus["no_offer_reason"].gather(self.sku_of_segment)
+
     def per_pool(self, column: str) -> Floats:
         """Return a column of `skus`, with a value for each pool of stock."""
         return numbers(self.skus, column)[self.sku_of_pool]

@@ -11,6 +11,7 @@ from .basis import WITHOUT_A_SHELF, describe_behaviour, describe_rhythm
 from .result import Result, Row, read_result
 from .wording import (
     DECISIONS,
+    NO_OFFER_REASONS,
     STATUSES,
     adding_up,
     counted,
@@ -122,6 +123,9 @@ def _adi_value(values: pl.DataFrame) -> Passage:
 
 
 def _offers(product: Row, segments: pl.DataFrame, offers: pl.DataFrame) -> Passage:
+    if reason := product["no_offer_reason"]:
+        why = NO_OFFER_REASONS.get(reason, "")
+        return Passage("3. Which offers pay", [f"It gets no offer ({reason}). {why}".strip()])
     ordered = segments.sort(-pl.col("buy_probability"), "segment").to_dicts()
     gains = pl.Series(
         adding_up(offers["gain"].to_list(), product["gain"], like=0), dtype=pl.Float64

@@ -2,8 +2,16 @@
 
 from collections.abc import Sequence
 
+# Why a planned product may have no offer. It is then the decision for its segments too.
+NO_OFFER_REASONS = {
+    "seasonal": "It sells in only a part of the year, or its season is ending or has just begun.",
+    "just launched": "It has been on sale too briefly to tell whether it will stay.",
+    "out of stock": "It sold steadily, and has not sold for two weeks.",
+    "not always on sale": "It is often off sale, so deliveries would fail.",
+}
+
 # Why a segment got no offer.
-DECISIONS = {
+DECISIONS = NO_OFFER_REASONS | {
     "buy only on promotion": "They have only ever bought it on promotion.",
     "smallest discount would leave too little margin": "Even the smallest discount would break "
     "`min_margin`, or take over half of an assumed margin.",

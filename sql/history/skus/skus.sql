@@ -110,6 +110,7 @@ select
     coalesce(
         described.price * (1 - subscribed.discount), described.delivery_price, described.price
     ) as subscribed_price,
+    null::varchar as no_offer_reason,
     case
         when
             list_contains($exclude_skus, described.sku)
