@@ -23,7 +23,9 @@ from .records.readers import unmatched_products, unmatched_promotions
 _PINNED = ("date_format", "decimal_separator", "encoding")
 
 
-def describe_inputs(settings: Settings, as_of: date | None, least_weeks: int = 0) -> list[str]:
+def describe_inputs(
+    settings: Settings, as_of: date | None, least_weeks: int = 0, today: date | None = None
+) -> list[str]:
     """Read everything that a run would, leave nothing behind, and return the lines to show."""
     with tempfile.TemporaryDirectory(prefix="subplan-") as scratch:
         folder = Path(scratch)
@@ -48,6 +50,11 @@ def describe_inputs(settings: Settings, as_of: date | None, least_weeks: int = 0
         heading = f"{', '.join(records.digests)}: {records.frame.height:,} {name}"
         lines += ["", heading, *_mapping(records.columns, records.notes)]
         warnings += unmatched_promotions(records.frame, skus) if name == "promotions" else []
+    if today and (age := (today - orders.last_day).days) > settings.max_order_age_days:
+        warnings.append(
+            f"The newest order is from {orders.last_day}, {age:,} days ago. A scheduled run would "
+            f"fail (max_order_age_days is {settings.max_order_age_days})."
+        )
     try:
         whole_weeks(orders, settings, least_weeks)
     except InputError as error:

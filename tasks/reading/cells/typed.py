@@ -4,7 +4,7 @@ Each distinct spelling is interpreted once, on the evidence of the whole file. W
 gives the same values, the column is that cast, and the file needs no rewriting.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import duckdb
@@ -12,7 +12,7 @@ import duckdb
 from ....sql import statement
 from ...errors import InputError
 from ...settings import Settings
-from ...store.database import literal
+from ...store.database import connect, literal
 from ..files.raw_table import RawTable
 
 BLANK = r"(?i)[\pZ\pC]*(|null|\\N|none|nan|nat|n/?a|#n/a|#nv|<na>|[-–—])[\pZ\pC]*"
@@ -40,6 +40,28 @@ class Question(InputError):
 def matches(cell: str, pattern: str) -> str:
     """Return SQL that is true where a whole cell fits `pattern`. Null counts as empty text."""
     return f"regexp_full_match(coalesce({cell}::varchar, ''), {literal(pattern)})"
+
+
+def customer_ids(spellings: Sequence[str]) -> list[str | None]:
+    """Normalise customers' identifiers as the reader does. A blank or a guest gives None."""
+    with connect() as connection:
+        given = "create temp table spellings as select unnest(?::varchar[]) as spelling"
+        connection.execute(given, [list(spellings)])
+        query = f"select spelling, value from ({statement('reading/identifier_spellings')})"
+        values = dict(connection.execute(query, _spelling_rules("customer_id")).fetchall())
+    return [values[spelling] for spelling in spellings]
+
+
+def _spelling_rules(
+    name: str, guest_id: str | None = None, in_brackets: bool = False
+) -> dict[str, Any]:
+    return {
+        "blank": BLANK_SKU if name == "sku" else BLANK,
+        "guest_id": guest_id,
+        "guests": GUESTS,
+        "is_customer": name == "customer_id",
+        "in_brackets": in_brackets,
+    }
 
 
 class Cells:
@@ -133,8 +155,7 @@ class Cells:
         """Define each of these columns as trimmed text that is null where it is blank."""
         layout = self.table.mapping.layout
         for name in self.present(*names):
-            is_customer = name == "customer_id"
-            guest_id = layout.guest_id if layout and is_customer else None
+            guest_id = layout.guest_id if layout and name == "customer_id" else None
             if self.types[name].endswith(INTEGER_TYPES) and guest_id is None:
                 self.expressions[name] = f"raw_{name}::varchar"
                 continue
@@ -143,13 +164,8 @@ class Cells:
                     f"{self.where(name)} has the type {self.types[name]}, which cannot hold one "
                     "exact identifier. Export one row per line, with the column as text."
                 )
-            parameters = {
-                "blank": BLANK_SKU if name == "sku" else BLANK,
-                "guest_id": guest_id,
-                "guests": GUESTS,
-                "is_customer": is_customer,
-                "in_brackets": name == "sku" and layout is not None and layout.name == "Odoo",
-            }
+            in_brackets = name == "sku" and layout is not None and layout.name == "Odoo"
+            parameters = _spelling_rules(name, guest_id, in_brackets)
             self.spell_out(name, statement("reading/identifier_spellings"), parameters)
             [(rounded,)] = self.fetch(f"select min(spelling) from spelled_{name} where is_rounded")
             if rounded:

@@ -20,7 +20,7 @@ from ..cells.amounts import single_currency
 from ..files.formats import guarded
 from ..files.raw_table import scan, stored
 from .corrections import overlap_warnings, write_corrections
-from .identities import with_latest_addresses, without_guests
+from .identities import with_latest_addresses, without_guests, write_accounts
 from .order_file import OrderFile, Tally
 from .parsing import parse_all
 
@@ -49,6 +49,8 @@ class Orders:
     warnings: list[str]
     currency: str | None
     files: list[OrderFile] = field(repr=False)
+    accounts: str | None = field(repr=False)
+    """A query for each `account_id` and `address` that it had, with its latest `customer_id`."""
     _lines: str = field(repr=False)
 
     @property
@@ -143,9 +145,11 @@ def read_orders(
 
     guest_ids = {each for file in files for each in file.guest_ids}.union(settings.guest_ids)
     lines = without_guests(_all_lines(files), sorted(guest_ids))
+    accounts = None
     with guarded(_named(files)), connect(settings.memory_limit, folder / "spill") as connection:
         if any("account_id" in file.columns for file in files):
-            lines = with_latest_addresses(connection, lines, as_of, folder / "accounts.parquet")
+            accounts = write_accounts(connection, lines, as_of, folder / "accounts.parquet")
+            lines = with_latest_addresses(connection, lines, accounts)
         connection.execute(f"create temp view all_lines as {lines}")
         if write_corrections(connection, files, as_of, folder / "corrections.parquet"):
             lines = _corrected(lines, folder / "corrections.parquet")
@@ -178,6 +182,7 @@ def read_orders(
         warnings=list(dict.fromkeys(warnings)),
         currency=currency,
         files=files,
+        accounts=accounts,
         _lines=lines,
     )
 

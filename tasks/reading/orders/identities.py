@@ -97,21 +97,28 @@ def without_guests(lines: str, guest_ids: Sequence[str]) -> str:
         ) from ({lines})"""
 
 
-def with_latest_addresses(
+def write_accounts(
     connection: duckdb.DuckDBPyConnection, lines: str, as_of: date, target: Path
 ) -> str:
-    """Give all lines of an account its latest `customer_id`, which a mailing can reach."""
+    """Store each account's identifiers with its latest one, and return a query for them."""
     connection.execute(f"create or replace temp view account_lines as {lines}")
     connection.execute(
-        f"create or replace temp table moved as {statement('reading/moved_accounts')}",
+        f"create or replace temp table accounts as {statement('reading/accounts')}",
         {"as_of": as_of, "most_addresses": MOST_ADDRESSES},
     )
-    if not store(connection, "from moved", target):
+    store(connection, "from accounts", target)
+    return f"from {scan(target)}"
+
+
+def with_latest_addresses(connection: duckdb.DuckDBPyConnection, lines: str, accounts: str) -> str:
+    """Give all lines of an account its latest `customer_id`, which a mailing can reach."""
+    moved = f"select distinct * exclude (address) from ({accounts}) where address <> customer_id"
+    if not connection.execute(f"{moved} limit 1").fetchall():
         return lines
     return f"""
         select lines.* replace (
             coalesce(moved.customer_id, lines.customer_id) as customer_id,
             coalesce(moved.customer_key, lines.customer_key) as customer_key
         )
-        from ({lines}) as lines left join {scan(target)} as moved
+        from ({lines}) as lines left join ({moved}) as moved
             on lines.account_id = moved.account_id"""

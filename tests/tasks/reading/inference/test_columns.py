@@ -10,6 +10,7 @@ from support import subplan
 
 from subplan.tasks.errors import InputError
 from subplan.tasks.reading import describe_inputs
+from subplan.tasks.reading.cells.typed import customer_ids
 from subplan.tasks.settings import Settings
 from subplan.tasks.store.database import connect
 
@@ -245,6 +246,14 @@ def test_an_account_keeps_its_latest_address_across_files(read, write):
     result = read(write(header + old), write(header + new, "new.csv"))
     people = [each.removesuffix("@x.example") for each in result["customer_id"]]
     assert people == ["new", "g", "new", "new", "h", "555 01"]
+    with connect() as connection:
+        accounts = connection.sql(result.orders.accounts).pl().filter(account_id="1")
+    assert set(accounts["address"]) == {"1", "old@x.example", "new@x.example"}
+    assert set(accounts["customer_id"]) == {"new@x.example"}
+
+
+def test_identifiers_from_elsewhere_are_spelled_as_in_the_orders():
+    assert customer_ids([" A@X.example", "17.0", "Guest"]) == ["a@x.example", "17", None]
 
 
 def test_a_large_file_is_judged_to_its_end_and_applied_to_every_line(read, tmp_path):

@@ -1,5 +1,5 @@
--- One row per account whose lines name several customers, with the latest of them. One with very
--- many stands for guests, and is left out.
+-- One row per account and identifier on its lines, with the account's latest identifier. An account
+-- with very many stands for guests, and is left out.
 with spellings as (
     select
         account_id,
@@ -14,8 +14,8 @@ with spellings as (
 
 select
     account_id,
-    arg_max(customer_id, recency) as customer_id,
-    arg_max(customer_key, recency) as customer_key
+    customer_id as address,
+    arg_max(customer_id, recency) over (partition by account_id) as customer_id,
+    arg_max(customer_key, recency) over (partition by account_id) as customer_key
 from spellings
-group by account_id
-having count(*) between 2 and $most_addresses
+qualify count(*) over (partition by account_id) <= $most_addresses
