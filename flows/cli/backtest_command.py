@@ -15,6 +15,7 @@ from .options import (
     Products,
     Promotions,
     Subscriptions,
+    Waste,
 )
 
 
@@ -23,6 +24,7 @@ def backtest(
     products: Products = None,
     subscriptions: Subscriptions = None,
     promotions: Promotions = None,
+    waste: Waste = None,
     out: Out = None,
     config: Config = None,
     as_of: AsOf = None,
@@ -42,6 +44,7 @@ def backtest(
     files = {
         "products": products,
         "promotions": promotions,
+        "waste": waste,
         "subscriptions": subscriptions,
         "out": out,
     }

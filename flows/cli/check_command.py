@@ -8,6 +8,7 @@ def check(
     subscriptions: options.Subscriptions = None,
     responses: options.Responses = None,
     promotions: options.Promotions = None,
+    waste: options.Waste = None,
     config: options.Config = None,
     as_of: options.AsOf = None,
     assignments: options.Assignments = None,
@@ -25,6 +26,7 @@ def check(
         subscriptions=subscriptions,
         responses=responses,
         promotions=promotions,
+        waste=waste,
     )
     least_weeks = choose_model(settings).least_weeks
     for line in describe_inputs(settings, as_of and as_of.date(), least_weeks):

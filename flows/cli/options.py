@@ -21,6 +21,7 @@ Products = Annotated[str | None, Option(metavar="FILE", help="Names, costs and s
 Subscriptions = Annotated[str | None, Option(metavar="FILE", help="Who subscribes or has.")]
 Responses = Annotated[str | None, Option(metavar="FILE", help="Who accepted which offer.")]
 Promotions = Annotated[str | None, Option(metavar="FILE", help="The calendar of promotions.")]
+Waste = Annotated[str | None, Option(metavar="FILE", help="What was thrown away, and when.")]
 Out = Annotated[
     Path | None, Option(metavar="FILE", help="The output file.", show_default="subplan.duckdb")
 ]

@@ -16,6 +16,7 @@ from .options import (
     Promotions,
     Responses,
     Subscriptions,
+    Waste,
 )
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ def pilot(
     subscriptions: Subscriptions = None,
     responses: Responses = None,
     promotions: Promotions = None,
+    waste: Waste = None,
     out: Out = None,
     config: Config = None,
     as_of: AsOf = None,
@@ -76,6 +78,7 @@ def pilot(
     files = {
         "products": products,
         "promotions": promotions,
+        "waste": waste,
         "subscriptions": subscriptions,
         "responses": responses,
     }

@@ -16,6 +16,7 @@ from .options import (
     Promotions,
     Responses,
     Subscriptions,
+    Waste,
 )
 
 
@@ -25,6 +26,7 @@ def serve(
     subscriptions: Subscriptions = None,
     responses: Responses = None,
     promotions: Promotions = None,
+    waste: Waste = None,
     out: Out = None,
     config: Config = None,
     model: Model = None,
@@ -56,6 +58,7 @@ def serve(
             files = {
                 "products": products,
                 "promotions": promotions,
+                "waste": waste,
                 "subscriptions": subscriptions,
                 "responses": responses,
             }

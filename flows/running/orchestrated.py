@@ -25,8 +25,8 @@ from ...tasks.errors.faults import is_passing, notices
 from ...tasks.errors.withholding import (
     original_of,
     restoring_cells,
-    warning_without_cells,
     withholding_cells,
+    without_cells,
 )
 from ...tasks.settings import Settings
 from ...tasks.store.steps import M, P, R, StepResult, by_part, describe_tables, merged, step_of
@@ -160,7 +160,7 @@ def _worth_another_attempt(task: Task[..., Any], task_run: TaskRun, state: State
 class _NoticesToPrefect(APILogHandler):
     def emit(self, record: logging.LogRecord) -> None:
         record = copy.copy(record)  # The terminal gets the same one.
-        record.msg, record.args = warning_without_cells(record.getMessage()), None
+        record.msg, record.args = without_cells(record.getMessage()), None
         super().emit(record)
 
 

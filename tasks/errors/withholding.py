@@ -78,6 +78,3 @@ def _stand_in(error: BaseException) -> Exception:
     message = whole if is_fault else without_cells(whole)
     kind = InputError if isinstance(error, InputError) else RunError
     return kind(whole if message == whole else f"{message} {_WHERE_TO_LOOK}")
-
-
-warning_without_cells = without_cells

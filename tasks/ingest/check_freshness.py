@@ -1,17 +1,20 @@
 """Check that tonight's export is whole and new, since nobody watches a scheduled run."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from statistics import median
 from zoneinfo import ZoneInfo
+
+import polars as pl
 
 from ..errors import InputError
 from ..output.previous import previous_table
 from ..reading.records.product_guard import Verdict, check_product_file
 from ..settings import Settings
-from ..store.steps import StepResult, run_warnings, step
+from ..store.steps import RunWarning, StepResult, run_warnings, step
 from .results import Inputs
 
 _USUAL_WEEKS = 8
+_SAME_DATES = "volume"  # the topic of that check's warning
 
 
 @step("Check that the orders are fresh")
@@ -21,15 +24,20 @@ def check_freshness(inputs: Inputs, settings: Settings, refuse: bool | None) -> 
     With `refuse`, findings fail the run, and otherwise they are warnings. None means that someone
     chose the date, so only the product file is checked.
     """
-    checks = () if refuse is None else (_age, _last_week, _whole_export)
-    warnings = [warning for check in checks if (warning := check(inputs, settings))]
+    checks = {_age: "freshness", _last_week: "freshness", _same_dates: _SAME_DATES}
+    warnings = tuple(
+        RunWarning(topic, message)
+        for check, topic in checks.items()
+        if refuse is not None and (message := check(inputs, settings))
+    )
     products = _product_file(inputs, settings)
-    if refuse and (reasons := [*warnings, *inputs.refusals, *filter(None, [products.refusal])]):
+    reasons = [*(each.message for each in warnings), *inputs.refusals, products.refusal]
+    if refuse and any(reasons):
         raise InputError(
-            f"{' '.join(reasons)} The last run's offers stay. Check the export; if it is right, "
-            "start a run by hand."
+            f"{' '.join(filter(None, reasons))} The last run's offers stay. Check "
+            "the export; if it is right, start a run by hand."
         )
-    found = run_warnings("freshness", warnings) + run_warnings("products", products.warnings)
+    found = warnings + run_warnings("products", products.warnings)
     return StepResult(inputs.store, warnings=found)
 
 
@@ -59,21 +67,47 @@ def _last_week(inputs: Inputs, settings: Settings) -> str | None:
     volume = inputs.store.query("ingest/recent_volume", inputs.order_lines, weeks=weeks)
     by_age = dict(volume.iter_rows())
     last, *earlier = (by_age.get(age, 0) for age in range(weeks))
-    return _collapse(settings, "the last week", last, "a usual week", median(earlier or [0]))
-
-
-def _whole_export(inputs: Inputs, settings: Settings) -> str | None:
-    """Catches an export that was not sorted by date, and so lost a part of every week."""
-    runs = previous_table(settings, "runs").sort("finished_at")
-    before = runs["lines_used"][-1] if runs.height else 0
-    return _collapse(settings, "the export", inputs.orders.lines_used, "the last run", before)
-
-
-def _collapse(settings: Settings, what: str, lines: int, other: str, usual: float) -> str | None:
-    share = settings.min_volume_share
-    if lines >= share * usual:
+    usual, least = median(earlier or [0]), settings.min_volume_share
+    if last >= least * usual:
         return None
     return (
-        f"The volume has collapsed: {what} has {lines:,} order lines, against {usual:,.0f} in "
-        f"{other} (min_volume_share is {share:g})."
+        f"The volume has collapsed: the last week has {last:,} order lines, against {usual:,.0f} "
+        f"in a usual week (min_volume_share is {least:g})."
     )
+
+
+def _same_dates(inputs: Inputs, settings: Settings) -> str | None:
+    """Catches an export that lost or repeated a part of every week, or lost its beginning."""
+    runs, least = previous_table(settings, "runs").sort("finished_at"), settings.min_volume_share
+    if runs.is_empty() or not least or _is_back_to_normal(inputs, runs, settings):
+        return None
+    # An export of the last so many weeks may have moved on since.
+    then, passed = runs["as_of"][-1], inputs.store.as_of - runs["as_of"][-1]
+    start = then - timedelta(weeks=runs["weeks"][-1]) + passed
+    weeks = previous_table(settings, "weekly_demand").filter(pl.col("week_start") >= start)
+    if passed < timedelta(0) or not (before := weeks["units"].sum()):
+        return None
+    days = {"first_day": weeks["week_start"].min(), "end_day": then}
+    units = inputs.store.query("ingest/units_between", inputs.order_lines, **days).item()
+    if _is_alike(units, before, least):
+        return None
+    return (
+        f"The volume has {'collapsed' if units < before else 'jumped'}: the export has "
+        f"{units:,.0f} units from {days['first_day']} to {then - timedelta(days=1)}, and the last "
+        f"run's had {before:,.0f} for the same days (min_volume_share is {least:g})."
+    )
+
+
+def _is_back_to_normal(inputs: Inputs, runs: pl.DataFrame, settings: Settings) -> bool:
+    """A faulty export that was run by hand must not get the mended one refused."""
+    if runs.height < 2 or _SAME_DATES not in previous_table(settings, "warnings")["topic"]:
+        return False
+    earlier, faulty = runs["lines_used"].tail(2)
+    lines = inputs.orders.lines_used
+    is_nearer = abs(lines - earlier) < abs(lines - faulty)
+    return is_nearer and _is_alike(lines, earlier, settings.min_volume_share)
+
+
+def _is_alike(volume: float, before: float, least_share: float) -> bool:
+    """As much may be gained as lost: with a share of 0.5, from a half to one and a half."""
+    return abs(volume - before) <= max(1 - least_share, 1e-6) * before

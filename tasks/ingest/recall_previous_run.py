@@ -17,7 +17,7 @@ def recall_previous_run(inputs: Inputs, model: Model) -> PreviousRun:
 
     def recalled(name: str) -> pl.DataFrame:
         """A run that looks back knows nothing of a later one."""
-        rows = previous_table(settings, name)
+        rows = inputs.under_current_skus(previous_table(settings, name), "segment")
         return rows.clear() if made_for and made_for > store.as_of else rows
 
     offers = recalled("subscription_offers")
@@ -25,6 +25,7 @@ def recall_previous_run(inputs: Inputs, model: Model) -> PreviousRun:
     if model.keeps_offers and offers.height:
         with open_result(settings.out) as result:
             members = result.sql(sql.statement("ingest/held_members")).pl()
+        members = inputs.under_current_skus(members, "customer_id")
     slack = pl.lit(settings.habit_slack, pl.Float64)
     return PreviousRun(
         store,

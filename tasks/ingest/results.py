@@ -3,9 +3,12 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+import polars as pl
+
 from ..reading import Orders
 from ..store.steps import StepResult
 from ..store.tables import Table
+from .families import under_current_skus
 
 
 @dataclass(frozen=True)
@@ -17,16 +20,30 @@ class Inputs(StepResult):
     sales: Table
     order_names: Table
     products: Table
+    families: Table
     categories: Table
     subscription_periods: Table
     responses: Table
     promotions: Table
+    waste: Table
     orders: Orders
     refusals: tuple[str, ...]
     """The readers' warnings that are grave enough to fail a scheduled run."""
     digests: dict[str, str]
     run_id: str
     started_at: datetime
+
+    def under_current_skus(self, rows: pl.DataFrame, *key: str) -> pl.DataFrame:
+        """Bring an earlier run's rows under the SKUs that their families sell now.
+
+        Where rows then share a SKU and `key`, the current SKU's own row stays, or else the first.
+        """
+        families = self.families.read()
+        if families.is_empty():
+            return rows
+        own_first = rows.sort(pl.col("sku").is_in(families["sku"].implode()), maintain_order=True)
+        moved = under_current_skus(own_first, families)
+        return moved.unique(["sku", *key], keep="first", maintain_order=True)
 
 
 @dataclass(frozen=True)

@@ -38,8 +38,7 @@ def check_exports(entries: Sequence[ExportEntry], settings: Settings) -> None:
 
 def _refuse_sources(file: Path, settings: Settings) -> None:
     """Also in an input's folder or glob, where the next run would read the export."""
-    others = settings.products, settings.subscriptions, settings.responses, settings.promotions
-    for name in filter(None, (*settings.orders, *others)):
+    for name in filter(None, (*settings.orders, *settings.record_files)):
         if name.startswith("postgres:"):
             continue
         for spelling in name, name.rpartition("#")[0] or name:  # Less a workbook's sheet.

@@ -18,14 +18,17 @@ from .records.readers import (
     read_promotions,
     read_responses,
     read_subscriptions,
+    read_waste,
 )
 from .records.subscriptions import with_discounts
+from .records.waste import plausible_waste
 
 _READERS = {
     "products": read_catalogue,
     "subscriptions": read_subscriptions,
     "responses": read_responses,
     "promotions": read_promotions,
+    "waste": read_waste,
 }
 
 
@@ -64,6 +67,9 @@ def read_inputs(
             records["subscriptions"] = replace(subscriptions, frame=frame)
         if subscriptions:
             warnings += _unknown_subscribers(connection, orders, subscriptions)
+        if "waste" in records:
+            records["waste"], about_waste = plausible_waste(connection, orders, records["waste"])
+            warnings += about_waste
     refusals = [refusal for each in records.values() for refusal in each.refusals]
     return ShopFiles(orders, records, warnings, refusals)
 

@@ -16,7 +16,8 @@ from .wording import adding_up, money, signed
 # These name files or machines, or only concern keeping the last run's offers.
 _NOT_COMPARED = {
     *ServingSettings.model_fields,
-    *("orders", "products", "subscriptions", "responses", "promotions", "out", "exports"),
+    *("orders", "products", "subscriptions", "responses", "promotions", "waste"),
+    *("out", "exports"),
     *("work_dir", "memory_limit", "dask", "publish_order_lines", "change_threshold"),
 }
 _LONGEST_VALUE = 80

@@ -16,7 +16,8 @@ from .whole import Settings
 
 DEFAULT_CONFIG = Path("subplan.toml")
 ANY_NAME = "<name>"
-_PATH_KEYS = ("orders", "products", "subscriptions", "responses", "promotions", "out", "work_dir")
+_PATH_KEYS = ("orders", "products", "subscriptions", "responses", "promotions", "waste")
+_PATH_KEYS += ("out", "work_dir")
 _EXPORT_PATH_KEYS = ("to", "variants")
 
 

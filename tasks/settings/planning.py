@@ -12,6 +12,7 @@ MOST_DAYS = 60  # between orders, or until one arrives
 Discount = Annotated[float, Field(gt=0, lt=1)]
 OrderInterval = Annotated[int, Field(ge=1, le=MOST_DAYS)]
 LeadTime = Annotated[int, Field(ge=0, le=MOST_DAYS)]
+CaseSize = Annotated[float, Field(ge=1, le=10_000)]
 Cadence = Annotated[int, Field(ge=1, le=52)]
 
 
@@ -57,6 +58,7 @@ class PlanningSettings(Section):
     lead_time_days: LeadTime = Field(
         default=1, description="Days until such an order is on the shelf, from 0 to 60."
     )
+    case_size: CaseSize = Field(default=1, description="Units in a supplier's case.")
     min_margin: float = Field(
         default=0,
         ge=0,

@@ -19,7 +19,7 @@ ORDER_COLUMNS = (
 PRODUCT_COLUMNS = (
     *("sku", "name", "category", "price", "unit_cost", "shelf_life_days"),
     *("salvage_value", "service_level", "popularity", "variant_id"),
-    *("order_every_days", "lead_time_days", "tax_rate"),
+    *("order_every_days", "lead_time_days", "tax_rate", "case_size", "family"),
 )
 SUBSCRIPTION_COLUMNS = (
     *("customer_id", "sku", "started_at", "ended_at"),
@@ -27,6 +27,7 @@ SUBSCRIPTION_COLUMNS = (
 )
 RESPONSE_COLUMNS = ("customer_id", "sku", "offered_at", "discount", "cadence_weeks", "accepted")
 PROMOTION_COLUMNS = ("sku", "starts_on", "ends_on", "kind", "price", "discount")
+WASTE_COLUMNS = ("sku", "wasted_on", "quantity", "warehouse")
 # Columns that change what the others mean. They are recognised by their values as well.
 FURTHER_ORDER_COLUMNS = (
     *("discount_percent", "discount_amount", "order_discount", "order_subtotal"),
@@ -34,7 +35,11 @@ FURTHER_ORDER_COLUMNS = (
     *("source", "tags", "subscription_id", "account_id", "other_customer_id"),
     *("promotion_discount", "regular_price", "warehouse"),
 )
-FURTHER_PRODUCT_COLUMNS = ("handle", "parent_sku", "product_status", "other_category")
+OPTION_COLUMNS = ("option_1", "option_2", "option_3")
+FURTHER_PRODUCT_COLUMNS = (
+    *("handle", "parent_sku", "product_status", "is_retired", "other_category"),
+    *OPTION_COLUMNS,
+)
 FURTHER_SUBSCRIPTION_COLUMNS = (
     "subscription_status",
     "subscription_price",
@@ -178,6 +183,7 @@ class ReadingSettings(Section):
         is_calendar = info.field_name == "promotion_columns"
         ours = set(PROMOTION_COLUMNS if is_calendar else PRODUCT_COLUMNS + FURTHER_PRODUCT_COLUMNS)
         if info.field_name == "columns":
+            ours.update(WASTE_COLUMNS)
             ours.update(ORDER_COLUMNS, SUBSCRIPTION_COLUMNS, RESPONSE_COLUMNS, PROMOTION_COLUMNS)
             ours.update(FURTHER_ORDER_COLUMNS, FURTHER_SUBSCRIPTION_COLUMNS)
         for name in sorted(columns.keys() - ours):

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from .exports import ExportEntry
 from .feedback import FeedbackSettings
-from .planning import LeadTime, OrderInterval, PlanningSettings
+from .planning import CaseSize, LeadTime, OrderInterval, PlanningSettings
 from .reading import ReadingSettings
 from .section import Section
 from .serving import ServingSettings
@@ -27,6 +27,9 @@ class Category(Section):
     lead_time_days: LeadTime | None = Field(
         default=None,
         description="Days until an order arrives, from 0 to 60, in place of the shop's.",
+    )
+    case_size: CaseSize | None = Field(
+        default=None, description="Units in a supplier's case, in place of the shop's."
     )
     min_margin: float | None = Field(
         default=None, ge=0, lt=1, description="In place of the shop's `min_margin`."
@@ -56,6 +59,7 @@ class Settings(ServingSettings, FeedbackSettings, ReadingSettings, PlanningSetti
     subscriptions: str | None = Field(default=None, description="The subscription file.")
     responses: str | None = Field(default=None, description="The file of responses to offers.")
     promotions: str | None = Field(default=None, description="The calendar of promotions.")
+    waste: str | None = Field(default=None, description="The record of what was thrown away.")
     out: Path = Field(default=Path("subplan.duckdb"), description="The output file.")
     exports: list[ExportEntry] = Field(
         default=[], description="Files that every run writes, each under `[[exports]]`."
@@ -92,3 +96,8 @@ class Settings(ServingSettings, FeedbackSettings, ReadingSettings, PlanningSetti
         "that all workers see under the same path.",
     )
     dask: DaskSettings = DaskSettings()
+
+    @property
+    def record_files(self) -> tuple[str | None, ...]:
+        """Return the input files other than the orders, with None for each that is not given."""
+        return self.products, self.subscriptions, self.responses, self.promotions, self.waste

@@ -13,6 +13,7 @@ from ...settings.reading import (
     PROMOTION_COLUMNS,
     RESPONSE_COLUMNS,
     SUBSCRIPTION_COLUMNS,
+    WASTE_COLUMNS,
 )
 from .translations import TRANSLATED
 
@@ -259,6 +260,8 @@ PRODUCTS = FileKind(
         variant_id="shopify variant id, varianten id",
         order_every_days="order interval days > order interval > bestellrhythmus",
         lead_time_days="supplier lead time > lead time > wiederbeschaffungszeit",
+        case_size="units per case > case pack > case quantity > case qty > gebindegröße > colisage"
+        "> unidades por caja > pezzi per collo > stuks per doos",
         tax_rate="vat rate > steuersatz > mwst satz",
     ),
     further=FURTHER_PRODUCT_COLUMNS,
@@ -300,5 +303,21 @@ PROMOTIONS = FileKind(
         "ende, enddatum, bis, gültig bis",
         kind="promotion type, promo type, aktionsart > type, art, channel",
         price="promotion price, promo price, sale price, special price, aktionspreis > preis",
+    ),
+)
+
+WASTE = FileKind(
+    "waste",
+    WASTE_COLUMNS,
+    ("sku", "wasted_on", "quantity"),
+    _SHARED
+    | _ranks(
+        wasted_on="waste date, wasted at, date wasted, written off on, write off date, scrap date,"
+        "discarded on, abschriftdatum, abgeschrieben am > date, datum > day > fecha > data",
+        quantity="wasted quantity, quantity wasted, waste quantity, waste qty, wasted units,"
+        "units wasted, abschriftmenge > qty, units, menge, anzahl"
+        "> wasted, waste, abschrift, verderb, casse, merma, scarto, derving",
+        warehouse="warehouse id > warehouse code > warehouse name > lager > entrepôt > almacén"
+        "> magazzino > magazijn > magazyn > armazém",
     ),
 )

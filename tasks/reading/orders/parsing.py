@@ -11,6 +11,7 @@ from ...settings.reading import (
     PROMOTION_COLUMNS,
     RESPONSE_COLUMNS,
     SUBSCRIPTION_COLUMNS,
+    WASTE_COLUMNS,
 )
 from ..cells import reasons
 from ..cells.typed import Question
@@ -35,7 +36,7 @@ def parse_all(settings: Settings, folder: Path, cache_dir: Path | None) -> Parse
     """Parse every order file. What one file leaves open, others with its headers may settle."""
     if not settings.orders:
         raise InputError("No order files were given. Name them, or set `orders` in subplan.toml.")
-    others = settings.products, settings.subscriptions, settings.responses, settings.promotions
+    others = settings.record_files
     own_folders = [str(each) for each in (folder.parent, cache_dir) if each]
     sources, warnings = find_sources(settings.orders, [*filter(None, others), *own_folders])
     parser = _Parser(settings, folder, Cache(cache_dir))
@@ -138,6 +139,7 @@ def _check_mappings(files: list[OrderFile], settings: Settings) -> None:
         (settings.subscriptions, SUBSCRIPTION_COLUMNS),
         (settings.responses, RESPONSE_COLUMNS),
         (settings.promotions, PROMOTION_COLUMNS),
+        (settings.waste, WASTE_COLUMNS),
     ):
         names -= set(columns if other else ())
     headers = list(dict.fromkeys(header for file in files for header in file.headers))

@@ -2,13 +2,25 @@
 
 import polars as pl
 
-from ...settings.reading import PRODUCT_COLUMNS
+from ...settings.reading import OPTION_COLUMNS, PRODUCT_COLUMNS
+from ..cells.typed import NO, YES
 from ..headers.mapping import Mapping
 from ..headers.vocabulary import ORDERS, simplified
 from ..inference.column_sample import ColumnSample
 
-_RETIRED = r"(?i)^\W*(archiv|draft|inactive|disabled|deleted|trash|discontinued|inaktiv|entwurf"
-_RETIRED += r"|brouillon|inactif|borrador|inactivo|bozza|inattivo|gearchiveerd|concept|inactief)"
+_RETIRED = r"(?i)^\W*(archiv|draft|inactiv|disabled|deleted|trash|discontinued|delisted|retired"
+_RETIRED += r"|unpublished|obsolete|not active|inaktiv|deaktiviert|entwurf|ausgelistet|gelöscht"
+_RETIRED += r"|brouillon|inactif|d[ée]sactiv|supprim|borrador|descatalogad|bozza|inattiv|disattiv"
+_RETIRED += r"|gearchiveerd|concept|inactief|nieaktywn|zarchiwiz|wycofan|szkic|inativ|arquivad"
+_RETIRED += r"|rascunho|descontinuad)"
+# Headers of columns that say yes or no, in place of a status.
+_ON_SALE = r"^(is |product )?(a[ck]ti(ve?|f|ef|vo)|attivo|ativo|aktywny|enabled|published|publie"
+_ON_SALE += r"|veroffentlicht|publicado|pubblicato|gepubliceerd|opublikowan[oy])( 0 1)?$"
+_OFF_SALE = r"^(is )?(archiv\w+|discontinued|deleted|disabled|inactive|delisted|ausgelistet"
+_OFF_SALE += r"|gesperrt|descatalogado|gearchiveerd|arquivado|zarchiwizowany)$"
+_SWITCHED_OFF = rf"(?i)^({NO}|'?-1)$"  # WooCommerce's drafts are published -1.
+_OPTION = r"^(option ?\d value|varia(nte?|tion|zione)( (name|title|titel))?|declinaison|wariant)$"
+_NO_OPTION = "(?i)^(default( title)?|regular|standard)$"
 ORDER_FILE = "order file"  # The key of that doubt.
 _CATEGORY = r"^(product |produkt)?(typ|type|tipo)$|department|categor|kategor"
 
@@ -19,9 +31,10 @@ def infer_product_columns(sample: ColumnSample) -> None:
         sample.apply(column, "a product's first row describes all its variants.", "handle")
     for column in sample.unused("^parent( sku)?$"):
         sample.apply(column, "a variant has its parent's name and category.", "parent_sku")
-    for column in sample.unused("status|statut|^(stato|estado|state)$"):
-        if column.values.str.contains(_RETIRED).any():
-            sample.apply(column, "an archived row gives way to an active one.", "product_status")
+    for column in sample.unused(_OPTION):
+        if not column.is_flag:
+            sample.apply(column, "it tells a product's variants apart by name.", *OPTION_COLUMNS)
+    _infer_status(sample)
     if "category" in sample:
         is_blank = sample["category"].text.is_null() | sample["category"].fits("uncategori[sz]ed")
         for column in sample.unused(_CATEGORY, r"google|\bid\b|tax"):
@@ -36,6 +49,21 @@ def infer_product_columns(sample: ColumnSample) -> None:
         )
 
 
+def _infer_status(sample: ColumnSample) -> None:
+    effect = "archived and draft products get no offer."
+    statuses = list(sample.unused("status|statut|^(stato|estado|state|etat)$", "tax|stock|steuer"))
+    for column in statuses:
+        if column.values.str.contains(_RETIRED).any():
+            sample.apply(column, effect, "product_status")
+    # Beside a status, "Published" is about one sales channel.
+    for column in () if statuses else sample.unused(_ON_SALE):
+        if column.values.str.contains(_SWITCHED_OFF).any():
+            sample.apply(column, effect, "product_status")
+    for column in sample.unused(_OFF_SALE):
+        if column.is_flag and column.is_set.any():
+            sample.apply(column, effect, "is_retired")
+
+
 def _has_order_headers(mapping: Mapping) -> bool:
     headers = set(map(simplified, mapping.headers))
     return all(headers & ORDERS.headers_for(name) for name in ("customer_id", "ordered_at"))
@@ -46,7 +74,10 @@ def completed(rows: pl.DataFrame) -> pl.DataFrame:
     category = pl.col("category")
     stated = pl.when(~category.str.contains("(?i)^uncategori[sz]ed$")).then(category)
     rows = rows.with_columns(category=pl.coalesce(stated, "other_category", category))
-    described = ("name", "category", "product_status")
+    is_retired = pl.col("product_status").str.contains(f"{_RETIRED}|{_SWITCHED_OFF}")
+    is_retired |= pl.col("is_retired").str.contains(f"(?i)^({YES})$").fill_null(False)
+    rows = rows.with_columns(is_retired=is_retired)
+    described = ("name", "category", "is_retired")
     first = pl.when(pl.col("handle").is_not_null()).then(pl.col(described).first().over("handle"))
     parents = (
         rows.drop_nulls("sku").unique("sku", keep="first").select(*described, parent_sku="sku")
@@ -55,13 +86,29 @@ def completed(rows: pl.DataFrame) -> pl.DataFrame:
         rows.join(parents, on="parent_sku", how="left", suffix="_parent", maintain_order="left")
         .with_columns(first.name.suffix("_first"))
         .with_columns(pl.coalesce(each, f"{each}_first", f"{each}_parent") for each in described)
+        # A variant goes with its parent, whatever its own row says.
+        .with_columns(
+            is_retired=pl.any_horizontal("is_retired", "is_retired_parent").fill_null(False)
+        )
+        .with_columns(name=_with_options(pl.col("name")))
         .select(rows.columns)
     )
 
 
+def _with_options(name: pl.Expr) -> pl.Expr:
+    """Name a variant as order lines do: Coffee - 250 g / Ground."""
+    options = pl.concat_str(
+        (pl.when(~pl.col(each).str.contains(_NO_OPTION)).then(each) for each in OPTION_COLUMNS),
+        separator=" / ",
+        ignore_nulls=True,
+    )
+    is_named = name.str.ends_with(options)
+    return pl.when(is_named).then(name).otherwise(name + " - " + options)
+
+
 def one_row_per_sku(rows: pl.DataFrame) -> tuple[pl.DataFrame, dict[str, str]]:
     """Merge each SKU's rows into one, and describe the SKUs whose rows disagree."""
-    is_retired = pl.col("product_status").str.contains(_RETIRED).fill_null(False)
+    is_retired = pl.col("is_retired")
     rows = rows.filter(~is_retired | is_retired.all().over("sku"))
     repeated, conflicts = rows.filter(pl.col("sku").is_duplicated()), {}
     for name in [name for name in PRODUCT_COLUMNS if name not in ("sku", "name")]:
@@ -71,5 +118,9 @@ def one_row_per_sku(rows: pl.DataFrame) -> tuple[pl.DataFrame, dict[str, str]]:
         for sku, places in clashes.sort("sku").iter_rows():
             message = f"The SKU {sku!r} has two values for {name}: {', and '.join(places)}."
             conflicts.setdefault(sku, message)
-    merged = rows.select(PRODUCT_COLUMNS).group_by("sku").agg(pl.all().drop_nulls().first())
+    merged = (
+        rows.select(*PRODUCT_COLUMNS, "is_retired")
+        .group_by("sku")
+        .agg(pl.all().drop_nulls().first())
+    )
     return merged.sort("sku"), conflicts

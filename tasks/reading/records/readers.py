@@ -1,4 +1,4 @@
-"""The product, subscription and response files, and the promotion calendar."""
+"""Read the product, subscription, response and waste files, and the promotion calendar."""
 
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -17,9 +17,18 @@ from ..cells.reasons import Check
 from ..cells.typed import BLANK, Cells
 from ..files.formats import fetch, guarded, open_table
 from ..files.sources import Source, find_sources
-from ..headers.vocabulary import ORDERS, PRODUCTS, PROMOTIONS, RESPONSES, SUBSCRIPTIONS, FileKind
+from ..headers.vocabulary import (
+    ORDERS,
+    PRODUCTS,
+    PROMOTIONS,
+    RESPONSES,
+    SUBSCRIPTIONS,
+    WASTE,
+    FileKind,
+)
 from ..inference.column_sample import ColumnSample, SamplingMapper
 from ..orders.combined import reading_folder
+from .bad_cells import check_ranges, clear_unreadable, share_tolerated
 from .catalogue import ORDER_FILE, completed, infer_product_columns, one_row_per_sku
 from .subscriptions import in_our_terms, infer_subscription_columns
 
@@ -27,7 +36,9 @@ _IDENTIFIERS = ("sku", "customer_id", "variant_id")
 _TEXTS = (
     "name",
     "category",
+    "family",
     "kind",
+    "warehouse",
     *PRODUCTS.further,
     "subscription_status",
     "interval",
@@ -35,7 +46,7 @@ _TEXTS = (
 )
 # A subscription file needs each of these, or else what stands in for it.
 _STAND_INS = {"discount": "subscription_price", "cadence_weeks": "interval"}
-_DATES = ("started_at", "ended_at", "offered_at", "starts_on", "ends_on")
+_DATES = ("started_at", "ended_at", "offered_at", "starts_on", "ends_on", "wasted_on")
 _FRACTION = "Write a fraction such as 0.05, or a percentage with its sign, such as 5%"
 # Each number's valid range, as a condition and in words.
 _RANGES = {
@@ -63,8 +74,14 @@ _RANGES = {
         f"lead_time_days between 0 and {MOST_DAYS} and lead_time_days % 1 = 0",
         f"must be a whole number of days from 0 to {MOST_DAYS}",
     ),
+    "case_size": ("case_size between 1 and 10000", "must be from 1 to 10,000 units"),
     "tax_rate": ("tax_rate >= 0 and tax_rate < 1", f"must be from 0 to below 1. {_FRACTION}"),
 }
+_ENDS = {
+    end: (f"{end} >= {start}", "must not be before the start")
+    for start, end in (("started_at", "ended_at"), ("starts_on", "ends_on"))
+}
+_WASTE_RANGES = {"quantity": ("quantity >= 0", "must not be negative. Give the units thrown away")}
 _TYPES = dict.fromkeys(_RANGES, "double") | dict.fromkeys(_DATES, "date")
 _TYPES |= {"cadence_weeks": "bigint", "accepted": "boolean"}
 _SIGNS = {
@@ -75,7 +92,15 @@ _SIGNS = {
     "service_level": "service ?(level|grad)",
     "tax_rate": r"\b(tax|vat|mwst|ust|tva|iva|btw)( (rate|percent|satz))?$|steuer",
 }
-_STILL_RUNNING = rf"{BLANK}|.*\b(9999|2999|0000)\b.*|infinity"
+# Shop systems write "no end" as a blank, a date centuries away or a word.
+_STILL_RUNNING = (
+    rf"{BLANK}|.*\b((2[2-9]|[3-9]\d)\d\d(1231)?|0000|31129999)\b.*|infinity|open(.end(ed)?)?"
+)
+_STILL_RUNNING += (
+    r"|ongoing|never|no end( date)?|until further notice|offen|unbefristet|bis auf weiteres"
+)
+_STILL_RUNNING += r"|en cours|illimit[ée]e?|sans fin|indefinid[oa]|sin fin|in corso|illimitat[oa]"
+_STILL_RUNNING += r"|doorlopend|onbepaald|bezterminowo"
 
 
 @dataclass(frozen=True)
@@ -139,8 +164,13 @@ def read_responses(source: str, settings: Settings, work_dir: Path) -> Records:
 
 
 def read_promotions(source: str, settings: Settings, work_dir: Path) -> Records:
-    """Read the promotion calendar."""
+    """Read the promotion calendar. A promotion without an `ends_on` is still running."""
     return _without_places(_read(PROMOTIONS, source, settings, work_dir))
+
+
+def read_waste(source: str, settings: Settings, work_dir: Path) -> Records:
+    """Read the shop's record of what it threw away, with each row's `file` and `line`."""
+    return _read(WASTE, source, settings, work_dir)
 
 
 def unmatched_promotions(promotions: pl.DataFrame, sold_skus: pl.Series) -> list[str]:
@@ -217,18 +247,26 @@ def _read_file(kind: FileKind, source: Source, settings: Settings, folder: Path)
             cells.expressions[name] = f"nullif(nfc_normalize({tidy}), '')"
         connection.execute(f"create temp table typed as {cells.typed()}")
 
+        optional = _optional_numbers(kind)
         checks = _checks(kind, cells)
+        # Repeated headers and totals are no bad cells.
+        skipped = reasons.first_reason([c for c in checks if not reasons.is_unreadable(c.reason)])
+        warnings += clear_unreadable(cells, optional, f"({skipped}) is null")
         reason = reasons.first_reason(checks)
         counts = dict(cells.fetch(f"select {reason}, count(*) from typed group by all"))
         if unreadable := sum(n for why, n in counts.items() if reasons.is_unreadable(why)):
             examples = reasons.unreadable_examples(cells, checks)
-            rows, limit = sum(counts.values()), settings.max_unreadable_share
+            rows = sum(counts.values())
+            limit = settings.max_unreadable_share
+            if unreadable == 1 <= rows * share_tolerated(rows, limit):
+                limit = 1
             warnings += reasons.check_unreadable(source.label, unreadable, rows, examples, limit)
         if unnamed := counts.get(_WITHOUT_SKU):
             warnings.append(f"{unnamed:,} rows in {source.label} have no SKU and are not used.")
         # A row without a SKU may still describe its variants.
         connection.execute(f"delete from typed where {reason} <> '{_WITHOUT_SKU}'")
-        _check_ranges(cells)
+        rules = _WASTE_RANGES if kind is WASTE else _RANGES | _ENDS
+        warnings += check_ranges(cells, rules, optional)
         values = ", ".join(
             f"{name if name in cells.types else 'null'}::{_TYPES.get(name, 'varchar')} as {name}"
             for name in names
@@ -242,6 +280,12 @@ def _read_file(kind: FileKind, source: Source, settings: Settings, folder: Path)
     elif kind is SUBSCRIPTIONS:
         frame = in_our_terms(frame, columns, warnings)
     return Records(frame, {}, warnings, columns, mapping.notes, doubts=mapping.doubts)
+
+
+def _optional_numbers(kind: FileKind) -> list[str]:
+    """The columns without which a row still says something."""
+    needed = {*kind.required, *(_STAND_INS if kind is SUBSCRIPTIONS else ())}
+    return [name for name in kind.columns if name in _RANGES and name not in needed]
 
 
 def _shared(kind: FileKind, settings: Settings) -> set[str]:
@@ -259,32 +303,16 @@ def _checks(kind: FileKind, cells: Cells) -> list[Check]:
     checks = reasons.layout_checks(cells, "true")
     # Catalogues have rows for pictures and for the parents of variants.
     checks.append(Check(_WITHOUT_SKU if kind is PRODUCTS else reasons.NO_SKU, "sku is null"))
-    required = {*kind.required}
+    required = {*kind.required} - _ENDS.keys()
     for name, stand_in in _STAND_INS.items() if kind is SUBSCRIPTIONS else ():
         required |= (
             {*cells.present(name, stand_in)} if len(cells.present(name, stand_in)) == 1 else set()
         )
     for name in (*kind.columns, *kind.further):
         if name not in ("sku", "variant_id", *_TEXTS):
-            blank = _STILL_RUNNING if name == "ended_at" else BLANK
+            blank = _STILL_RUNNING if name in _ENDS else BLANK
             checks += reasons.value_check(cells, name, name in required, blank)
     return checks
-
-
-def _check_ranges(cells: Cells) -> None:
-    """A number out of range is in the wrong unit, and so may be those that pass."""
-    rules = _RANGES | {
-        end: (f"{end} >= {start}", "must not be before the start")
-        for start, end in (("started_at", "ended_at"), ("starts_on", "ends_on"))
-    }
-    for name in cells.present(*rules):
-        condition, rule = rules[name]
-        for line, cell in cells.fetch(
-            f"select line, raw_{name}::varchar from typed where not ({condition}) "
-            "and sku is not null "
-            "order by line limit 1"
-        ):
-            raise InputError(f"{cells.label}, line {line}: {name} is {cell!r}, but {rule}.")
 
 
 def _infer(kind: FileKind, sample: ColumnSample) -> None:

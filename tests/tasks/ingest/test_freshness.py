@@ -1,4 +1,4 @@
-"""A scheduled run refuses an export that is old or cut short."""
+"""A scheduled run refuses an export that is old, cut short or doubled."""
 
 import shutil
 from datetime import UTC, datetime, timedelta
@@ -20,7 +20,9 @@ CUSTOMER = pl.col("customer_id").str.slice(1).cast(int)
 
 @pytest.fixture(scope="module")
 def last_night(tmp_path_factory):
-    return plan(tmp_path_factory.mktemp("night"), mixed_shop(skus=3, customers=200, weeks=20))
+    """A plan made ten days ago, from the orders that were known then."""
+    then = datetime.now(UTC).date() - timedelta(days=10)
+    return plan(tmp_path_factory.mktemp("night"), ending(1), as_of=then)
 
 
 @pytest.fixture
@@ -50,13 +52,36 @@ def check(out, lines, **settings):
             {"min_volume_share": 0.1},
         ),
         (1, CUSTOMER < 60, "collapsed: the export has", {"min_volume_share": 0.1}),
+        (
+            1,
+            AS_OF - timedelta(weeks=8) <= DAY,
+            "collapsed: the export has",
+            {"min_volume_share": 0.1},
+        ),
     ],
-    ids=["old", "lost its end", "lost most customers"],
+    ids=["old", "lost its end", "lost most customers", "lost its beginning"],
 )
 def test_each_fault_is_named_and_has_its_setting(out, days_ago, keep, reason, lenient):
     with pytest.raises(InputError, match=reason):
         check(out, ending(days_ago, keep))
     check(out, ending(days_ago, keep), **lenient)
+
+
+def test_a_longer_export_is_no_jump(out):
+    lines = ending(1)
+    check(
+        out, pl.concat([lines, *(lines.with_columns(DAY - timedelta(weeks=n)) for n in (20, 40))])
+    )
+
+
+def test_a_swollen_export_is_refused_and_the_mended_one_is_not(out):
+    swollen = pl.concat(ending(1).with_columns(pl.col("customer_id") + tail) for tail in "abc")
+    with pytest.raises(InputError, match=r"jumped: the export has .* for the same days"):
+        check(out, swollen)
+    plan_offers(DirectRunner(), settings_for(out.parent, swollen), refuse_stale=False)
+    check(out, ending(1))
+    with pytest.raises(InputError, match="collapsed"):
+        check(out, ending(1, CUSTOMER < 60))
 
 
 def test_a_run_by_hand_only_warns(out):

@@ -14,10 +14,12 @@ from subplan.tasks.reading import (
     unmatched_products,
 )
 from subplan.tasks.reading.inputs import read_inputs
+from subplan.tasks.reading.records.readers import read_waste
 from subplan.tasks.settings import Settings
 
 SUBSCRIPTIONS = "customer_id,sku,started_at,ended_at,discount,cadence_weeks\n"
 PROMOTIONS = "sku,starts_on,ends_on,discount\n"
+WASTE = "sku,wasted_on,quantity\n"
 RESPONSES = "customer_id,sku,offered_at,discount,cadence_weeks,accepted\n"
 
 
@@ -40,7 +42,7 @@ def test_products_from_a_german_spreadsheet(records):
         ("0870", "Käse", "Kühlung", 1290.5, 0.9, 14, None, 0.95, None, None),
         ("870", "Milch", None, 3.5, None, 7, None, None, None, None),
     ]
-    assert set(products.frame.dtypes) == {pl.String, pl.Float64}
+    assert set(products.frame.dtypes) == {pl.String, pl.Float64, pl.Boolean}
     assert "unit_cost of 0" in products.warnings[1] and "no SKU" in products.warnings[0]
 
 
@@ -174,6 +176,70 @@ def test_promotions_of_unknown_skus_are_counted(run, inputs, write):
     assert any("1 of 2 SKUs in the promotion calendar" in warning for warning in warnings)
 
 
+@pytest.mark.parametrize("cell", ["2-3", "0", "#REF!"])
+def test_a_bad_cell_costs_only_itself(records, cell):
+    text = f"sku,EK,Haltbarkeit\na,1.4,7\nb,3.98,{cell}\nsku,EK,Haltbarkeit\nc,2,4\n"
+    products = records(read_products, text)
+    assert products.frame.select("unit_cost", "shelf_life_days").row(1) == (3.98, None)
+    [warning] = products.warnings
+    assert all(part in warning for part in ("records.csv", "line 3", "shelf_life_days", cell))
+    with pytest.raises(InputError, match="line 3"):
+        records(read_products, text, max_unreadable_share=0)
+
+
+def test_a_bad_cell_that_a_row_needs_costs_only_that_row(records):
+    rows = "a,2025-01-02,2025-01-09,lots\nb,soon,2025-01-09,0.1\nc,2025-01-09,2025-01-02,0.1\n"
+    calendar = records(read_promotions, PROMOTIONS + rows + "d,2025-01-02,2025-01-09,0.1\n")
+    assert calendar.frame.select("sku", "discount").rows() == [("a", None), ("d", 0.1)]
+    assert len(calendar.warnings) == 3
+
+
+def test_a_promotion_without_an_end_is_still_running(records):
+    ends = ["", "9999-12-31", "31.12.2999", "4712-12-31 00:00:00", "0000-00-00", "unbefristet"]
+    calendar = records(read_promotions, PROMOTIONS + "".join(f"a,2025-01-02,{e},\n" for e in ends))
+    assert calendar.frame["ends_on"].to_list() == [None] * len(ends)
+    assert calendar.warnings == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Handle,Status,Published,Variant SKU\nh,draft,true,\nh,,,a\nt,active,false,b\n",
+        "SKU,Published,Parent\np,-1,\na,1,p\nb,1,\n",
+        "SKU,Archived\na,Y\nb,N\n",
+        "Interne Referenz,Aktiv\na,FALSCH\nb,WAHR\n",
+        "Référence produit,État\na,Désactivé\nb,En vente\n",
+        "sku,status\na,archived\nb,archived\nb,active\n",
+    ],
+    ids=["Shopify", "WooCommerce", "Square", "Odoo", "French", "an archived copy"],
+)
+def test_products_that_are_off_sale(records, text):
+    frame = records(read_products, text).frame.select("sku", "is_retired")
+    assert frame.rows()[:2] == [("a", True), ("b", False)]
+
+
+def test_variants_can_be_told_apart_by_name(records):
+    text = "Handle,Title,Option1 Value,Option2 Value,Variant SKU\nc,Coffee,250 g,Ground,a\n"
+    text += "c,,1 kg,,b\nt,Tea,Default Title,,c\nm,Milk 1 l,1 l,,d\n"
+    names = records(read_products, text).frame["name"].to_list()
+    assert names == ["Coffee - 250 g / Ground", "Coffee - 1 kg", "Tea", "Milk 1 l"]
+
+
+def test_waste_that_is_negative_or_absurd_is_named_and_left_out(inputs, write, tmp_path):
+    rows = ["870;02.01.2025;1,5;Nord", "870;03.01.2025;-2;", "870;04.01.2025;250000;"]
+    text = "\n".join(["Artikelnummer;Datum;Menge;Lager", *rows, "x;13.01.2025;0;"])
+    settings = Settings(orders=[str(inputs / "clean.csv")], waste=str(write(text, "waste.csv")))
+    files = read_inputs(settings, None, tmp_path)
+    assert files.records["waste"].frame[:, :4].rows() == [
+        ("870", date(2025, 1, 2), 1.5, "Nord"),
+        ("x", date(2025, 1, 13), 0, None),
+    ]
+    negative, absurd, unsold = files.warnings[-3:]
+    assert "waste.csv, line 3: quantity is '-2'" in negative
+    assert "waste.csv, line 4: a quantity of 250,000" in absurd
+    assert "match no order, such as 'x'" in unsold
+
+
 @pytest.mark.parametrize(
     ("read", "content", "message"),
     [
@@ -197,7 +263,10 @@ def test_promotions_of_unknown_skus_are_counted(run, inputs, write):
         (read_promotions, PROMOTIONS + "a,2025-01-09,2025-01-02,", "csv, line 2: ends_on.*before"),
         (read_promotions, PROMOTIONS + "a,2025-01-02,2025-01-09,20", "csv, line 2: discount is"),
         (read_promotions, PROMOTIONS + "a,2025-01-02,2025-01-09,-0.1", "line 2: discount is"),
-        (read_promotions, PROMOTIONS + "a,2025-01-02,,0.1", "line 2: no ends_on"),
+        (read_promotions, PROMOTIONS + "a,2025-01-02,soon,0.1", "line 2: unreadable ends_on"),
+        (read_products, "sku,service_level\na,97\nb,95\nc,0.9\nd,\n", "line 2: service_level"),
+        (read_products, "sku,price\na,low\nb,high\nc,1\n", "line 2: unreadable price"),
+        (read_waste, WASTE + "a,2025-01-02,-1\n" * 3, "csv, line 2: quantity is '-1'"),
         (read_subscriptions, "customer_id,sku,start,discount\n", "no column for cadence_weeks"),
         (read_subscriptions, "customer_id,sku,start,cadence\n", "no column for discount"),
         (
