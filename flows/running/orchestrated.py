@@ -91,7 +91,7 @@ class PrefectRunner:
             persist_result=False,
         )
         with restoring_cells():
-            state = task(steps, wait_for=list(self._latest), return_state=True)
+            state = task(_LocalSteps(steps), wait_for=list(self._latest), return_state=True)
             return self._remember(state.result(), {WHOLE: state})
 
     def _here(self, call: partial[Any], upstream: list[Any]) -> State[Any]:
@@ -138,6 +138,13 @@ def _perform(call: partial[R]) -> R:
     made, seconds = ", ".join(describe_tables(result)), time.perf_counter() - start
     get_run_logger().info(f"{step_of(call.func).title}, {seconds:.1f} s" + (made and f": {made}"))
     return result
+
+
+class _LocalSteps(partial[R]):
+    """Pickles as None: Prefect sends a stage's arguments to Dask with each of its steps."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(None), ()
 
 
 def _perform_stage(steps: Callable[[], R]) -> R:
