@@ -11,6 +11,7 @@ from pydantic_core import PydanticUndefined
 from subplan.tasks.settings import Settings
 from subplan.tasks.settings.exports import ExportEntry
 from subplan.tasks.settings.feedback import FeedbackSettings
+from subplan.tasks.settings.launch import LaunchSettings
 from subplan.tasks.settings.loading import dotted_fields
 from subplan.tasks.settings.planning import PlanningSettings
 from subplan.tasks.settings.reading import ReadingSettings
@@ -31,6 +32,7 @@ starting point."""
 _OTHER_SETTINGS = "Files, history and machines"
 _GROUPS = {
     "Planning": PlanningSettings,
+    "The launch list and restricted products": LaunchSettings,
     "Reading": ReadingSettings,
     "Pilots and feedback": FeedbackSettings,
     "Unattended runs": ServingSettings,

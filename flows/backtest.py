@@ -37,5 +37,6 @@ def backtest_forecasts(
         scores = run(
             score_forecasts, demand, members, inputs, history.sales, history.weeks, skus, settings
         )
-        cash = run(replay_offers, demand, members, offers.valued, inputs, history.weeks, skus)
+        policies = offers.valued, offers.launch
+        cash = run(replay_offers, demand, members, *policies, inputs, history.weeks, skus)
         return describe_backtest(run(publish_scores, settings, scores, cash).out)

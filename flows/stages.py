@@ -32,8 +32,15 @@ from ..tasks.ingest.pilots import PilotChange, Pilots
 from ..tasks.ingest.recall_previous_run import recall_previous_run
 from ..tasks.ingest.results import Inputs, PreviousRun
 from ..tasks.offers.apply_shop_rules import apply_shop_rules
+from ..tasks.offers.choose_launch_list import choose_launch_list
 from ..tasks.offers.compare_service_levels import compare_service_levels
-from ..tasks.offers.results import FeasibleOffers, OptimalOffers, UncertaintyCost, ValuedOffers
+from ..tasks.offers.results import (
+    FeasibleOffers,
+    LaunchOffers,
+    OptimalOffers,
+    UncertaintyCost,
+    ValuedOffers,
+)
 from ..tasks.offers.value_offers import value_offers
 from ..tasks.planning.models import Model
 from ..tasks.publishing.assemble_tables import assemble_tables
@@ -85,10 +92,11 @@ class Estimates(NamedTuple):
 
 
 class SettledOffers(NamedTuple):
-    """The offers that the shop's rules allow, and what they are worth."""
+    """The offers that the shop's rules allow, what they are worth, and the launch list."""
 
     feasible: FeasibleOffers
     valued: ValuedOffers
+    launch: LaunchOffers
 
 
 @stage("Load inputs")
@@ -160,11 +168,12 @@ def settle_offers(
     optimal: OptimalOffers,
     model: Model,
 ) -> SettledOffers:
-    """Apply the rules that tie SKUs together, and value the offers that remain."""
+    """Apply the rules that tie SKUs together, value the offers, and choose the launch list."""
     skus, previous = history.skus, shop.previous
     feasible = run(apply_shop_rules, demand, optimal, skus, previous, model)
     valued = run.each(value_offers, demand, optimal, feasible, skus, previous, model)
-    return SettledOffers(feasible, valued)
+    launch = run(choose_launch_list, demand, feasible, skus, previous, model)
+    return SettledOffers(feasible, valued, launch)
 
 
 @stage("Target customers")

@@ -15,6 +15,7 @@ _CELLS_PER_CHUNK = 400_000
 _FIRST_GRID = np.linspace(0, 1, 129)[1:] ** 3  # dense near 0, where take-up rises steeply
 _ZOOM_GRID = np.linspace(0, 1, 17)
 _ZOOMS = 7
+_SMALLEST_PRICE_IN_CENTS = 0.05
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,13 @@ class Menu:
     # What stands, and what a change must gain to replace one segment's offer.
     standing: Offers | None = None
     inertia: float = 0.0
+    # Per segment: a discount up to this would not show in the price.
+    unseen_discount: Floats | None = None
+
+    def shows(self, segment: Integers, discount: Floats | float) -> Flags:
+        """Say whether this discount lowers the price that each `segment` reads."""
+        unseen = np.zeros(len(self.fits)) if self.unseen_discount is None else self.unseen_discount
+        return discount > unseen[segment]
 
     @classmethod
     def weekly(cls, segments: int) -> "Menu":
@@ -42,6 +50,18 @@ def max_discount(market: Market) -> Floats:
     """Per pool, the discount that brings the price down to cost, or a lower limit."""
     at_cost = 1 - ratio(market.cost, market.price, otherwise=1.0)
     return np.maximum(np.minimum(at_cost, market.discount_limit), 0)
+
+
+def unseen_discount(price: Floats) -> Floats:
+    """Return the largest discount at which the price still rounds to the regular one.
+
+    Prices round to the cent. One per gram or the like keeps two digits of its own.
+
+    >>> unseen_discount(np.array([0.25, 2.0, 0.002])).round(4)
+    array([0.02  , 0.0025, 0.025 ])
+    """
+    step = np.where(price < _SMALLEST_PRICE_IN_CENTS, 10 ** (np.floor(np.log10(price)) - 1), 0.01)
+    return 1 - (np.round(price / step) - 0.5) * step / price + 1e-9
 
 
 def best_offers(market: Market, behaviour: Behaviour, menu: Menu) -> Offers:
@@ -97,7 +117,8 @@ def _solve(
 ) -> Offers:
     """Lay out the options of these segments as segment × rung × fitting cadence, and search."""
     demand, pool = market.demand, market.demand.pool[rows]
-    affordable = (ladder > 0) & (ladder <= max_discount(market)[pool, None] + 1e-12)
+    affordable = ladder <= max_discount(market)[pool, None] + 1e-12
+    affordable &= menu.shows(rows[:, None], ladder)
     rungs = np.flatnonzero(affordable.any(axis=0))
     if not len(rungs):
         return Offers.none(len(rows))

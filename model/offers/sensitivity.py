@@ -66,7 +66,8 @@ def best_addition(market: Market, behaviour: Behaviour, menu: Menu, offers: Offe
     best = np.zeros(len(known))
     ladder = np.geomspace(1e-5, 1, 60) if menu.discounts is None else menu.discounts
     for discount in ladder[ladder <= room.max(initial=0) + 1e-12]:
-        share = (discount <= room + 1e-12) * behaviour.take_up(demand, segment, discount, cadence)
+        allowed = (discount <= room + 1e-12) & menu.shows(segment, discount)
+        share = allowed * behaviour.take_up(demand, segment, discount, cadence)
         extra_margin, given_away = full_take_up_terms(market, volume, segment, discount, cadence)
         left = sigma_of(
             variance - share * demand.own_variance[segment],

@@ -5,20 +5,20 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from ...model.arrays import Floats, ratio, sum_by
+from ...model.arrays import Flags, Floats, ratio, sum_by
 from ...model.offers.worth import Offers, evaluate
 from ...model.simulation.replay import Purchases, Replay
 from ..demand.results import DemandTables, Members
 from ..history.arrays import history_of, is_open
 from ..history.results import Skus, Weeks
 from ..ingest.results import Inputs
-from ..offers.results import ValuedOffers
+from ..offers.results import LaunchOffers, ValuedOffers
 from ..planning.assortment import Assortment
 from ..planning.frames import numbers
 from ..store.catalogue import declared_columns
 from ..store.steps import step
 from .cash import Cash, Till
-from .policies import FLAT_DISCOUNTS, NO_OFFERS, PLAN, flat_policy
+from .policies import FLAT_DISCOUNTS, LAUNCH_LIST, NO_OFFERS, PLAN, flat_policy
 
 _MOST_SKUS = 1000
 
@@ -28,31 +28,45 @@ def replay_offers(
     past_demand: DemandTables,
     members: Members,
     valued: ValuedOffers,
+    launch: LaunchOffers,
     inputs: Inputs,
     weeks: Weeks,
     skus: Skus,
 ) -> Cash:
     """Count what the past plan and its rivals would have earned in the held-out weeks.
 
-    `past_demand`, `members` and `valued` are as of the origin, and the others as of today.
+    `past_demand`, `members`, `valued` and `launch` are as of the origin, the others as of today.
     """
-    store, offers = inputs.store, valued.offers.read()
-    assortment = _offered(past_demand.assortment(), offers)
-    replayed_weeks = (store.as_of - past_demand.store.as_of).days // 7
-    origin, labels = store.weeks - replayed_weeks, {"planned_on": past_demand.store.as_of}
-    if assortment.skus.is_empty():  # Rows all the same, which replace the last backtest's.
-        rows = pl.DataFrame({"policy": [NO_OFFERS, PLAN, *map(flat_policy, FLAT_DISCOUNTS)]})
-        zeros = dict.fromkeys(declared_columns("backtest_cash")[1:], 0) | labels
-        nothing = rows.with_columns(**zeros | {"category": None, "weeks": replayed_weeks})
-        return Cash(store, store.write("backtest_cash", nothing))
+    store, offers, listed = inputs.store, valued.offers.read(), launch.offers.read()
+    assortment = past_demand.assortment().only(pl.concat([_sample(offers), listed.select("sku")]))
     planned = assortment.offers(offers)
-    till = _till(assortment, planned, members, inputs, weeks, skus, origin)
-
     at_cost = (1 - ratio(assortment.market.cost, assortment.market.price))[assortment.demand.pool]
-    policies = {NO_OFFERS: Offers.none(len(at_cost)), PLAN: planned} | {
+    policies = {PLAN: planned, LAUNCH_LIST: assortment.offers(listed)} | {
         flat_policy(flat): replace(planned, discount=planned.made * np.minimum(flat, at_cost))
         for flat in FLAT_DISCOUNTS
     }
+    cash = replay_policies(assortment, policies, members, inputs, weeks, skus)
+    return Cash(store, store.write("backtest_cash", cash))
+
+
+def replay_policies(
+    assortment: Assortment,
+    policies: dict[str, Offers],
+    members: Members,
+    inputs: Inputs,
+    weeks: Weeks,
+    skus: Skus,
+) -> pl.DataFrame:
+    """Return the rows of `backtest_cash` for no offers and for `policies`, which have a PLAN."""
+    policies = {NO_OFFERS: Offers.none(assortment.segments.height)} | policies
+    replayed_weeks = (inputs.store.as_of - members.store.as_of).days // 7
+    origin, labels = inputs.store.weeks - replayed_weeks, {"planned_on": members.store.as_of}
+    if assortment.skus.is_empty():  # Rows all the same, which replace the last backtest's.
+        zeros = dict.fromkeys(declared_columns("backtest_cash")[1:], 0) | labels
+        rows = pl.DataFrame({"policy": list(policies)})
+        return rows.with_columns(**zeros | {"category": None, "weeks": replayed_weeks})
+    offered = np.any([each.made for each in policies.values()], axis=0)
+    till = _till(assortment, offered, members, inputs, weeks, skus, origin)
     behaviour = replace(assortment.behaviour(), extra_volume_share=0.0)
     promised = {
         name: evaluate(assortment.market, behaviour, each) for name, each in policies.items()
@@ -91,7 +105,7 @@ def replay_offers(
         )
         for name, each in cash.items()
     ]
-    return Cash(store, store.write("backtest_cash", pl.concat(rows)))
+    return pl.concat(rows)
 
 
 def _error(weekly: Floats) -> pl.Series:
@@ -101,20 +115,15 @@ def _error(weekly: Floats) -> pl.Series:
     return pl.Series(errors).fill_nan(None)
 
 
-def _offered(assortment: Assortment, offers: pl.DataFrame) -> Assortment:
-    """Keep the SKUs with offers. Of a large shop's, keep a sample spread evenly over the gains."""
+def _sample(offers: pl.DataFrame) -> pl.DataFrame:
+    """List the SKUs with offers. Of a large shop's, list a sample spread evenly over the gains."""
     gains = offers.group_by("sku").agg(pl.col("gain").sort().sum()).sort("gain", "sku")
-    sample = gains.gather_every(max(-(-gains.height // _MOST_SKUS), 1))
-    skus, segments = (
-        each.join(sample, on="sku", how="semi", maintain_order="left")
-        for each in (assortment.skus, assortment.segments)
-    )
-    return replace(assortment, skus=skus, segments=segments)
+    return gains.select("sku").gather_every(max(-(-gains.height // _MOST_SKUS), 1))
 
 
 def _till(
     assortment: Assortment,
-    planned: Offers,
+    offered: Flags,
     members: Members,
     inputs: Inputs,
     weeks: Weeks,
@@ -127,7 +136,7 @@ def _till(
     tables = inputs.sales, replayed, members.customer_segments.named("members")
     cells = assortment.segments.select("segment").with_columns(row=assortment.sku_of_segment)
     lines = store.query("backtest/replayed_purchases", *tables).join(
-        cells.with_row_index("cell").filter(planned.made),
+        cells.with_row_index("cell").filter(offered),
         on=["row", "segment"],
         how="left",
         maintain_order="left",

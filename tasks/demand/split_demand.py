@@ -20,11 +20,13 @@ def split_demand(
     segments = probabilities.segments.read().join(planned.select("sku_id", "sku"), on="sku_id")
     planned, segments = model.split(planned, segments.sort("sku_id", "segment"))
     planned = planned.with_columns(pl.col("popularity") * assumptions.rescaling)
+    # The low end of what a pilot has measured. An assumed share has none.
+    proven = figures.filter(name="extra_volume_share")["low"].item()
     return DemandTables(
         store,
         store.write("sku_forecasts", _with_popularity(planned, figures)),
         store.write("segment_forecasts", segments),
-        shop_values(figures),
+        shop_values(figures) | {"proven_extra_volume": proven or 0.0},
         model.stock_per_segment,
         forecast.weekdays,
     )

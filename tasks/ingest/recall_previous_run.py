@@ -31,5 +31,6 @@ def recall_previous_run(inputs: Inputs, model: Model) -> PreviousRun:
         store,
         store.write("previous_offers", offers),
         store.write("previous_single_offers", recalled("single_discount_offers")),
+        store.write("previous_launch_offers", recalled("launch_offers")),
         store.write("held_members", members.with_columns(slack=slack)),
     )

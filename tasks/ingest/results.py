@@ -52,4 +52,5 @@ class PreviousRun(StepResult):
 
     offers: Table
     single_offers: Table
+    launch_offers: Table
     held_members: Table

@@ -8,6 +8,7 @@ from ..ingest.results import PreviousRun
 from ..planning.models import Model
 from ..store.steps import step
 from .menus import chosen_plan, menus_for
+from .plausibility import implausible_categories, weekly_outcome
 from .results import FeasibleOffers, OptimalOffers
 
 
@@ -28,4 +29,5 @@ def apply_shop_rules(
             offers = within_budget(market, behaviour, menu, min_gain, offers, budget)
         plans[plan] = offers
     feasible = demand.store.write("allowed_offers", assortment.plans(plans))
-    return FeasibleOffers(demand.store, feasible, forgone[chosen_plan(model)])
+    doubted = tuple(implausible_categories(weekly_outcome(assortment))["category"])
+    return FeasibleOffers(demand.store, feasible, forgone[chosen_plan(model)], doubted)

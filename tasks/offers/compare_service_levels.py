@@ -1,14 +1,11 @@
 """What other service levels would cost in waste and in lost sales, and whether any is plausible."""
 
-import numpy as np
 import polars as pl
 
-from ...model.arrays import Floats
 from ..demand.results import DemandTables
-from ..planning.frames import numbers
 from ..planning.models import Model
 from ..store.steps import run_warnings, step
-from .plausibility import doubts_about
+from .plausibility import doubts_about, weekly_outcome
 from .results import ServiceLevels
 
 LEVELS = (0.9, 0.95, 0.97, 0.99)
@@ -17,26 +14,13 @@ LEVELS = (0.9, 0.95, 0.97, 0.99)
 @step("Compare service levels")
 def compare_service_levels(demand: DemandTables, model: Model) -> ServiceLevels:
     assortment = demand.assortment()
-    skus, planned = assortment.skus, assortment.market.losses
-
-    def outcome(waste: Floats, lost: Floats) -> pl.DataFrame:
-        cost, salvage, price = (assortment.terms[name] for name in ("cost", "salvage", "price"))
-        return skus.with_columns(
-            demand_units=assortment.sum_pools(assortment.demand.mean)
-            + numbers(skus, "subscribed_units"),
-            waste_units=waste,
-            lost_units=lost,
-            waste_cost=waste * (cost - salvage),
-            lost_margin=lost * np.maximum(price - cost, 0),
-            margin=assortment.margin_on_demand,
-        )
+    as_planned = weekly_outcome(assortment)
 
     def at(level: float) -> pl.DataFrame:
-        if (skus["service_level"] == level).all():
+        if (as_planned["service_level"] == level).all():
             return as_planned
-        return outcome(*model.losses_at(level, assortment, demand.weekdays))
+        return weekly_outcome(assortment, model.losses_at(level, assortment, demand.weekdays))
 
-    as_planned = outcome(*map(assortment.sum_pools, (planned.waste, planned.lost)))
     levels = sorted({*LEVELS, model.settings.service_level})
     tried = pl.concat(at(level).with_columns(level=level) for level in levels)
     warnings = doubts_about(as_planned) if model.simulates_shelf else []

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.offers.optimiser import Menu
+from ...model.offers.optimiser import Menu, unseen_discount
 from ...model.offers.worth import cadence_fits
 from ..history.results import Skus
 from ..ingest.results import PreviousRun
@@ -29,18 +29,30 @@ def menus_for(
 
     Both plans are made every night, so that each shows what the other costs.
     """
-    free = model.menu(assortment.market.demand.buy_probability)
-    may_get_one = (assortment.segments["segment"] != "promotion-only").to_numpy()
-    free = replace(free, fits=free.fits & may_get_one[:, None])
+    free = _menu(assortment, model)
     ladder = np.array(model.settings.discounts)
     single = replace(free, discounts=ladder, same_discount=assortment.sku_of_segment)
-    menus = {
+    return {
         PER_SEGMENT: _keeping(previous.offers, skus, free, assortment, model),
         SINGLE_DISCOUNT: _keeping(previous.single_offers, skus, single, assortment, model),
     }
-    # Last, so that a standing offer goes too.
-    allowed = assortment.no_offer_reason.is_null().to_numpy()[:, None]
-    return {plan: replace(menu, fits=menu.fits & allowed) for plan, menu in menus.items()}
+
+
+def launch_menu(assortment: Assortment, skus: Skus, previous: PreviousRun, model: Model) -> Menu:
+    """Return the launch list's menu, on which the previous run's list stands."""
+    menu = replace(_menu(assortment, model), discounts=np.array(model.settings.launch_menu))
+    return _keeping(previous.launch_offers, skus, menu, assortment, model)
+
+
+def _menu(assortment: Assortment, model: Model) -> Menu:
+    menu = model.menu(assortment.market.demand.buy_probability)
+    may_get_one = assortment.segments["segment"] != "promotion-only"
+    may_get_one &= assortment.no_offer_reason.is_null()
+    menu = replace(menu, fits=menu.fits & may_get_one.to_numpy()[:, None])
+    if not model.simulates_shelf:
+        return menu
+    unseen = unseen_discount(numbers(assortment.skus, "price"))
+    return replace(menu, unseen_discount=unseen[assortment.sku_of_segment])
 
 
 def _keeping(offers: Table, skus: Skus, menu: Menu, assortment: Assortment, model: Model) -> Menu:
@@ -55,7 +67,8 @@ def _keeping(offers: Table, skus: Skus, menu: Menu, assortment: Assortment, mode
     settings, standing = model.settings, assortment.offers(kept)
     habit, cadences = assortment.market.demand.buy_probability[:, None], menu.cadences
     still_fits = cadence_fits(habit, cadences, settings.max_volume_multiple, settings.habit_slack)
-    is_standing = standing.made[:, None] & (standing.cadence[:, None] == cadences)
+    stands = standing.made & assortment.no_offer_reason.is_null().to_numpy()
+    is_standing = stands[:, None] & (standing.cadence[:, None] == cadences)
     return replace(
         menu,
         fits=menu.fits | (is_standing & still_fits),

@@ -2,32 +2,66 @@
 
 from typing import Any
 
+import numpy as np
 import polars as pl
+
+from ...model.arrays import Floats
+from ..planning.assortment import Assortment
+from ..planning.frames import numbers
 
 # Supermarkets lose about 12% of fresh fruit and vegetables (USDA Economic Research Service).
 _MOST_WASTE = 0.25
 _NAMED = 3
+_PROFIT = pl.col("margin") - pl.col("waste_cost") - pl.col("lost_margin")
 
 
-def doubts_about(skus: pl.DataFrame) -> list[str]:
-    """Warn of categories whose planned waste or loss is implausible.
+def weekly_outcome(
+    assortment: Assortment, losses: tuple[Floats, Floats] | None = None
+) -> pl.DataFrame:
+    """Add each SKU's demand, waste and money in an average week without new offers.
 
-    `skus` has each SKU's demand, waste and money in an average week.
+    `losses` are the units wasted and lost, if not those of the plan.
     """
-    groups = (
+    skus, planned, per_sku = assortment.skus, assortment.market.losses, assortment.sum_pools
+    waste, lost = losses or (per_sku(planned.waste), per_sku(planned.lost))
+    cost, salvage, price = (assortment.terms[name] for name in ("cost", "salvage", "price"))
+    return skus.with_columns(
+        demand_units=per_sku(assortment.demand.mean) + numbers(skus, "subscribed_units"),
+        waste_units=waste,
+        lost_units=lost,
+        waste_cost=waste * (cost - salvage),
+        lost_margin=lost * np.maximum(price - cost, 0),
+        margin=assortment.margin_on_demand,
+    )
+
+
+def is_plausible(waste_factor: float | pl.Expr = 1.0) -> pl.Expr:
+    """Say whether a row of `weekly_outcome` could be a real shop's, even with more waste."""
+    waste = waste_factor * pl.col("waste_units")
+    profit = _PROFIT - (waste_factor - 1) * pl.col("waste_cost")
+    return (waste <= _MOST_WASTE * (pl.col("demand_units") + waste)) & (profit >= 0)
+
+
+def implausible_categories(skus: pl.DataFrame) -> pl.DataFrame:
+    """Sum a `weekly_outcome` by category, and keep those that waste too much or lose money."""
+    waste = pl.col("waste_units")
+    return (
         skus.group_by("category")
         .agg(
-            wasted=pl.col("waste_units").sum()
-            / (pl.col("demand_units") + pl.col("waste_units")).sum(),
-            margin=pl.col("margin").sum(),
-            profit=(pl.col("margin") - pl.col("waste_cost") - pl.col("lost_margin")).sum(),
+            pl.col("demand_units", "waste_units", "margin", "waste_cost", "lost_margin").sum(),
             life_assumed=(pl.col("shelf_life_source") != "product").mean() > 0.5,
             cost_assumed=pl.col("cost_assumed").mean() > 0.5,
             orders_seldom=(2 * pl.col("order_every_days") > pl.col("shelf_life_days")).mean() > 0.5,
         )
-        .filter((pl.col("wasted").fill_nan(0) > _MOST_WASTE) | (pl.col("profit") < 0))
+        .filter(~is_plausible())
+        .with_columns(wasted=waste / (pl.col("demand_units") + waste), profit=_PROFIT)
         .sort("profit", "category")
     )
+
+
+def doubts_about(skus: pl.DataFrame) -> list[str]:
+    """Warn of the categories of a `weekly_outcome` whose waste or loss is implausible."""
+    groups = implausible_categories(skus)
     doubts = [
         f"{row['category'] or 'Products without a category'}: the plan implies that "
         f"{row['wasted']:.0%} of what the shop buys is wasted"

@@ -30,6 +30,7 @@ class OptimalOffers(StepResult):
 class FeasibleOffers(StepResult):
     offers: Table
     keeping_cost: float
+    implausible_categories: tuple[str | None, ...]
 
 
 @dataclass(frozen=True)
@@ -38,3 +39,8 @@ class ValuedOffers(StepResult):
     single_discount_offers: Table
     segments: Table
     sku_gains: Table
+
+
+@dataclass(frozen=True)
+class LaunchOffers(StepResult):
+    offers: Table

@@ -9,24 +9,18 @@ from ...model.arrays import Floats
 from ...model.offers.optimiser import Menu, max_discount
 from ...model.offers.sensitivity import (
     best_addition,
-    break_even_volume,
-    gain_at_volume,
-    gain_over_term,
     open_to_all,
 )
 from ...model.offers.worth import Offers, evaluate
 from ..demand.results import DemandTables
 from ..history.results import Skus
 from ..ingest.results import PreviousRun
-from ..planning.assortment import LOSSES, Assortment
-from ..planning.frames import numbers
+from ..planning.assortment import Assortment
 from ..planning.models import Model
-from ..planning.shelves import easier_shelf
 from ..store.steps import step
 from .menus import PER_SEGMENT, PLANS, SINGLE_DISCOUNT, chosen_plan, menus_for
 from .results import FeasibleOffers, OptimalOffers, ValuedOffers
-
-_MARGIN_ERROR = 0.5  # an assumed margin may be wrong by this share of itself
+from .valuation import offer_table
 
 
 @step("Value the offers")
@@ -63,67 +57,11 @@ def value_offers(
     decisions = _decisions(assortment, menus[chosen], best, offers, model)
     return ValuedOffers(
         store,
-        store.write("valued_offers", _offer_table(assortment, offers, model.settings.term_weeks)),
+        store.write("valued_offers", offer_table(assortment, offers, feasible, model)),
         store.write("single_discount_offers", singles.filter(single.made)),
         store.write("segments", assortment.segments.with_columns(decisions)),
         store.write("sku_gains", sku_gains),
     )
-
-
-def _offer_table(assortment: Assortment, offers: Offers, term_weeks: int) -> pl.DataFrame:
-    market, behaviour = assortment.market, assortment.behaviour()
-    outcome = evaluate(market, behaviour, offers)
-    churn = assortment.reactions["monthly_churn"]
-
-    def gain(popularity: str, extra_volume_share: float) -> Floats:
-        return gain_at_volume(market, assortment.behaviour(popularity), offers, extra_volume_share)
-
-    low, high, volume = "popularity_low", "popularity_high", behaviour.extra_volume_share
-    products = assortment.skus.select(
-        "sku", "name", "category", "price", "unit_cost", "cost_assumed", "popularity_source"
-    )
-    return (
-        assortment.table(offers)
-        .hstack(assortment.segments.select("customers", "buy_probability", "units_per_purchase"))
-        .with_columns(
-            take_up=outcome.take_up,
-            expected_subscribers=outcome.take_up * numbers(assortment.segments, "customers"),
-            gain=outcome.gain,
-            volume_gain=outcome.volume_gain,
-            discount_cost=outcome.discount_cost,
-            uncertainty_saving=outcome.uncertainty_saving,
-            gain_without_extra_volume=gain("popularity", 0),
-            break_even_extra_volume=break_even_volume(market, behaviour, offers),
-            gain_low_popularity=gain(low, volume),
-            gain_high_popularity=gain(high, volume),
-            pays_in_every_case=_worst_gain(assortment, offers) > 0,
-            gain_over_term=gain_over_term(market, behaviour, offers, term_weeks, churn),
-        )
-        .filter(offers.made)
-        .join(products, on="sku", maintain_order="left")
-        .with_columns(subscriber_price=pl.col("price") * (1 - pl.col("discount")))
-    )
-
-
-def _worst_gain(assortment: Assortment, offers: Offers) -> Floats:
-    """Return each offer's lowest gain without extra volume.
-
-    It tries each popularity, and errors in an assumed cost or shelf life.
-    """
-    skus, margin = assortment.skus, assortment.terms["price"] - assortment.terms["cost"]
-    slip = pl.Series(_MARGIN_ERROR * margin) * skus["cost_assumed"]
-    shelves = [skus]
-    if assortment.is_shelved:
-        easier = easier_shelf(skus).with_columns(**{n: pl.col(f"easier_{n}") for n in LOSSES})
-        shelves = [
-            shelf.with_columns(unit_cost=(pl.col("unit_cost") + sign * slip).clip(lower_bound=0))
-            for shelf in (skus, easier)
-            for sign in (-1, 1)
-        ]
-    markets = [replace(assortment, skus=each).market for each in shelves]
-    ends = [assortment.behaviour(f"popularity{end}") for end in ("_low", "", "_high")]
-    gains = [gain_at_volume(market, each, offers, 0) for market in markets for each in ends]
-    return np.minimum.reduce(gains)
 
 
 def _decisions(
@@ -134,6 +72,7 @@ def _decisions(
     room = max_discount(market)[market.demand.pool]
     at_cost = max_discount(replace(market, discount_limit=1.0))[market.demand.pool]
     smallest = 1e-9 if menu.discounts is None else menu.discounts[0]
+    affordable = room if menu.discounts is None else _deepest_within(menu.discounts, room)
     alone = best_addition(market, assortment.behaviour(), menu, offers)
     reasons = {
         "offered": offers.made,
@@ -142,6 +81,7 @@ def _decisions(
         "price is at or below cost": at_cost <= 0,
         "smallest discount would sell below cost": at_cost + 1e-12 < smallest,
         "smallest discount would leave too little margin": room + 1e-12 < smallest,
+        "discount would not show in the price": ~menu.shows(np.arange(len(room)), affordable),
         "all have declined": (
             assortment.segments["declined"] == assortment.segments["customers"]
         ).to_numpy(),
@@ -157,3 +97,7 @@ def _decisions(
         assortment.segments["segment"] == "subscribed", None
     )
     return of_the_sku.fill_null(pl.Series(decision, dtype=pl.String)).rename("decision")
+
+
+def _deepest_within(ladder: Floats, room: Floats) -> Floats:
+    return np.append(0, ladder)[np.searchsorted(ladder, room + 1e-12)]

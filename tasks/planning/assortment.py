@@ -42,6 +42,14 @@ class Assortment:
         """Why each segment's SKU may have no offer, or NULL if it may have one."""
         return self.skus["no_offer_reason"].gather(self.sku_of_segment)
 
+    def only(self, chosen: pl.DataFrame) -> "Assortment":
+        """Keep the SKUs that are in this table."""
+        skus, segments = (
+            each.join(chosen, on="sku", how="semi", maintain_order="left")
+            for each in (self.skus, self.segments)
+        )
+        return replace(self, skus=skus, segments=segments)
+
     def per_pool(self, column: str) -> Floats:
         """Return a column of `skus`, with a value for each pool of stock."""
         return numbers(self.skus, column)[self.sku_of_pool]

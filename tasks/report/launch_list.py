@@ -1,84 +1,80 @@
-"""The few products to start with."""
+"""The launch list as the report and the terminal show it."""
 
 from dataclasses import dataclass
 
 import polars as pl
 
 from .result import Result, Row
-from .wording import adding_up, counted
+from .wording import adding_up, counted, money
 
-MOST_PRODUCTS = 8
+_MOST_TO_TEST = 8
 _LEAST_OF_THE_BEST = 0.05  # A product that gains less is not worth a line.
 
 
 @dataclass(frozen=True)
 class LaunchList:
-    """`rows` has one entry per product and discount. With the two rests they add up to `total`."""
+    """`rows` has one entry per product and discount, and their gains add up to `gain`."""
 
     rows: list[Row]
-    is_safe: bool  # If no offer pays in every case, the list has the best of the others.
-    safe_rest: float
-    unsafe_rest: float
-    total: float
+    is_safe: bool  # If the list is empty, the rows are the plan's best offers, to test.
+    gain: float
+    total: float  # of the whole plan
     about: str
 
 
 def launch_offers(result: Result) -> pl.DataFrame:
-    """The list's rows of `subscription_offers`, with those `asked` and the `worth` of that."""
-    return _leading(_worth_asking(result))
+    """Return the table `launch_offers`. For a file from before it, return the list of that time."""
+    if "launch_products" in result.settings:
+        return result.table("launch_offers")
+    return _leading(_worth_asking(result).filter("pays_in_every_case"))
 
 
 def launch_list(result: Result) -> LaunchList:
-    offers = _worth_asking(result)
-    listed = _leading(offers)
+    """Lay out the launch list or, if it is empty, the offers that are best to test."""
+    offers = launch_offers(result)
+    is_safe = not offers.is_empty()
+    shown = offers if is_safe else _leading(_worth_asking(result))
+    rows = shown.group_by("sku", "discount", maintain_order=True).agg(
+        pl.col("name", "price", "subscriber_price").first(),
+        gain=pl.col("gain_shown").sum(),
+        groups=pl.struct("segment", "cadence_weeks", asked="customers_shown").sort_by(
+            "cadence_weeks", -pl.col("buy_probability")
+        ),
+    )
+    gain = float(shown["gain_shown"].sum())
+    gains = pl.Series(adding_up(rows["gain"].to_list(), gain), dtype=pl.Float64)
     total = result.run["gain" if result.pilot_ends_on else "gain_shown"]
-    rows = (
-        listed.sort("cadence_weeks", -pl.col("buy_probability"))
-        .group_by("sku", "discount")
-        .agg(
-            pl.col("name", "price", "subscriber_price", "product_worth").first(),
-            gain=pl.col("worth").sum(),
-            groups=pl.struct("segment", "asked", "cadence_weeks"),
-        )
-        .sort(-pl.col("product_worth"), "sku", -pl.col("gain"), "discount")
-    )
-    is_safe, worth = listed["pays_in_every_case"].any(), float(listed["worth"].sum())
-    safe_rest = float(offers.filter("pays_in_every_case")["worth"].sum()) - worth * is_safe
-    *gains, safe_rest, unsafe_rest = adding_up(
-        [*rows["gain"], safe_rest, total - worth - safe_rest], total
-    )
-    rows = rows.with_columns(gain=pl.Series(gains, dtype=pl.Float64)).to_dicts()
-    return LaunchList(rows, is_safe, safe_rest, unsafe_rest, total, _about(result, listed, total))
+    rows = rows.with_columns(gain=gains).to_dicts()
+    return LaunchList(rows, is_safe, gain, total, _about(result, offers))
 
 
 def _worth_asking(result: Result) -> pl.DataFrame:
     """During a pilot, what is shown has the arms' discounts, and says nothing of the plan."""
     if result.pilot_ends_on:
-        return result.offers.with_columns(asked="customers", worth="gain")
-    offers = result.offers.with_columns(asked="customers_shown", worth="gain_shown")
-    return offers.filter(pl.col("worth") > 0)
+        return result.offers.with_columns(customers_shown="customers", gain_shown="gain")
+    return result.offers.filter(pl.col("gain_shown") > 0)
 
 
 def _leading(offers: pl.DataFrame) -> pl.DataFrame:
-    safe = offers.filter("pays_in_every_case")
-    candidates, worth = safe if safe.height else offers, pl.col("product_worth")
-    products = (
-        candidates.group_by("sku")
-        .agg(product_worth=pl.col("worth").sort().sum())
-        .sort(-worth, "sku")
-        .head(MOST_PRODUCTS)
-        .filter(worth >= _LEAST_OF_THE_BEST * worth.max())
-    )
-    return candidates.join(products, on="sku", maintain_order="left")
+    worth = pl.col("gain_shown").sort().sum().over("sku")
+    ranked = offers.filter(worth >= _LEAST_OF_THE_BEST * worth.max())
+    ranked = ranked.sort(-worth, "sku", -pl.col("gain_shown"), "segment")
+    return ranked.filter(pl.col("sku").rle_id() < _MOST_TO_TEST)
 
 
-def _about(result: Result, listed: pl.DataFrame, total: float) -> str:
-    if listed.is_empty():
-        return "No offer that a customer is shown gains anything."
-    products = counted(listed["sku"].n_unique(), "product")
-    share = f", with {float(listed['worth'].sum()) / total:.0%} of the gain" if total > 0 else ""
-    if not listed["pays_in_every_case"].any():
+def _about(result: Result, offers: pl.DataFrame) -> str:
+    if offers.is_empty():
         advice = "wait for the pilot" if result.pilot_ends_on else "test before you launch"
-        return f"No offer pays in every case, so {advice}. The list has {products}{share}."
+        return (
+            "The launch list is empty: no product is likely to pay at a round discount with "
+            f"enough subscribers, unless they buy more than today. So {advice}."
+        )
     start = "After the pilot, start" if result.pilot_ends_on else "Start"
-    return f"{start} with {products} whose offers pay in every case{share}."
+    products = counted(offers["sku"].n_unique(), "product")
+    if "launch_products" not in result.settings:
+        return f"{start} with {products} whose offers pay in every case."
+    gain, own = offers.select(pl.col("gain", "gain_without_extra_volume").sum()).row(0)
+    return (
+        f"{start} with {products}, each at one discount for everyone. That would gain "
+        f"{result.amount(gain)} a week, or {money(own, like=gain)} if nobody buys more than today."
+    )

@@ -68,7 +68,7 @@ def _top_offers(decision: Decision) -> list[dict[str, str]]:
             "Buyers": f"{sum(group['asked'] for group in row['groups']):,}",
             "Offer": f"{describe_discount(row['discount'])} off, "
             + describe_cadence(*(group["cadence_weeks"] for group in row["groups"])),
-            "Gain a week": money(row["gain"], like=decision.launch.total),
+            "Gain a week": money(row["gain"], like=decision.launch.gain),
         }
         for row in decision.launch.rows
     ]

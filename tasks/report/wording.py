@@ -4,6 +4,10 @@ from collections.abc import Sequence
 
 # Why a planned product may have no offer. It is then the decision for its segments too.
 NO_OFFER_REASONS = {
+    "restricted": "Its name or category is among the `restricted_products`.",
+    "archived": "The product file marks it as archived, a draft or inactive.",
+    "not in the product file": "The product file lists nearly all other products, but not this.",
+    "replaced": "Another SKU of the same name has taken over. Give both a `family`.",
     "seasonal": "It sells in only a part of the year, or its season is ending or has just begun.",
     "just launched": "It has been on sale too briefly to tell whether it will stay.",
     "out of stock": "It sold steadily, and has not sold for two weeks.",
@@ -15,6 +19,8 @@ DECISIONS = NO_OFFER_REASONS | {
     "buy only on promotion": "They have only ever bought it on promotion.",
     "smallest discount would leave too little margin": "Even the smallest discount would break "
     "`min_margin`, or take over half of an assumed margin.",
+    "discount would not show in the price": "Every allowed discount would round to the regular "
+    "price.",
     "all have declined": "All of them have lately declined it.",
     "already subscribed": "They subscribe already, so their demand is known.",
     "price is at or below cost": "The price is at or below cost, so no discount is possible.",

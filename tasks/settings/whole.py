@@ -6,7 +6,8 @@ from pydantic import Field
 
 from .exports import ExportEntry
 from .feedback import FeedbackSettings
-from .planning import CaseSize, LeadTime, OrderInterval, PlanningSettings
+from .launch import LaunchSettings
+from .planning import CaseSize, LeadTime, OrderInterval
 from .reading import ReadingSettings
 from .section import Section
 from .serving import ServingSettings
@@ -51,7 +52,7 @@ class DaskSettings(Section):
     )
 
 
-class Settings(ServingSettings, FeedbackSettings, ReadingSettings, PlanningSettings):
+class Settings(ServingSettings, FeedbackSettings, ReadingSettings, LaunchSettings):
     """Everything that a run depends on, apart from its date and the contents of its files."""
 
     orders: list[str] = Field(default=[], description="Order files, folders or globs.")

@@ -65,12 +65,15 @@ def _output() -> dict[str, Declaration]:
         kind, _, about = (text or shared[name]).partition(": ")
         return Column(name, about, kind.endswith("?"), *_KINDS[kind.removesuffix("?")])
 
+    def columns(table: dict[str, Any]) -> dict[str, str]:
+        return (columns(declared[table["like"]]) if "like" in table else {}) | table["columns"]
+
     return {
         name: Declaration(
             name,
             table["about"],
             tuple(table["key"]),
-            tuple(column(*item) for item in table["columns"].items()),
+            tuple(column(*item) for item in columns(table).items()),
             table.get("accumulates_by"),
             table.get("keeps"),
             table.get("optional", False),

@@ -1,13 +1,15 @@
 """The order in which offers go to customers."""
 
-import numpy as np
 import polars as pl
 
 from ...model.arrays import ratio
+from ...model.offers.optimiser import unseen_discount
 from ...model.offers.worth import Offers, evaluate
 from ..demand.results import DemandTables
 from ..feedback.responses import askable_customers
 from ..offers.results import ValuedOffers
+from ..planning.frames import numbers
+from ..planning.models import choose_model
 from ..settings import Settings
 from ..store.steps import step
 from .results import RankedOffers
@@ -24,8 +26,12 @@ def rank_offers(demand: DemandTables, valued: ValuedOffers, settings: Settings) 
     planned = assortment.offers(valued.offers.read())
     baskets = [planned]
     if settings.one_discount_per_customer:
+        unseen = unseen_discount(numbers(assortment.skus, "price"))[assortment.sku_of_segment]
+        least = unseen if choose_model(settings).simulates_shelf else 0
         baskets = [
-            Offers(np.where(planned.discount >= discount, discount, 0), planned.cadence)
+            Offers(
+                discount * ((planned.discount >= discount) & (discount > least)), planned.cadence
+            )
             for discount in settings.discounts
         ]
     options, askable = [], askable_customers(assortment.segments)

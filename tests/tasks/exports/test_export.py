@@ -121,7 +121,10 @@ def test_the_plan_has_one_row_for_each_product_that_gains_when_open_to_all(edite
 
 
 def test_the_launch_list_alone_can_be_exported(edited, tmp_path):
-    out = edited("update subscription_offers set pays_in_every_case = sku = 'sku1'")
+    out = edited(
+        """delete from launch_offers;
+        insert into launch_offers from subscription_offers where sku = 'sku1'"""
+    )
     export_offers(out, to := tmp_path / "mailing.parquet", what="mailing", launch_list=True)
     mailing = pl.read_parquet(to)
     asked = query(out, "from customer_offers where sku = 'sku1'")

@@ -56,24 +56,35 @@ def test_the_summary_leads_with_the_gain_of_the_offers_shown(shop):
     assert f" {shown:.2f} " in summary_of(shop.out).gains[0]
 
 
-def test_the_launch_list_has_only_what_pays_in_every_case_and_is_worth_a_line(edited):
+def test_the_launch_list_is_the_table_in_its_order(edited):
     out = edited(
-        """update subscription_offers
-        set pays_in_every_case = segment = 'regular' and sku != 'sku0',
-        gain_shown = case sku when 'sku0' then 9 when '007' then 4 when 'sku1' then 2 else 0.01 end;
-        update runs set gain_shown = 100"""
+        """delete from launch_offers;
+        insert into launch_offers select * replace (0.05 as discount, 1 as gain, 1 as gain_shown,
+            0.25 as gain_without_extra_volume)
+        from subscription_offers
+        where sku in ('007', 'sku1') and segment in ('regular', 'frequent') order by sku desc"""
     )
     decision, steps = decided(out)
     launch = decision.launch
 
-    assert [(row["sku"], row["gain"]) for row in launch.rows] == [("007", 4), ("sku1", 2)]
-    assert (launch.safe_rest, launch.unsafe_rest) == (0.03, 93.97)
-    assert "2 products whose offers pay in every case, with 6% of the gain" in launch.about
+    assert [(row["sku"], row["gain"]) for row in launch.rows] == [("sku1", 2), ("007", 2)]
+    assert "2 products" in launch.about and "4.00 a week, or 1.00 if nobody" in launch.about
     assert any("--launch-list" in step.command for step in steps)
 
 
-def test_if_nothing_pays_in_every_case_nothing_is_to_be_launched(edited):
-    decision, steps = decided(edited("update subscription_offers set pays_in_every_case = false"))
+def test_a_file_from_before_the_table_lists_what_pays_in_every_case_and_is_worth_a_line(edited):
+    out = edited(
+        """update subscription_offers
+        set pays_in_every_case = segment = 'regular' and sku != 'sku0',
+        gain_shown = case sku when 'sku0' then 9 when '007' then 4 when 'sku1' then 2 else 0.01 end;
+        update runs set settings = json_merge_patch(settings, '{"launch_products": null}')"""
+    )
+    launch = decided(out)[0].launch
+    assert [(row["sku"], row["gain"]) for row in launch.rows] == [("007", 4), ("sku1", 2)]
+
+
+def test_an_empty_launch_list_advises_a_test(edited):
+    decision, steps = decided(edited("delete from launch_offers"))
     assert decision.launch.rows and "test before you launch" in decision.launch.about
     assert not any("export" in step.command for step in steps)
 

@@ -1,0 +1,95 @@
+"""The rule that picks the launch list: a few products, on round terms, open to everyone."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from ...model.arrays import Floats
+from ...model.offers.optimiser import Menu, max_discount
+from ...model.offers.worth import Offers, evaluate
+from ..planning.assortment import Assortment
+from ..planning.restricted import is_among
+from ..settings import Settings
+from ..settings.restricted import ALCOHOL
+from .plausibility import is_plausible, weekly_outcome
+
+_LEAST_SUBSCRIBERS = 3  # Fewer are not worth the work of setting a product up.
+_NEWCOMERS_ROOM = 1.15  # A product joins only this far inside the limits, so that it can stay.
+
+
+def open_offers(menu: Menu, discount: Floats) -> Offers:
+    """Give each segment its `discount` if it could take it, at its slowest fitting cadence.
+
+    That cadence is the nearest to its habit. One that already stands stays while it fits.
+    """
+    cadence = (menu.cadences * menu.fits).max(axis=1)
+    if standing := menu.standing:
+        still_fits = (menu.fits & (standing.cadence[:, None] == menu.cadences)).any(axis=1)
+        cadence = np.where(standing.made & still_fits, standing.cadence, cadence)
+    return Offers(discount, cadence).where((cadence > 0) & (discount > 0))
+
+
+def launch_options(assortment: Assortment, menu: Menu) -> pl.DataFrame:
+    """Value each product at each discount that its price allows, for all who could take it."""
+    market, behaviour, per_sku = assortment.market, assortment.behaviour(), assortment.sum_segments
+    cautious = replace(behaviour, extra_volume_share=assortment.reactions["proven_extra_volume"])
+    room, segments = max_discount(market)[market.demand.pool], np.arange(len(menu.fits))
+    standing, options = menu.standing or Offers.none(len(room)), []
+    for discount in () if menu.discounts is None else menu.discounts:
+        allowed = (discount <= room + 1e-12) & menu.shows(segments, discount)
+        offers = open_offers(menu, discount * allowed)
+        expected, proven = (evaluate(market, each, offers) for each in (behaviour, cautious))
+        options.append(
+            assortment.skus.select("sku").with_columns(
+                discount=discount,
+                subscribers=per_sku(expected.take_up * market.demand.customers),
+                discount_cost=per_sku(expected.discount_cost),
+                gain=per_sku(expected.gain),
+                proven_gain=per_sku(proven.gain),
+                likely_gain=per_sku(proven.gain - 0.2 * proven.uncertainty_saving),
+                is_listed=per_sku(standing.made) > 0,
+                stands=per_sku(np.isclose(standing.discount, discount)) > 0,
+            )
+        )
+    return pl.concat(options)
+
+
+def pick_products(assortment: Assortment, menu: Menu, settings: Settings) -> pl.DataFrame:
+    """Return the list's products with their discounts, the best first."""
+    room = pl.when("is_listed").then(1.0).otherwise(_NEWCOMERS_ROOM)
+    options = (
+        launch_options(assortment, menu)
+        .filter(
+            pl.col("subscribers") * pl.when("is_listed").then(_NEWCOMERS_ROOM**2).otherwise(1)
+            >= _LEAST_SUBSCRIBERS,
+            pl.min_horizontal("gain", "likely_gain") > settings.min_gain,
+        )
+        .join(weekly_outcome(assortment), on="sku")
+        .filter(is_plausible(room))
+        .remove(is_among(settings.restricted_products))
+        .remove(is_among([] if settings.launch_alcohol else ALCOHOL))
+        .with_columns(
+            score=pl.col("likely_gain") * (1 + settings.change_threshold * pl.col("stands"))
+        )
+        .sort(-pl.col("score"), "sku", "discount")
+    )
+    rivals = [options]
+    if settings.one_discount_per_customer:
+        rivals = options.partition_by("discount") or rivals
+    lists = (_leading(each, settings) for each in rivals)
+    best = max(lists, key=lambda listed: listed["score"].sum())
+    return best.sort(-pl.col("likely_gain"), "sku").select("sku", "discount")
+
+
+def _leading(options: pl.DataFrame, settings: Settings) -> pl.DataFrame:
+    """Take the best option of a further product that the budget allows, until the list is full."""
+    left, listed = settings.weekly_discount_budget or np.inf, options.clear()
+    for _ in range(settings.launch_products):
+        options = options.filter(pl.col("discount_cost") <= left)
+        if options.is_empty():
+            break
+        listed = listed.vstack(options.head(1))
+        left -= options["discount_cost"][0]
+        options = options.remove(sku=options["sku"][0])
+    return listed

@@ -1,0 +1,178 @@
+"""The launch list, and the offers that no shop may make."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+import polars as pl
+import pytest
+from shops import AS_OF, buying, lines_from, plan, recorded, settings_for
+from support import query
+
+from subplan.tasks.offers.choose_launch_list import choose_launch_list
+from subplan.tasks.planning.models import choose_model
+from subplan.tasks.planning.restricted import is_among
+from subplan.tasks.settings import Settings
+from subplan.tasks.settings.restricted import ALCOHOL, RESTRICTED
+
+# Name, customers, price, margin and shelf life.
+PRODUCTS = {
+    "salad": ("Salad", 110, 4.0, 0.5, 3),
+    "fish": ("Fish", 110, 12.0, 0.5, 3),
+    "buns": ("Buns", 120, 1.0, 0.5, 3),
+    "ale": ("Cask ale", 110, 9.0, 0.5, 3),
+    "smokes": ("Cigarettes, king size", 110, 9.0, 0.5, 3),
+    "lime": ("Lime", 150, 0.12, 0.5, 30),
+    "oysters": ("Oysters", 40, 20.0, 0.3, 1),
+    "rice": ("Rice", 200, 3.0, 0.3, 120),
+}
+SHOP = {"order_every_days": 2, "service_level": 0.98}
+
+
+@pytest.fixture(scope="module")
+def night(tmp_path_factory):
+    random = np.random.default_rng(0)
+    lines = pl.concat(
+        lines_from(buying(random.beta(0.8, 2.5, customers), 26, seed=seed), sku, price)
+        for seed, (sku, (_, customers, price, _, _)) in enumerate(PRODUCTS.items())
+    )
+    products = [
+        {
+            "sku": sku,
+            "name": name,
+            "category": sku,
+            "unit_cost": price * (1 - margin),
+            "shelf_life_days": life,
+            "order_every_days": min(life, 2),
+        }
+        for sku, (name, _, price, margin, life) in PRODUCTS.items()
+    ]
+    settings = settings_for(tmp_path_factory.mktemp("launch"), lines, products, **SHOP)
+    return settings, recorded(settings)
+
+
+def listed(night, standing=None, **changes):
+    """The list alone, chosen again under other settings."""
+    settings, run = night
+    demand, feasible, skus, previous, _ = run.given["Choose the launch list"]
+    if standing is not None:
+        stored = demand.store.write("previous_launch_offers", standing)
+        previous = replace(previous, launch_offers=stored)
+    model = choose_model(Settings(**settings.model_dump(exclude_unset=True) | changes))
+    return choose_launch_list(demand, feasible, skus, previous, model).offers.read()
+
+
+def terms(offers):
+    return dict(offers.select("sku", "discount").unique(maintain_order=True).rows())
+
+
+def test_the_list_has_the_fresh_goods_that_pay_each_at_one_round_discount(night):
+    offers = query(night[0].out, "from launch_offers")
+    products = offers.group_by("sku").agg(
+        pl.col("discount").n_unique(), pl.col("expected_subscribers", "^gain_without.*$").sum()
+    )
+    assert offers.columns == query(night[0].out, "from subscription_offers").columns
+    assert list(terms(offers)) == ["fish", "salad", "buns"]
+    assert set(offers["discount"]) <= {0.05, 0.1, 0.15} and set(products["discount"]) == {1}
+    assert products["expected_subscribers"].min() >= 3
+    assert products["gain_without_extra_volume"].min() > 0
+
+
+def test_it_is_valued_on_its_own_terms_for_everyone_whom_a_cadence_fits(night):
+    out = night[0].out
+    offers = query(out, "from launch_offers")
+    could_take = """select sku, segment from segments
+        where sku in (select sku from launch_offers) and buy_probability >= 1 / 16"""
+    assert set(offers["sku", "segment"].rows()) == set(query(out, could_take).rows())
+    habit, weeks, discount = offers["buy_probability", "cadence_weeks", "discount"].to_numpy().T
+    assert np.all((habit * weeks <= 1) & (habit * weeks >= 0.5))
+    reached = 1 - (1 - habit) ** weeks
+    subscribers = offers["customers"].to_numpy() * reached * np.cbrt(discount * reached * 0.5)
+    spent = subscribers * (habit + 1 / weeks) / 2 * offers["price"].to_numpy()
+    assert offers["expected_subscribers"].to_numpy() == pytest.approx(subscribers)
+    assert offers["discount_cost"].to_numpy() == pytest.approx(spent * discount)
+
+
+def test_it_keeps_the_shops_rules(night):
+    free = listed(night)
+    assert list(terms(listed(night, launch_products=1))) == ["fish"]
+    assert listed(night, launch_products=0).is_empty() and listed(night, min_gain=1e3).is_empty()
+    assert "ale" in terms(listed(night, launch_alcohol=True))
+    assert set(listed(night, discounts=[0.04])["discount"]) == {0.04}
+    assert set(listed(night, discounts=[0.04], launch_discounts="7%")["discount"]) == {0.07}
+    fine = {"launch_discounts": "1-20%"}
+    assert listed(night, **fine)["discount"].n_unique() > 1
+    assert listed(night, **fine, one_discount_per_customer=True)["discount"].n_unique() == 1
+    budget = free["discount_cost"].sum() / 3
+    assert 0 < listed(night, weekly_discount_budget=budget)["discount_cost"].sum() <= budget
+
+
+def test_a_listed_product_keeps_its_terms_against_slightly_better_ones(night):
+    best = terms(listed(night, launch_discounts="1-20%"))["fish"]
+    standing = listed(night, launch_discounts=[best + 0.01])
+    fine = {"launch_discounts": [best, best + 0.01]}
+    assert terms(listed(night, standing, **fine))["fish"] == best + 0.01
+    assert terms(listed(night, standing, **fine, change_threshold=0))["fish"] == best
+
+
+def test_the_next_night_has_the_same_list(night, tmp_path):
+    folder = night[0].out.parent
+    files = [pl.read_parquet(folder / f"{name}.parquet") for name in ("orders", "products")]
+    out = plan(tmp_path, *files, as_of=AS_OF - timedelta(days=1), **SHOP)
+    before = terms(query(out, "from launch_offers"))
+    assert before and terms(query(plan(tmp_path, *files, **SHOP), "from launch_offers")) == before
+
+
+def test_no_offer_rounds_to_the_regular_price(night):
+    limes = query(night[0].out, "from subscription_offers where sku = 'lime'")
+    assert limes.height and limes["subscriber_price"].round(2).max() < 0.12
+
+
+def test_nothing_pays_in_every_case_on_implausible_waste(night):
+    out = night[0].out
+    assert "oysters: the plan implies" in " ".join(query(out, "from warnings")["message"])
+    offers = query(out, "from subscription_offers")
+    oysters = offers.filter(sku="oysters")
+    assert oysters["gain_without_extra_volume"].min() > 0
+    assert not oysters["pays_in_every_case"].any()
+    assert offers.filter(sku="fish")["pays_in_every_case"].any()
+
+
+def found(patterns, names):
+    products = pl.DataFrame({"name": names.split("; ")}).with_columns(category=None, sku=1)
+    return products.select(is_among(patterns)).to_series()
+
+
+def test_restricted_products_are_found_in_each_language():
+    assert found(
+        RESTRICTED,
+        "CIGARETTES, 974246 PK; Chewing tobacco; INFANT FORMULA MILK BASE; ADULT ANALGESICS; "
+        "Lottery ticket; PREPAID WIRELESS CARDS; E-Zigarette; Pfeifentabak; Folgemilch 2; "
+        "Säuglingsnahrung; Tabac à rouler; LAIT 1ER AGE; Paracétamol 500; Lotería de Navidad; "
+        "Medicamentos; Sigarette; Gratta e Vinci; Krasloten; Opvolgmelk; Papierosy; Tytoń; "
+        "Doładowanie 50; Raspadinha; Cartão pré-pago",
+    ).all()
+
+
+def test_ordinary_groceries_are_neither_restricted_nor_alcohol():
+    assert not found(
+        RESTRICTED,
+        "Tabasco; Smoked salmon; Baby spinach; Baby carrots; Cigarettes russes; Wafer cigars; "
+        "Cold cuts; Cardamom; Lottefilet; Filet de lotte; Leeks; Formula 409; Milk; Lait entier; "
+        "Latte intero; Mleko lekkie; Farm eggs; Vaporised rice; Leche al vapor; Folgers coffee",
+    ).any()
+    assert not found(
+        ALCOHOL,
+        "Ginger; Kale; Red wine vinegar; Root beer; Ginger ale; Rump steak; Schweinefilet; "
+        "Weintrauben; Vine tomatoes; Wine gums; Alkoholfreies Bier; Beer battered cod; Erdbeeren",
+    ).any()
+    assert found(ALCOHOL, "Dry gin; BEERALEMALT LIQUORS; Weißbier; Vin rouge; Piwo jasne").all()
+
+
+def test_a_shops_own_patterns_fit_whole_names_as_non_products_do():
+    fits = found(
+        ["knives", "*lighter*", "!*lighter mayo*"],
+        "KNIVES; Fish knives; Firelighters; Lighter mayo",
+    )
+    assert fits.to_list() == [True, False, True, False]
+    assert not found([], "Cigarettes").any()
