@@ -10,7 +10,7 @@ WEEKDAYS = np.array([0.13, 0.12, 0.12, 0.13, 0.14, 0.18, 0.18])
 SIZE, SWING = 1.4, 0.06
 
 
-def compared(purchases, life, order_every, lead, shelves=200, weeks=40):
+def compared(purchases, life, order_every, lead, case=1, shelves=200, weeks=40):
     """Planned and simulated: waste as a share of demand, and the same for what knowing saves.
 
     The shelves range from half that size to twice it, since whole units make any single one jump.
@@ -36,7 +36,7 @@ def compared(purchases, life, order_every, lead, shelves=200, weeks=40):
         outlook = Outlook(
             mean[:, None, None] * shares, variance + SWING * np.outer(mean**2, squares)
         )
-        wasted, _ = run_stockroom(unknown, known, outlook, level, life, order_every, lead)
+        wasted, _ = run_stockroom(unknown, known, outlook, level, life, order_every, lead, case)
         return 7 * wasted[:, settled:].mean()
 
     simulated = (
@@ -45,7 +45,8 @@ def compared(purchases, life, order_every, lead, shelves=200, weeks=40):
     )
     one = np.ones(shelves, dtype=int)
     demand = weekly, (2 * SIZE - 1) * weekly, SWING * weekly**2, 0 * weekly, 0 * weekly
-    shelf = Shelves(*demand, life * one, order_every * one, lead * one, level, tuple(WEEKDAYS))
+    rhythm = life * one, order_every * one, lead * one
+    shelf = Shelves(*demand, *rhythm, level, tuple(WEEKDAYS), case * (case > 1))
     planned = expected_losses(shelf, (0.0, KNOWN_STEP))[0].mean(axis=1)
     both = np.array([planned, simulated]) / weekly.mean()
     return both[:, 0], both[:, 0] - both[:, 1]

@@ -39,6 +39,7 @@ def run_stockroom(
     life: int,
     order_every: int,
     lead: int,
+    case: Floats | float = 1.0,
 ) -> tuple[Floats, Floats]:
     """Order, sell and discard day by day. Return the units wasted and lost, by shelf and day."""
     shelves, days = unknown.shape
@@ -53,7 +54,7 @@ def run_stockroom(
             coming = known[:, day : day + horizon]
             usable = _still_good(lots, outlook.mean[:, day] + coming, day, life)
             wanted = safe[:, day] + coming.sum(axis=1) - usable
-            lots.append((day + lead, np.maximum(np.round(wanted), 0)))
+            lots.append((day + lead, np.ceil(np.maximum(np.round(wanted), 0) / case) * case))
         demand = unknown[:, day] + known[:, day]
         for arrival, left in lots:
             if arrival <= day:

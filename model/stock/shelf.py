@@ -2,6 +2,7 @@
 
 Every `order_every` days the shop orders up to the service level's quantile of the unknown demand
 until the next order arrives, plus the known demand, less the stock that should still be good.
+The order is rounded up to whole cases.
 """
 
 from functools import lru_cache
@@ -31,9 +32,22 @@ class Traffic(NamedTuple):
     weekdays: tuple[float, ...]  # each day's share of a week
 
 
+class Cases(NamedTuple):
+    """The size of each shelf's case, and the need that is too small to order one for."""
+
+    size: Series
+    slack: Series
+
+    def rounded(self, need: Series) -> Series:
+        """Round what is needed up to whole cases. A size of 0 leaves it as it is."""
+        whole = np.ceil((need - self.slack) / np.maximum(self.size, 1e-6)) * self.size
+        return np.maximum(np.where(self.size > 0, whole, need), 0)
+
+
 def shelf_losses(
     traffic: list[Traffic],
     service_level: Floats,
+    case: Floats,
     life: int,
     order_every: int,
     lead: int,
@@ -42,10 +56,14 @@ def shelf_losses(
     """Run a shelf for each `traffic`, and return its waste and lost sales.
 
     The axes are waste and lost × `known_steps` × `traffic`, in shares of the unknown demand's mean.
+    So is `case`, which is 0 for single units. A step is 0, KNOWN_STEP or 1.
     """
     days = [_generate(each) for each in traffic]
     # Day × traffic × shop, so that a day is one stretch of memory.
     demand = np.stack([rest + step + known for _, rest, step, known in days], axis=1)
+    # A shop counts whole units, so it opens no case for under half of one. A purchase stands in.
+    purchase = np.array([_parts(each)[0] for each in traffic]) / (1 + _SIZE_SPREAD)
+    cases = Cases(*np.float32([case, np.minimum(purchase, case) / 2])[..., None])
     losses = []
     for share in known_steps:
         plans = [
@@ -54,7 +72,8 @@ def shelf_losses(
         ]
         forecast, targets = (np.stack(each, axis=1) for each in zip(*plans, strict=True))
         orders = dict(zip(_ordering_days(order_every, lead).tolist(), targets, strict=True))
-        losses.append(_run(demand, forecast, orders, life, order_every, lead))
+        rhythm = life, order_every, lead
+        losses.append(run_shelf(demand, forecast, orders, *rhythm, cases if case.any() else None))
     return np.stack(losses, axis=1)
 
 
@@ -75,9 +94,9 @@ def _plan(
 @lru_cache(maxsize=512)
 def _ahead(traffic: Traffic, order_every: int, lead: int, share: float) -> tuple[Series, ...]:
     """Each day's forecast. For each order, known demand and the moments of the unknown."""
-    expected, _, step, known = _generate(traffic)
+    expected, rest, step, known = _generate(traffic)
     ordering, horizon = _ordering_days(order_every, lead), lead + order_every
-    ahead, left = (known + step, 1 - share) if share else (known, 1)
+    ahead, left = known + (share > 0) * step + (share == 1) * rest, 1 - share
     sure = _moments_ahead(ahead, ordering, horizon, squared=False)[0]
     return left * expected + ahead, sure, *_moments_ahead(left * expected, ordering, horizon)
 
@@ -146,15 +165,19 @@ def _quantile(mean: Series, squares: Series, lump: float, swing: float, z: float
     return np.maximum(mean + sigma * step * (1 + shift + shift * shift / 3), 0)
 
 
-def _run(
+def run_shelf(
     demand: Series,
     forecast: Series,
     targets: dict[int, Series],
     life: int,
     order_every: int,
     lead: int,
+    cases: Cases | None = None,
 ) -> Floats:
-    """The oldest units go first, so two running totals are the whole state: arrived, and gone."""
+    """Order up to each day's target, and return the mean units wasted and lost a day.
+
+    The oldest units go first, so two running totals are the whole state: arrived, and gone.
+    """
     arrived = np.zeros((life + _DAYS + lead, *demand.shape[1:]), np.float32)  # day + life
     gone, ordered, waste, lost = np.zeros((4, *demand.shape[1:]), np.float32)
     settled, last = min(lead + 3 * life + 7, _DAYS // 3), _DAYS - lead - order_every
@@ -164,7 +187,11 @@ def _run(
             for later in range(day, day + lead + order_every - 1):
                 sold_by_then += forecast[later]
                 np.maximum(expiring, arrived[later + 1] - sold_by_then, out=expiring)
-            ordered = np.maximum(ordered, gone + expiring + targets[day])
+            enough = gone + expiring + targets[day]
+            if cases is None:
+                ordered = np.maximum(ordered, enough)
+            else:
+                ordered = ordered + cases.rounded(enough - ordered)
         arrived[life + day + lead] = ordered
         wanted = gone + demand[day]
         after_sales = np.minimum(wanted, arrived[life + day])

@@ -1,5 +1,7 @@
 """The planner's shelf, against a stockroom that shares none of its code and against formulas."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -7,6 +9,7 @@ from stockrooms import compared
 
 from subplan.model.demand.days import lump_sizes, weekday_shares
 from subplan.model.simulation.stockroom import Outlook, run_stockroom, whole_quantile
+from subplan.model.stock.shelf import run_shelf
 from subplan.model.stock.shelf_grid import Shelves, expected_losses
 
 EVEN = (1 / 7,) * 7
@@ -27,6 +30,36 @@ def test_waste_and_saving_against_whole_units(purchases, life, order_every, lead
     waste, saving = compared(purchases, life, order_every, lead)
     assert waste[0] == pytest.approx(waste[1], rel=0.12)
     assert saving[0] == pytest.approx(saving[1], rel=0.2)
+
+
+@pytest.mark.parametrize(
+    ("purchases", "life", "order_every", "case"), [(6, 5, 1, 6), (6, 7, 1, 12), (25, 4, 3, 12)]
+)
+def test_cases_against_a_stockroom_that_orders_them(purchases, life, order_every, case):
+    waste, saving = compared(purchases, life, order_every, 1, case)
+    assert waste[0] == pytest.approx(waste[1], rel=0.12)
+    assert saving[0] == pytest.approx(saving[1], rel=0.3)
+
+
+def test_a_case_that_outlasts_its_life_spoils_even_if_all_demand_is_known():
+    # A case of 24 keeps for four days, in which 12 sell. Another is needed as soon as it has gone.
+    steady = replace(shelves([21.0], 4, 1, 1), independent_variance=np.array([1.0]), case=24.0)
+    assert expected_losses(steady, (0.0, 1.0))[0, :, 0] == pytest.approx([21, 21], rel=0.1)
+    assert expected_losses(replace(steady, case=0.0), (1.0,)).sum() == pytest.approx(0, abs=0.01)
+    ordered_ahead = replace(shelves([0.0], 4, 1, 1, known=21.0), case=24.0)
+    assert expected_losses(ordered_ahead)[:, 0, 0] == pytest.approx([21, 0])
+
+
+@pytest.mark.parametrize(
+    ("life", "target", "waste", "lost"),
+    [(2, 13, 0.3782, 0.2271), (3, 15, 0.1308, 0.0814), (4, 16, 0.0271, 0.0454)],
+)
+def test_the_settings_of_hendrix_and_others(life, target, waste, lost):
+    """Poisson demand of 5 a day, ordered a day ahead. The values solve its Markov chain exactly."""
+    demand = np.random.default_rng(0).poisson(5, (364, 1, 4000)).astype(np.float32)
+    targets = dict.fromkeys(range(364), np.float32(target))
+    found = run_shelf(demand, np.full_like(demand, 5), targets, life, order_every=1, lead=1)
+    assert found[:, 0] == pytest.approx([waste, lost], rel=0.025)
 
 
 def test_a_weekly_shelf_with_a_weeks_life_is_the_newsvendor():
