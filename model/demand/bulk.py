@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from ..arrays import Floats, ratio, row_medians
+from ..arrays import Flags, Floats, ratio, row_medians
 
 # A week's excess is its units beyond what its buyers usually take. To be bulk, it must be:
 _LEAST_PURCHASES = 10  # as large as this many usual purchases,
 _LEAST_SURPRISE = 5.0  # this many times what chance and a promotion's fuller baskets explain,
 _BEYOND_THE_SHOP = 12.0  # this many times the surprise of one week in twenty in the whole shop,
 _BEYOND_ITSELF = 2.5  # and this many times what the SKU itself sees again and again.
-_FULLER_BASKETS = 0.15
+_FULLER_BASKETS, _FULLER_ON_PROMOTION = 0.15, 1.0
 
 
-def bulk_units(units: Floats, buyers: Floats) -> Floats:
+def bulk_units(units: Floats, buyers: Floats, promoted: Flags) -> Floats:
     """Return the units of one-off bulk orders, by SKU and week.
 
     A wholesaler's repeated large orders do not count.
@@ -22,7 +22,8 @@ def bulk_units(units: Floats, buyers: Floats) -> Floats:
         return np.zeros_like(units)
     usual = row_medians(np.where(sold, ratio(units, buyers), np.nan), otherwise=1.0)[:, None]
     excess = units - buyers * usual
-    surprise = ratio(excess, usual * np.sqrt(buyers + (_FULLER_BASKETS * buyers) ** 2))
+    fuller = np.where(promoted, _FULLER_ON_PROMOTION, _FULLER_BASKETS)
+    surprise = ratio(excess, usual * np.sqrt(buyers + (fuller * buyers) ** 2))
     weeks = units.shape[1]
     recurring = np.sort(surprise, axis=1)[:, max(weeks - 2 - weeks // 26, 0), None]
     in_the_shop = float(np.quantile(surprise[sold], 0.95, method="lower"))

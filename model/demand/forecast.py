@@ -50,26 +50,36 @@ class Sales:
     buyers: Floats
     signals: Floats | None = None  # of promotions: SKU × week (the coming one too) × signal
     category: Integers | None = None
+    left_out: Flags | None = None  # the weeks that say nothing of demand
 
     def until(self, week: int) -> "Sales":
         """Keep the weeks before this one."""
         signals = None if self.signals is None else self.signals[:, : week + 1]
-        return Sales(self.units[:, :week], self.buyers[:, :week], signals, self.category)
+        left_out = None if self.left_out is None else self.left_out[:, :week]
+        return Sales(self.units[:, :week], self.buyers[:, :week], signals, self.category, left_out)
 
     def of(self, skus: Integers) -> "Sales":
         """Keep these SKUs."""
         category = None if self.category is None else self.category[skus]
-        return Sales(self.units[skus], self.buyers[skus], self.layers[skus], category)
+        left_out = None if self.left_out is None else self.left_out[skus]
+        return Sales(self.units[skus], self.buyers[skus], self.layers[skus], category, left_out)
+
+    def without(self, weeks: Flags) -> "Sales":
+        """Leave these weeks out, except for a SKU that would keep under half of its weeks."""
+        kept = self.on_sale & ~weeks
+        is_enough = 2 * kept.sum(axis=1, keepdims=True) >= self.on_sale.sum(axis=1, keepdims=True)
+        return replace(self, left_out=np.where(is_enough, ~kept, ~self.on_sale))
 
     @cached_property
     def weeks_on_sale(self) -> Floats:
-        """The weeks since the SKU's first sale, this one included."""
-        return np.cumsum(np.cumsum(self.buyers, axis=1) > 0, axis=1).astype(float)
+        """How many weeks have counted, this one included, or 0 if this one does not."""
+        return np.cumsum(self.on_sale, axis=1, dtype=float) * self.on_sale
 
     @cached_property
     def on_sale(self) -> Flags:
         """The weeks that count. The zeros before a launch are not demand."""
-        return self.weeks_on_sale > 0
+        launched = np.cumsum(self.buyers, axis=1) > 0
+        return launched if self.left_out is None else launched & ~self.left_out
 
     @cached_property
     def layers(self) -> Floats:

@@ -1,4 +1,4 @@
-"""Weekly sales with what explains them: bulk orders, the promotion calendar and price cuts."""
+"""Weekly sales with what explains them: promotions, bulk orders, stock-outs and feasts."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,9 +9,13 @@ from ..arrays import Flags, Floats, Integers, ratio, row_medians
 from .bulk import bulk_units
 from .forecast import Sales
 from .lift import draws_buyers
-from .prices import DEEPEST_CUT, price_cuts, regular_prices
+from .prices import DEEPEST_CUT, declared_cuts, price_cuts, regular_prices
+from .seasons import feast_weeks
+from .supply import gaps, sale_days
 
 _PRICED_WEEKS = 5
+_LEAST_PLAIN_WEEKS = 6
+_BY_WEEK = "units", "buyers", "paid", "marked_down", "days_sold", "open_share"
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,7 @@ class PromotionCalendar:
     kinds: Floats  # the same, in a layer for each kind
     discount: Floats  # planned, or 0
     price: Floats  # planned, or 0
+    ended: Flags  # one row: the weeks after the end of a calendar that is no longer kept
 
     def during(self, weeks: Integers) -> "PromotionCalendar":
         """Keep these weeks."""
@@ -30,30 +35,34 @@ class PromotionCalendar:
 
 @dataclass(frozen=True)
 class History:
-    """Sales by SKU and week, oldest first. `paid` is the average price, or 0 without sales."""
+    """Sales by SKU and week, oldest first."""
 
     units: Floats
     buyers: Floats
-    paid: Floats
+    paid: Floats  # the average price, or 0 without sales
+    marked_down: Floats  # the share of the list price that the orders show as a promotion's
+    days_sold: Integers  # a bit for each day with a sale, the week's last day being bit 0
+    open_share: Floats  # per week: the share of its trade that closed days left
+    price_noise: Floats  # per SKU: the coefficient of variation of one unit's price
     category: Integers
     calendar: PromotionCalendar
-    look_ahead: bool = True  # whether later prices may say what an earlier one was
+    look_ahead: bool = True  # whether later weeks may say what an earlier one was
 
     def during(self, weeks: Integers, coming: int = -1) -> "History":
         """Keep these weeks of sales, and the calendar of the week `coming` after them."""
-        sales = {name: getattr(self, name)[:, weeks] for name in ("units", "buyers", "paid")}
+        sales = {name: getattr(self, name)[..., weeks] for name in _BY_WEEK}
         return replace(self, **sales, calendar=self.calendar.during(np.append(weeks, coming)))
 
-    def knowing(self, bulk: Floats, cuts: Floats) -> "History":
-        """Return the history with the bulk orders and price cuts that an earlier step found."""
+    def knowing(self, **found: Floats | Flags) -> "History":
+        """Return the history with the properties that an earlier step has worked out."""
         known = replace(self)
-        vars(known).update(bulk=bulk, cuts=cuts)
+        vars(known).update(found)
         return known
 
     @cached_property
     def bulk(self) -> Floats:
         """The units of one-off bulk orders."""
-        return bulk_units(self.units, self.buyers)
+        return bulk_units(self.units, self.buyers, self.announced)
 
     @cached_property
     def on_sale(self) -> Flags:
@@ -66,18 +75,37 @@ class History:
         return self.calendar.share[:, :-1] > 0
 
     @cached_property
+    def declared(self) -> Floats:
+        """Each week's price cut according to the orders' own promotion columns."""
+        return declared_cuts(self.marked_down, self.paid > 0, self.look_ahead)
+
+    @cached_property
+    def announced(self) -> Flags:
+        """The weeks that the calendar or the orders call a promotion."""
+        return self.on_calendar | (self.declared > 0)
+
+    @cached_property
+    def price_error(self) -> Floats:
+        """The relative standard error of each week's average price."""
+        return np.minimum(self.price_noise[:, None] / np.sqrt(np.maximum(self.units, 1)), 0.5)
+
+    @cached_property
     def regular(self) -> Floats:
         """Each week's regular price."""
-        return regular_prices(self.paid, self.on_calendar, self.look_ahead)
+        # The second highest of nine noisy prices is about one standard error too high.
+        undone = self.paid / (1 - self.declared) * (1 - self.price_error)
+        return regular_prices(undone, self.on_calendar, self.look_ahead)
 
     @cached_property
     def cuts(self) -> Floats:
-        """Each week's price cut. Off the calendar, cuts count only if they draw buyers."""
-        cuts = np.where(self.bulk > 0, 0, price_cuts(self.paid, self.regular))
-        are_promotions = cuts.any() and draws_buyers(
-            self.buyers, self.units - self.bulk, _depth(cuts), self.on_sale
+        """Each week's price cut. Dips that nobody announced count only if they draw buyers."""
+        dips = price_cuts(self.paid, self.regular, self.price_error)
+        dips = np.where(self.bulk > 0, 0, dips)
+        are_promotions = dips.any() and draws_buyers(
+            self.buyers, self.units - self.bulk, _depth(dips), self.on_sale
         )
-        return cuts if are_promotions else cuts * self.on_calendar
+        dips = dips if are_promotions else dips * self.on_calendar
+        return np.where(self.declared > 0, self.declared, dips)
 
     @cached_property
     def promoted(self) -> Flags:
@@ -91,15 +119,39 @@ class History:
         later = np.cumsum(self.paid[:, ::-1] > 0, axis=1)[:, ::-1]
         return row_medians(np.where((self.paid > 0) & (later <= _PRICED_WEEKS), prices, np.nan))
 
+    @cached_property
+    def gap_days(self) -> Flags:
+        """SKU × week × day: the days on which the SKU was not to be had."""
+        plain = self.on_sale & ~self.promoted
+        is_enough = plain.sum(axis=1, keepdims=True) >= _LEAST_PLAIN_WEEKS
+        return gaps(sale_days(self.days_sold), np.where(is_enough, plain, self.on_sale))
+
+    @cached_property
+    def out_of_stock(self) -> Flags:
+        """The weeks in which the SKU was not to be had for two days or more."""
+        return self.gap_days.sum(axis=2) >= 2
+
+    @cached_property
+    def feasts(self) -> Flags:
+        """The weeks with several times the usual buyers, and no promotion to explain them."""
+        return feast_weeks(self.buyers, self.on_sale & ~self.promoted & ~self.out_of_stock)
+
     def foreseen(self) -> Sales:
         """Return the sales with what subplan knows before each week: calendar and past prices."""
-        return self._sales([*self._planned(), np.pad(_depth(self.cuts), ((0, 0), (1, 0)))])
+        # A calendar that has ended would pass the coming week off as one without promotions.
+        planned = [] if self.calendar.ended[0, -1] else self._planned()
+        sales = self._sales([*planned, np.pad(_depth(self.cuts), ((0, 0), (1, 0)))])
+        return sales.without(self.out_of_stock) if self.look_ahead else sales
 
     def as_the_shop_knew(self) -> Sales:
         """Return the sales with each week's own price cut too, which the shop had planned."""
         depth = _depth(self.cuts)
         last, own = np.pad(depth, ((0, 0), (1, 0))), np.pad(depth, ((0, 0), (0, 1)))
         return self._sales([*self._planned(), last, own])
+
+    def left_to_chance(self) -> Sales:
+        """Return `as_the_shop_knew` without stock-outs and feasts, which the shop knew of too."""
+        return self.as_the_shop_knew().without(self.out_of_stock | self.feasts)
 
     def _planned(self) -> list[Floats]:
         calendar = self.calendar
@@ -109,10 +161,10 @@ class History:
         from_price = np.where(calendar.price > 0, 1 - ratio(calendar.price, regular, 1.0), 0)
         cut = np.clip(np.maximum(calendar.discount, from_price), 0, DEEPEST_CUT)
         share, depth = calendar.share.copy(), calendar.share * _depth(cut)
-        # Before the calendar begins, price cuts stand in for it.
-        before = slice(int(share.any(axis=0).argmax()))
-        share[:, before] = self.cuts[:, before] > 0
-        depth[:, before] = _depth(self.cuts[:, before]) * depth.any()
+        # Before the calendar begins and after it ends, price cuts stand in for it.
+        outside = np.flatnonzero(((share.any(axis=0).cumsum() == 0) | calendar.ended[0])[:-1])
+        share[:, outside] = self.cuts[:, outside] > 0
+        depth[:, outside] = _depth(self.cuts[:, outside]) * depth.any()
         # A promotion's second week draws fewer than its first.
         continued = share * np.pad(share[:, :-1], ((0, 0), (1, 0)))
         kinds = np.moveaxis(calendar.kinds, 2, 0) if calendar.kinds.shape[2] > 1 else []
@@ -121,7 +173,8 @@ class History:
     def _sales(self, signals: list[Floats]) -> Sales:
         telling = [signal for signal in signals if signal.any()]
         layers = np.stack(telling, axis=-1) if telling else None
-        return Sales(self.units - self.bulk, self.buyers, layers, self.category)
+        units, buyers = (self.units - self.bulk) / self.open_share, self.buyers / self.open_share
+        return Sales(units, buyers, layers, self.category)
 
 
 def _depth(cut: Floats) -> Floats:

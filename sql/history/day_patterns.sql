@@ -1,5 +1,5 @@
 -- One row per planned SKU and weekday, Monday being 0: sums of its unsubscribed units, alone and
--- times those of their day and of their week. Closed weeks and bulk orders' weeks are left out.
+-- times those of their day and of their week. Closed weeks and `odd_weeks` are left out.
 with days as not materialized (
     select
         sku_key,
@@ -16,8 +16,8 @@ weeks as (
         days.age,
         exact_sum(days.units) as units
     from days
-    anti join bulk_weeks
-        on days.sku_key = as_key(bulk_weeks.sku, days.sku_key) and days.age = bulk_weeks.age
+    anti join odd_weeks
+        on days.sku_key = as_key(odd_weeks.sku, days.sku_key) and days.age = odd_weeks.age
     where not list_contains($closed_weeks::integer[], days.age)
     group by days.sku_key, days.age
 )

@@ -5,6 +5,7 @@ select
     quantity,
     revenue,
     cost,
+    promotion_discount,
     leaves_on,
     notice_days,
     age,

@@ -16,7 +16,10 @@ def history_of(skus: Skus, wanted: pl.DataFrame) -> History:
         return _grid(cells, name, wanted.height, weeks)[:, :columns]
 
     sold = skus.own_sales.read().join(rows.drop("sku"), on="sku_id")
-    units, buyers, paid = (grid(sold, name, weeks) for name in ("units", "buyers", "price"))
+    names = "units", "buyers", "price", "marked_down", "days_sold"
+    units, buyers, paid, marked_down, days_sold = (grid(sold, name, weeks) for name in names)
+    noise = wanted.join(skus.price_noise.read(), on="sku", how="left", maintain_order="left")
+    open_share = np.array(skus.open_share)
     promoted = skus.calendar_weeks.read().join(rows, on="sku")
     whole = promoted.filter(pl.col("kind").is_null())
     kinds = np.zeros((wanted.height, weeks + 1, promoted["kind"].drop_nulls().n_unique()))
@@ -24,13 +27,18 @@ def history_of(skus: Skus, wanted: pl.DataFrame) -> History:
         kinds[..., layer] = grid(promoted.filter(kind=kind), "share", weeks + 1)
     share, discount, price = (grid(whole, n, weeks + 1) for n in ("share", "discount", "price"))
     category = wanted["category"].str.to_lowercase().rank("dense").fill_null(0)
+    ended = (np.arange(weeks + 1) >= weeks - skus.weeks_unlisted) & (skus.weeks_unlisted > 0)
     # Corrections for subscribers are averages, and can leave units without a buyer.
     return History(
         np.where(buyers > 1e-6, units, 0),
         np.where(buyers > 1e-6, buyers, 0),
         paid,
+        marked_down,
+        days_sold.astype(np.int64),
+        np.where(open_share > 0, open_share, 1),
+        noise["price_noise"].fill_null(0).to_numpy(),
         category.cast(pl.Int64).to_numpy(),
-        PromotionCalendar(share, kinds, discount, price),
+        PromotionCalendar(share, kinds, discount, price, ended[None]),
     )
 
 
@@ -43,7 +51,7 @@ def open_history(skus: Skus, weeks: Weeks, most: int | None = None) -> tuple[pl.
 
 
 def explained_history(skus: PricedSkus, weeks: Weeks) -> tuple[pl.DataFrame, History]:
-    """Return `open_history`, with the bulk orders and price cuts that were found in it."""
+    """Return `open_history`, with what `find_promotions` has found in it."""
     planned, history = open_history(skus, weeks)
     rows, store = planned.select("sku").with_row_index("row"), skus.store
 
@@ -53,8 +61,12 @@ def explained_history(skus: PricedSkus, weeks: Weeks) -> tuple[pl.DataFrame, His
     open_weeks = np.flatnonzero(is_open(weeks))
     age = (pl.lit(store.as_of) - pl.col("week_start")).dt.total_days() // 7 - 1
     promoted = skus.promotion_weeks.read().with_columns(age=age)
+    odd = skus.odd_weeks.read()
     return planned, history.knowing(
-        grid(skus.bulk_weeks.read(), "units"), grid(promoted, "price_cut")
+        bulk=grid(skus.bulk_weeks.read(), "units"),
+        cuts=grid(promoted, "price_cut"),
+        out_of_stock=grid(odd, "out_of_stock") > 0,
+        feasts=grid(odd, "feast") > 0,
     )
 
 

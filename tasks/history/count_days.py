@@ -1,11 +1,9 @@
 """Each planned SKU's demand by day: its weekdays, its lumps, and how far ahead it is ordered."""
 
-import numpy as np
 import polars as pl
 
 from ..ingest.results import Inputs
 from ..store.steps import step
-from .arrays import is_open
 from .results import Days, PricedSkus, SalesTables, Weeks
 
 
@@ -14,10 +12,9 @@ def count_days(inputs: Inputs, sales: SalesTables, skus: PricedSkus, weeks: Week
     """Sum each planned SKU's demand by day and by weekday."""
     store = inputs.store
     daily = store.build_large("history/daily_demand", sales.daily, skus.described)
-    closed = np.flatnonzero(~is_open(weeks)[::-1]).tolist()
-    patterns = store.build_large(
-        "history/day_patterns", daily, skus.bulk_weeks, closed_weeks=closed
-    )
+    open_share = weeks.calendar.read().sort("week_start", descending=True)["open_share"]
+    closed = (open_share < 1).arg_true().to_list()
+    patterns = store.build_large("history/day_patterns", daily, skus.odd_weeks, closed_weeks=closed)
     if inputs.orders.has_delivery_dates:
         preorders = store.build_large("history/preorders", sales.daily, skus.described)
     else:

@@ -13,6 +13,7 @@ from ..store.steps import run_warnings, step
 from .results import DescribedSkus, SalesTables, Weeks
 
 _WEEKS_SCHEDULED = 8
+_ENDED_AFTER_WEEKS = 2  # without any promotion, before the calendar counts as no longer kept
 _TELLING_DELIVERIES = 50  # due, before the orders are compared with the subscription file
 
 
@@ -56,6 +57,9 @@ def describe_skus(
         skus,
         store.build("history/skus/own_sales", sales.weekly, sales.subscriber_corrections, skus),
         store.build("history/skus/calendar_weeks", inputs.promotions),
+        store.build_large("history/skus/price_noise", sales.daily, skus),
+        tuple(weeks.calendar.read().sort("week_start")["open_share"]),
+        _weeks_unlisted(inputs),
         schedule,
         warnings=run_warnings("products", _unmatched(settings, described, inputs.products.read()))
         + run_warnings("shelf", _spoiling(described))
@@ -63,6 +67,12 @@ def describe_skus(
             "deliveries", _unlike_the_orders(totals.read(), inputs.orders.marks_deliveries)
         ),
     )
+
+
+def _weeks_unlisted(inputs: Inputs) -> int:
+    last = max(inputs.promotions.read()["ends_on"].drop_nulls().top_k(1), default=date.max)
+    weeks = ((inputs.store.as_of - last).days - 1) // 7
+    return weeks if weeks >= _ENDED_AFTER_WEEKS else 0
 
 
 def _end_of_export(inputs: Inputs) -> date:

@@ -13,31 +13,52 @@ from ..store.steps import run_warnings, step
 from ..store.tables import Store
 from .arrays import open_ages, open_history
 from .results import PricedSkus, Skus, Weeks
+from .seasons import no_offer_reasons, stopped_selling
 
 _NAMED_ORDERS = 5
+_VARYING_PRICE = 0.05  # as a coefficient of variation
 
 
 @step("Find promotions")
 def find_promotions(inputs: Inputs, skus: Skus, weeks: Weeks, model: Model) -> PricedSkus:
-    """Mark the weeks with a promotion or a bulk order, and put each SKU at its regular price."""
+    """Find the swings that are not chance: promotions, bulk orders, seasons and stock-outs."""
     store, ages = skus.store, open_ages(weeks)
     planned, history = open_history(skus, weeks)
     history = model.explained(history)
     described = skus.described.read()
-    priced = described.join(_prices(planned, history, ages), on="sku", how="left")
+    reasons = pl.repeat(None, planned.height, dtype=pl.String, eager=True)
+    if model.follows_launches_and_delistings:
+        reasons = no_offer_reasons(history, ages)
+    found = _prices(planned, history, ages).with_columns(found_reason=reasons)
+    priced = described.join(found, on="sku", how="left").with_columns(
+        no_offer_reason=pl.coalesce("no_offer_reason", "found_reason"),
+        price_varies=pl.col("price_varies") & pl.col("price_is_paid"),
+    )
+    is_odd = (history.bulk > 0) | history.out_of_stock | history.feasts
+    odd = _cells(planned, is_odd, ages).with_columns(
+        out_of_stock=history.out_of_stock[is_odd], feast=history.feasts[is_odd]
+    )
     bulk = _cells(planned, history.bulk > 0, ages).with_columns(
         units=history.bulk[history.bulk > 0]
     )
-    warnings = run_warnings("bulk-orders", _bulk_warning(inputs, bulk)) + run_warnings(
-        "promotions", unmatched_promotions(inputs.promotions.read(), described["sku"])
+    unmatched = unmatched_promotions(inputs.promotions.read(), described["sku"])
+    ended = _ended_warning(skus.weeks_unlisted) if history.calendar.ended.any() else []
+    warnings = (
+        run_warnings("bulk-orders", _bulk_warning(inputs, bulk))
+        + run_warnings("promotions", unmatched + ended)
+        + run_warnings("stock-outs", stopped_selling(planned, history, reasons))
     )
     return PricedSkus(
         store,
         described=store.write("priced_skus", _repriced(priced, model).sort("sku_id")).named("skus"),
         own_sales=skus.own_sales,
         calendar_weeks=skus.calendar_weeks,
+        price_noise=skus.price_noise,
+        open_share=skus.open_share,
+        weeks_unlisted=skus.weeks_unlisted,
         promotion_weeks=store.write("promotion_weeks", _weeks(store, planned, history, ages)),
         bulk_weeks=store.write("bulk_weeks", bulk),
+        odd_weeks=store.write("odd_weeks", odd),
         warnings=warnings,
     )
 
@@ -51,7 +72,7 @@ def _prices(planned: pl.DataFrame, history: History, ages: Integers) -> pl.DataF
     return planned.select("sku").with_columns(
         regular_price=np.where(promoted.any(axis=1), history.regular_price.round(9), np.nan),
         promoted=telling @ bits,
-        price_varies=False,
+        price_varies=history.price_noise >= _VARYING_PRICE,
         promoted_week_share=ratio(cut.sum(axis=1), on_sale.sum(axis=1)),
         promoted_unit_share=np.minimum(ratio((units * cut).sum(axis=1), units.sum(axis=1)), 1),
         promotion_cut=ratio((units * history.cuts).sum(axis=1), (units * cut).sum(axis=1)),
@@ -89,6 +110,14 @@ def _weeks(store: Store, planned: pl.DataFrame, history: History, ages: Integers
         ),
         price_cut=cuts[promoted],
     )
+
+
+def _ended_warning(weeks: int) -> list[str]:
+    return [
+        f"The promotion calendar ended {weeks} weeks ago. Price cuts stand in for it since, and "
+        "the coming week's stock allows for promotions as if there were no calendar. Bring it up "
+        "to date, or add the next planned promotion."
+    ]
 
 
 def _bulk_warning(inputs: Inputs, bulk: pl.DataFrame) -> list[str]:

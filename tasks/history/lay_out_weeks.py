@@ -20,7 +20,10 @@ def lay_out_weeks(sales: SalesTables, model: Model) -> Weeks:
     """Find the weeks in which the shop was open, and those in which each customer shopped."""
     store = sales.store
     weeks = store.query("history/shop_weeks", sales.weekly)
-    weeks = weeks.with_columns(is_open=model.open_weeks(numbers(weeks, "purchases")))
+    days, daily_units = store.query("history/shop_days", sales.daily), np.zeros((weeks.height, 7))
+    daily_units[-1 - days["age"].to_numpy(), days["day"].to_numpy()] = days["units"]
+    open_share = model.open_shares(numbers(weeks, "purchases"), daily_units)
+    weeks = weeks.with_columns(is_open=open_share > 0, open_share=open_share)
     closed = weeks.filter(~pl.col("is_open"))["week_start"].cast(str).to_list()
     if weeks.height - len(closed) < model.least_open_weeks:
         raise InputError(
@@ -30,7 +33,8 @@ def lay_out_weeks(sales: SalesTables, model: Model) -> Weeks:
         )
     shown = ", ".join(closed[-6:]) + (" and earlier" if len(closed) > 6 else "")
     message = (
-        f"Left out {len(closed)} week(s) with almost no orders, as closed or missing: {shown}."
+        f"Left out {len(closed)} week(s) with almost no orders on two days or more, as closed "
+        f"or missing: {shown}."
     )
     return Weeks(
         store,

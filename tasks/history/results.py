@@ -37,11 +37,18 @@ class Weeks(StepResult):
 
 @dataclass(frozen=True)
 class Skus(StepResult):
-    """Each SKU's terms, its weekly sales and its promotion calendar."""
+    """Each SKU's terms, its weekly sales and its promotion calendar.
+
+    `open_share` is that of each week, oldest first. `weeks_unlisted` counts the weeks since the
+    promotion calendar ended, and is 0 while the shop keeps it up.
+    """
 
     described: Table
     own_sales: Table
     calendar_weeks: Table
+    price_noise: Table
+    open_share: tuple[float, ...]
+    weeks_unlisted: int
 
 
 @dataclass(frozen=True)
@@ -57,6 +64,7 @@ class PricedSkus(Skus):
 
     promotion_weeks: Table
     bulk_weeks: Table
+    odd_weeks: Table
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,7 @@ def summarise_sales(inputs: Inputs) -> SalesTables:
             constants=constant_in_days,
             has_deliveries=has_deliveries,
             has_delivery_dates=orders.has_delivery_dates,
+            marks_promotions=orders.marks_promotions,
         )
         if orders.lines_used > _MOST_LINES_AT_ONCE:
             daily.result()
@@ -60,4 +61,6 @@ def _constants(inputs: Inputs, has_deliveries: bool) -> tuple[dict[str, int], di
         days |= {"is_delivery": False}
     if not inputs.orders.has_delivery_dates:
         days |= {"notice_days": 0}
+    if not inputs.orders.marks_promotions:
+        days |= {"promotion_discount": 0}
     return pairs, days

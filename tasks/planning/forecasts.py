@@ -1,5 +1,7 @@
 """The calibrated model's forecasts: the coming week for stock, and an average week for money."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
@@ -14,12 +16,12 @@ _LARGEST_SEGMENT_SIZE = 2  # times the SKU's, where a bulk order has swollen a s
 
 def with_forecasts(skus: pl.DataFrame, history: History, service_level: float) -> pl.DataFrame:
     """Add each SKU's forecasts for the coming week and for an average week."""
-    sales, planned_by_shop = history.foreseen(), history.as_the_shop_knew()
-    weights = fit_weights(sales, service_level)
-    coming = forecast(sales, weights, first_week=-1).at(0)
-    if history.cuts.any():
-        weights = fit_weights(planned_by_shop, service_level)
-    average, planned_spread = average_week(planned_by_shop, weights)
+    sales, by_chance = history.foreseen(), history.left_to_chance()
+    coming = forecast(sales, fit_weights(sales, service_level), first_week=-1).at(0)
+    # A SKU that gets no offer must not set the weights by which the others' offers are valued.
+    is_odd = skus["no_offer_reason"].is_not_null().to_numpy()
+    typical = replace(by_chance, left_out=~by_chance.on_sale | (is_odd & ~is_odd.all())[:, None])
+    average, planned_spread = average_week(by_chance, fit_weights(typical, service_level))
     size, size_spread = purchase_sizes(sales.units, sales.buyers)
     return skus.with_columns(
         coming_units=coming.mean,

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from ...model.arrays import Flags, Floats
-from ...model.demand.calendar import open_weeks
+from ...model.demand.calendar import open_shares
 from ...model.demand.calibration import Record, calibrate
 from ...model.demand.forecast import whole_units
 from ...model.demand.history import History, PromotionCalendar
@@ -52,8 +52,8 @@ class Model(ABC):
         return self.settings.change_threshold > 0
 
     @abstractmethod
-    def open_weeks(self, purchases: Floats) -> Flags:
-        """Flag the weeks that count, from the shop's purchases in each."""
+    def open_shares(self, purchases: Floats, daily_units: Floats) -> Floats:
+        """Return the share of each week for which the shop was open, or 0 to leave the week out."""
 
     @abstractmethod
     def buy_probability(self, habit: Floats, earlier: Record, later: Record) -> Floats:
@@ -106,8 +106,8 @@ class CalibratedModel(Model):
     own_rhythm = simulates_shelf = True
     assumed_margin_at_stake = 0.5
 
-    def open_weeks(self, purchases: Floats) -> Flags:
-        return open_weeks(purchases)
+    def open_shares(self, purchases: Floats, daily_units: Floats) -> Floats:
+        return open_shares(purchases, daily_units)
 
     def buy_probability(self, habit: Floats, earlier: Record, later: Record) -> Floats:
         return calibrate(habit, earlier, later)
@@ -166,8 +166,8 @@ class PaperModel(Model):
         fixed = {"extra_volume_share": 1.0, "monthly_churn": 0.0, "change_threshold": 0.0}
         return self.given.model_copy(update=fixed | {"order_every_days": 7, "lead_time_days": 0})
 
-    def open_weeks(self, purchases: Floats) -> Flags:
-        return np.ones(len(purchases), dtype=bool)
+    def open_shares(self, purchases: Floats, daily_units: Floats) -> Floats:
+        return np.ones(len(purchases))
 
     def buy_probability(self, habit: Floats, earlier: Record, later: Record) -> Floats:
         return habit
@@ -175,7 +175,8 @@ class PaperModel(Model):
     def explained(self, history: History) -> History:
         """Return the history without promotions or quantities, as the paper has neither."""
         none = PromotionCalendar(*map(np.zeros_like, vars(history.calendar).values()))
-        return replace(history, units=history.buyers, paid=0 * history.paid, calendar=none)
+        unseen = {name: 0 * getattr(history, name) for name in ("paid", "marked_down", "days_sold")}
+        return replace(history, units=history.buyers, calendar=none, **unseen)
 
     def forecast(self, skus: pl.DataFrame, history: History) -> pl.DataFrame:
         """Add zeros, since the paper's segments are all of its demand."""

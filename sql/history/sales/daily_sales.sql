@@ -21,6 +21,8 @@ select
     bool_or(quantity != floor(quantity)) as sold_by_weight,
     exact_sum(greatest(revenue, 0)) as revenue,
     exact_sum(if(revenue > 0, quantity, 0)) as priced_units,
+    exact_sum(if($marks_promotions and revenue > 0, greatest(promotion_discount, 0), 0))
+        as promotion_discount,
     exact_sum(greatest(cost, 0)) as cost,
     exact_sum(if(cost > 0, quantity, 0)) as costed_units
 from lines

@@ -34,6 +34,11 @@ weeks as (
         exact_sum(guest_units) as guest_units,
         exact_sum(if($has_deliveries and is_delivery, 0, revenue))
         / nullif(exact_sum(if($has_deliveries and is_delivery, 0, priced_units)), 0) as price,
+        exact_sum(if($has_deliveries and is_delivery, 0, promotion_discount)) / nullif(
+            exact_sum(if($has_deliveries and is_delivery, 0, revenue + promotion_discount)), 0
+        ) as marked_down,
+        bit_or(1 << (6 - (leaves_on - notice_days::integer - week_start_of(age))))::integer
+            as days_sold,
         exact_sum(cost) / nullif(exact_sum(costed_units), 0) as unit_cost,
         exact_sum(if($has_deliveries and is_delivery, revenue, 0))
         / nullif(exact_sum(if($has_deliveries and is_delivery, priced_units, 0)), 0)
@@ -51,6 +56,8 @@ select
     weeks.guest_lines::bigint as guest_lines,
     weeks.sold_by_weight,
     weeks.price,
+    weeks.marked_down,
+    weeks.days_sold,
     weeks.unit_cost,
     weeks.delivery_price,
     -- Guests cannot be told apart, so each of their lines is one buyer.

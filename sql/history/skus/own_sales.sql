@@ -33,7 +33,9 @@ weeks as (
 select
     skus.sku_id,
     weeks.age,
+    weeks.days_sold,
     coalesce(weeks.price, 0) as price,
+    coalesce(weeks.marked_down, 0) as marked_down,
     greatest(weeks.own_units + coalesce(corrections.units, 0), 0) as units,
     greatest(weeks.own_buyers + weeks.guests + coalesce(corrections.buyers, 0), 0) as buyers
 from weeks

@@ -23,7 +23,7 @@ def test_patterns_leave_out_deliveries_and_closed_and_bulk_weeks(run_sql):
         "history/day_patterns",
         {"closed_weeks": [1]},
         daily_demand=mondays | {"units": [4, 900, 1, 2], "subscription_units": [1, 0, 0, 0]},
-        bulk_weeks={"sku": ["7"], "age": [2]},
+        odd_weeks={"sku": ["7"], "age": [2]},
     )
     assert rows == [
         {"sku": "7", "weekday": 0, "units": 3 + 2, "times_day": 9 + 4, "times_week": 9 + 4}

@@ -129,7 +129,7 @@ def test_status(describe, weekly, calibrated, paper):
 
 def test_own_sales_are_corrected_and_never_negative(run_sql):
     same = {"sku": "a", "own_units": 4.0, "own_buyers": 2, "price": 1.0}
-    same |= {"guest_units": 0.0, "guest_lines": 0}
+    same |= {"guest_units": 0.0, "guest_lines": 0, "marked_down": 0.0, "days_sold": 1}
     rows = run_sql(
         "history/skus/own_sales",
         skus={"sku": ["a"], "sku_id": [1], "status": ["planned"]},
@@ -185,7 +185,7 @@ def test_guests_are_counted_by_their_units_unless_it_is_a_bulk_order(run_sql):
     def week(sku, age, known, guest_units):
         guests = {"guest_units": guest_units, "guest_lines": 7, "price": 1.0}
         own = {"own_buyers": known, "own_units": 2.0 * known + guest_units}
-        return {"sku": sku, "age": age} | own | guests
+        return {"sku": sku, "age": age, "marked_down": 0.0, "days_sold": 1} | own | guests
 
     rows = run_sql(
         "history/skus/own_sales",

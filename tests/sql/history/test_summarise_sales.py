@@ -4,11 +4,11 @@ import polars as pl
 import pytest
 
 ACCEPTED = {"sku": "7", "customer_id": "1", "accepted_in": 0b10, "waiting": 0b110}
-EVERYTHING = {"has_deliveries": True, "has_delivery_dates": True}
+EVERYTHING = {"has_deliveries": True, "has_delivery_dates": True, "marks_promotions": True}
 
 
 def line(customer, age, quantity=1.0, revenue=2.0, cost=None, is_delivery=False):
-    amounts = {"quantity": quantity, "revenue": revenue, "cost": cost}
+    amounts = {"quantity": quantity, "revenue": revenue, "cost": cost, "promotion_discount": 0.0}
     when = {"age": age, "leaves_on": date(2025, 6, 29) - timedelta(weeks=age), "notice_days": 0}
     return {"sku_key": 7, "customer_key": customer, "is_delivery": is_delivery} | when | amounts
 
@@ -50,7 +50,7 @@ def test_a_week_counts_a_customer_once_and_each_line_of_a_guest(run_sql):
     sales = [
         line(1, 1, quantity=2.0, revenue=5.0, cost=3.0),
         line(1, 1, quantity=0.5, revenue=0.0),
-        line(None, 1, revenue=3.0),
+        line(None, 1, revenue=3.0) | {"promotion_discount": 2.5},
         line(None, 1, revenue=2.0),
         line(2, 1, quantity=2.0, revenue=4.0, cost=4.0, is_delivery=True),
         line(1, 61),
@@ -72,6 +72,8 @@ def test_a_week_counts_a_customer_once_and_each_line_of_a_guest(run_sql):
         "own_units": 4.5,
         "sold_by_weight": True,
         "price": 10 / 4,  # The free line does not count.
+        "marked_down": 2.5 / 12.5,
+        "days_sold": 0b1,
         "unit_cost": 7 / 4,
         "delivery_price": 2,
         "buyers": 4,

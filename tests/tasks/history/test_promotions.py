@@ -131,9 +131,11 @@ def test_a_promotion_is_a_price_that_comes_back(paid, listed, cut_weeks):
 def history(buyers, paid, size=1.0, discount=None):
     planned = np.zeros((len(buyers), buyers.shape[1] + 1)) if discount is None else discount
     listed = PromotionCalendar(
-        1.0 * (planned > 0), planned[..., None][..., :0], planned, 0 * planned
+        1.0 * (planned > 0), planned[..., None][..., :0], planned, 0 * planned, planned[:1] < 0
     )
-    return History(buyers * size, buyers, paid, np.zeros(len(buyers), dtype=int), listed)
+    every_day, by_sku = np.where(buyers > 0, 0b1111111, 0), np.zeros(len(buyers), dtype=int)
+    weeks = buyers * size, buyers, paid, 0 * paid, every_day, np.ones(buyers.shape[1])
+    return History(*weeks, price_noise=0.0 * by_sku, category=by_sku, calendar=listed)
 
 
 def test_a_deeper_planned_cut_lifts_more():
