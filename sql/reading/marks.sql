@@ -17,6 +17,7 @@ select
     spelling,
     case
         when bool_or(regexp_full_match(words, $test)) then 'test'
+        when bool_or(regexp_full_match(words, $no_sale)) then 'no_sale'
         when bool_or(regexp_full_match(words, $subscription)) then 'subscription'
     end as mark
 from tidied

@@ -42,6 +42,7 @@ def describe_inputs(
                 warnings += unmatched_products(products, skus)
                 warnings += check_product_file(products.frame, paid, last, settings).warnings
         lines = [*_files(orders.files, settings), *_counts(orders, settings, dict(firsts))]
+        lines += orders.notes
         lines.append(
             f"Used: {len(skus):,} SKUs, {customers:,} customers, {guest_lines:,} lines of guests, "
             f"{unpriced:,} lines without a price; currency {orders.currency or 'not stated'}"

@@ -22,6 +22,7 @@ from .records.readers import (
 )
 from .records.subscriptions import with_discounts
 from .records.waste import plausible_waste
+from .tax import settle_tax
 
 _READERS = {
     "products": read_catalogue,
@@ -54,11 +55,20 @@ def read_inputs(
         for name, read in _READERS.items()
         if (source := getattr(settings, name))
     }
-    orders = read_orders(settings, as_of, folder, cache_dir)
-    warnings = orders.warnings + [warning for each in records.values() for warning in each.warnings]
     products, subscriptions = records.get("products"), records.get("subscriptions")
-    warnings += _tax_warnings(orders, products, settings)
+    orders = read_orders(
+        settings,
+        as_of,
+        folder,
+        cache_dir,
+        listed_skus=products.frame["sku"].to_list() if products else (),
+        subscriptions=subscriptions.frame if subscriptions else None,
+    )
+    warnings = orders.warnings + [warning for each in records.values() for warning in each.warnings]
     with connect(settings.memory_limit, folder / "spill") as connection:
+        orders, products, about_tax = settle_tax(connection, orders, products, settings, folder)
+        records |= {"products": products} if products else {}
+        warnings += about_tax
         if products and products.conflicts:
             warnings.append(_check_conflicts(connection, orders, products))
         if subscriptions and "subscription_price" in subscriptions.frame.columns:
@@ -70,7 +80,7 @@ def read_inputs(
         if "waste" in records:
             records["waste"], about_waste = plausible_waste(connection, orders, records["waste"])
             warnings += about_waste
-    refusals = [refusal for each in records.values() for refusal in each.refusals]
+    refusals = [refusal for each in (orders, *records.values()) for refusal in each.refusals]
     return ShopFiles(orders, records, warnings, refusals)
 
 
@@ -117,20 +127,3 @@ def _regular_prices(
     paid = orders.prices_paid(connection, but=subscriptions.frame).select("sku", "price")
     listed = [products.frame.select("sku", "price")] if products else []
     return pl.concat([*listed, paid]).drop_nulls().unique("sku", keep="first")
-
-
-def _tax_warnings(orders: Orders, products: Records | None, settings: Settings) -> list[str]:
-    rates = [settings.tax_rate, *(each.tax_rate for each in settings.categories.values())]
-    rates += products.frame["tax_rate"].unique().to_list() if products else []
-    for file in orders.files:
-        where = f"{file.label}, column {file.tax.get('header')!r}: the prices"
-        prices = file.tax.get("prices")
-        if prices == "exclude" and any(rates):
-            return [f"{where} seem to be without tax, yet `tax_rate` takes tax off them. Unset it."]
-        if prices in ("include", "may include") and all(rate is None for rate in rates):
-            rate = f" (the orders show about {file.tax['rate']})" if "rate" in file.tax else ""
-            return [
-                f"{where} {prices} tax, which would count as margin. Set `tax_rate`{rate}, or set "
-                "it to 0 if the prices are without tax."
-            ]
-    return []

@@ -33,7 +33,7 @@ FURTHER_ORDER_COLUMNS = (
     *("discount_percent", "discount_amount", "order_discount", "order_subtotal"),
     *("cancelled_quantity", "refunded_quantity", "other_status", "is_test", "parent_line", "unit"),
     *("source", "tags", "subscription_id", "account_id", "other_customer_id"),
-    *("promotion_discount", "regular_price", "warehouse"),
+    *("promotion_discount", "regular_price", "warehouse", "variant", "line_type"),
 )
 OPTION_COLUMNS = ("option_1", "option_2", "option_3")
 FURTHER_PRODUCT_COLUMNS = (
@@ -108,6 +108,18 @@ class ReadingSettings(Section):
             *("ordine di prova", "testbestelling", "*bogus gateway", "bogus"),
         ],
         description="Tags, sources and payment methods that mark a test order, written likewise.",
+    )
+    non_sale_marks: list[str] = Field(
+        default=[
+            *("transfer", "transfer in", "transfer out", "stock transfer", "stock move*"),
+            *("*adjustment", "internal", "internal transfer", "internal use", "own use"),
+            *("staff meal", "waste", "wastage", "spoil*", "shrink*", "write off", "donation"),
+            *("removed", "restocked", "umlagerung", "umbuchung", "schwund", "eigenbedarf"),
+            *("eigenverbrauch", "abschreibung", "inventur*", "transfert", "autoconsommation"),
+            *("casse", "traspaso", "autoconsumo", "merma", "trasferimento", "scarto", "derving"),
+            *("eigen gebruik", "przesunięcie*", "zużycie własne", "consumo próprio"),
+        ],
+        description="Values of `line_type` that mark a line as no sale, written like statuses.",
     )
     guest_ids: list[str] = Field(
         default=[],

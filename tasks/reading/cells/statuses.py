@@ -17,6 +17,7 @@ COUNTED_STATUSES = (
     "afgerond|voltooid|verzonden|betaald|geleverd|bezorgd|in (behandeling|de wacht)|"
     "zrealizowane|wyslane|oplacone|dostarczone|w trakcie realizacji|concluid[oa]|entregue|pago"
 )
+DELIVERY_MARKS = ("is_marked_delivery", "has_delivery_tag")
 _NEVER = rf"{BLANK}|\s*({NO}|0[.,]0+|0000-00-00.*)\s*"
 
 
@@ -83,20 +84,29 @@ def _read_status(cells: Cells, name: str) -> str:
 
 
 def read_marks(cells: Cells) -> None:
-    """Define `is_test_order` and `is_marked_delivery`, where columns may show them."""
-    tests = [is_filled(name) for name in cells.present("is_test")]
-    deliveries = [is_filled(name) for name in cells.present("subscription_id")]
-    for name in cells.present("source", "tags"):
+    """Define `is_test_order`, `is_no_sale` and the `DELIVERY_MARKS`, where columns show them."""
+    found = {
+        "is_test_order": [is_filled(name) for name in cells.present("is_test")],
+        "is_marked_delivery": [is_filled(name) for name in cells.present("subscription_id")],
+    }
+    for name in cells.present("source", "tags", "line_type"):
         patterns = {
             "test": status_pattern(cells.settings.test_marks),
             "subscription": status_pattern(cells.settings.subscription_marks),
+            # As a payment method, a transfer is a sale.
+            "no_sale": status_pattern(cells.settings.non_sale_marks if name == "line_type" else []),
         }
+        meanings = {"test": "is_test_order", "no_sale": "is_no_sale"}
+        if name != "tags":
+            meanings["subscription"] = "is_marked_delivery"
+        elif not cells.present("is_subscription", "subscription_id"):  # These know each line.
+            meanings["subscription"] = "has_delivery_tag"
         cells.spell_out(name, statement("reading/marks"), patterns)
         cells.settle(name, "mark", lambda cell: "null::varchar")
-        found = {mark for (mark,) in cells.fetch(f"select distinct mark from spelled_{name}")}
-        mark = f"({cells.expressions.pop(name)})"
-        tests += [f"{mark} = 'test'"] if "test" in found else []
-        deliveries += [f"{mark} = 'subscription'"] if "subscription" in found else []
-    for name, conditions in ("is_test_order", tests), ("is_marked_delivery", deliveries):
+        column = cells.expressions.pop(name)
+        for (mark,) in cells.fetch(f"select distinct mark from spelled_{name} order by mark"):
+            if mark in meanings:
+                found.setdefault(meanings[mark], []).append(f"({column}) = '{mark}'")
+    for name, conditions in found.items():
         if conditions:
             cells.expressions[name] = f"({' or '.join(conditions)}) is true"

@@ -7,11 +7,13 @@ TRANSLATED = {
     "artículo, prodotto, articolo, produto",
     "customer_id": "id client, numéro client, numéro de client, n° client, code client, id cliente,"
     "id de cliente, código cliente, código de cliente, número de cliente, codice cliente,"
-    "klantnummer, klant id, id klienta, numer klienta, buyer email, adresse e-mail, courriel,"
+    "klantnummer, klant id, id klienta, numer klienta, buyer email, contact email,"
+    " adresse e-mail, courriel,"
     "correo electrónico, correo, indirizzo email, e-mailadres, adres e-mail, cliente, klant,"
     "klient, loyalty card, loyalty number, customer phone, phone, phone number, telefon",
     "name": "nom du produit, désignation, libellé, nombre del producto, nome prodotto, productnaam,"
-    "nazwa produktu, nome do produto, descripción, descrizione, omschrijving",
+    "nazwa produktu, nome do produto, descripción, descrizione, omschrijving,"
+    "item",
     "quantity": "quantité, qté, cantidad, unidades, quantità, qtà, aantal, ilość, quantidade",
     "order_id": "numéro de commande, n° de commande, n° commande, id commande, commande, número de "
     "pedido, nº pedido, id pedido, pedido, numero ordine, id ordine, ordine, ordernummer,"

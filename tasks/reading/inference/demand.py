@@ -9,11 +9,11 @@ from ..headers.vocabulary import simplified
 from .column_sample import Column, ColumnSample
 
 _STATUS = r"status|statut|\b(state|etat|estado|stato|stan|zustand|toestand|stage|situa\w+)\b"
-_CANCELLED = r"cancel|\bvoid|storn|\ban+ul|geannul|deleted|geloscht"
+_CANCELLED = r"cancel|\bvoid|storn|\ban+ul|geannul|deleted|removed|geloscht"
 _REFUNDED = r"refund|return(?!ing|able)|erstatt|retour|rembours|reembols|rimbors|devuel|devoluc"
 _REFUNDED += r"|\bres[oi]\b|terugbeta|zwro"
-_QUANTITY = r"\b(qty|qte|qta|cant|units|pcs|pieces|aantal|ilosc|antal)\b|quanti|cantidad|menge"
-_QUANTITY += r"|anzahl|stuck|unidades|pezzi|stuks"
+QUANTITY = r"\b(qty|qte|qta|cant|units|pcs|pieces|aantal|ilosc|antal)\b|quanti|cantidad|menge"
+QUANTITY += r"|anzahl|stuck|unidades|pezzi|stuks"
 _SUBSCRIPTION = r"subscription|recurring|renewal|\babo\b|ab+on+[ae]ment|suscripcion|selling plan"
 _PERSON = r"customer|client|kunde|klant|buyer|\buser|member|account|newsletter|marketing|mail|sms"
 _ADDRESS = r"bill|\bship(ping)? (to|addr|state|prov)|address|adres|province|country"
@@ -25,6 +25,10 @@ _PLACE += r"|\b(filial|lager|standort|magasin|entrepot|tienda|almacen|sucursal|n
 _PLACE += r"|\b(winkel|vestiging|magazijn|sklep|magazyn|loja|punto vendita|storeid|storenumber)"
 _UNIT = r"\b(uom|unit of measure|measure|unite|unidad|unita|eenheid|jednostka)\b|einheit|\bunit$"
 _UNIT_WORDS = r"k?g|grams?|lbs?|oz|m?l|pcs?|pieces?|units?|each|ea|stk|stuck|box|case|pack|dozens?"
+_TYPE = r"(typ|type|tipo|kind|art|reason|grund|motif|motivo|movement|soort|status)\b"
+_NO_TYPE = r"pay|zahl|paie|pag[oa]|betaal|platn|tender|method|gateway|financial|product|categor"
+_NO_TYPE += "|ship|deliver|versand|liefer"
+_SALES = "sales?|sold|pos( sale)?|verkauf|vente|venta|vendita|verkoop|sprzedaz|venda"
 _FEW_VALUES = 40
 
 
@@ -32,6 +36,7 @@ def infer_demand(sample: ColumnSample) -> None:
     """Apply the unmapped columns that change what was sold, or warn of them."""
     _quantity(sample)
     _statuses(sample)
+    _line_types(sample)
     _cancellations(sample)
     _flags(sample)
     _marks(sample)
@@ -42,11 +47,38 @@ def infer_demand(sample: ColumnSample) -> None:
 
 def _quantity(sample: ColumnSample) -> None:
     if "quantity" in sample:
+        for column in sample.unused(r"current (quantity|qty)$"):
+            if lines := (column.amounts < sample["quantity"].amounts).sum():
+                finding = f"it shows units that were removed from their orders ({lines:,} lines)."
+                sample.suggest(column, finding, "it is what was sold", "quantity")
         return
     other_counts = rf"{_CANCELLED}|{_REFUNDED}|stock|bestand|pack|\bper\b|pri[cxj]|preis|\bm(in|ax)"
-    found = [each for each in sample.unused(_QUANTITY, other_counts) if each.amounts.sum()]
+    found = [each for each in sample.unused(QUANTITY, other_counts) if each.amounts.sum()]
     if len(found) == 1:
         sample.apply(found[0], "the units on each line.", "quantity")
+
+
+def _line_types(sample: ColumnSample) -> None:
+    """Find transfers, own use and write-offs among the sales."""
+    if "line_type" in sample or sample.declined("line_type"):
+        return
+    pattern = status_pattern(sample.settings.non_sale_marks)
+    known = [sample.settings.cancelled_statuses, sample.settings.subscription_marks]
+    known = "|".join([_SALES, COUNTED_STATUSES, "returns?|exchange", *map(status_pattern, known)])
+    for column in sample.unused(but=f"{_NAMES}|{_NO_TYPE}"):
+        if len(column.values) > _FEW_VALUES or column.numbers is not None:
+            continue
+        marked, is_named = column.fits(pattern), column.says(_TYPE)
+        if marked.any() and is_named and marked.sum() < sample.rows / 2:
+            if sample.apply(column, "lines in `non_sale_marks` don't count.", "line_type"):
+                continue
+        elif is_named and column.fits(_SALES).sum() > sample.rows / 2:
+            marked = column.text.is_not_null() & ~column.fits(known)
+        if marked.any() and not marked.all():
+            finding = (
+                f"it shows lines that may be no sales, and that count ({marked.sum():,} seen)."
+            )
+            sample.suggest(column, finding, "they are none (see `non_sale_marks`)", "line_type")
 
 
 def _is_cancelled(sample: ColumnSample) -> pl.Series:
@@ -103,12 +135,12 @@ def _cancellations(sample: ColumnSample) -> None:
     found = sample.unused(f"{_CANCELLED}|{_REFUNDED}", not_events)
     # WooCommerce's "Total (- Refund)" is what is left after a refund.
     found = [column for column in found if "(-" not in column.header]
-    for column in sorted(found, key=lambda column: not column.says(_QUANTITY)):
+    for column in sorted(found, key=lambda column: not column.says(QUANTITY)):
         lines = (column.is_set & ~_is_cancelled(sample)).sum()
         is_cancellation = column.says(_CANCELLED)
         if not lines or (is_net and not is_cancellation):
             continue
-        if column.says(_QUANTITY) and column.numbers is not None:
+        if column.says(QUANTITY) and column.numbers is not None:
             names = ("cancelled_quantity", "refunded_quantity")[:: 1 if is_cancellation else -1]
             if sample.declined(names[0]) or sample.apply(
                 column, "these units don't count.", *names
@@ -165,7 +197,7 @@ def _marks(sample: ColumnSample) -> None:
             continue
         for setting, kind in kinds.items():
             new = _marked(sample, column, setting)
-            for name in "source", "tags":
+            for name in "source", "tags", "line_type":
                 if name in sample and new.any():
                     new &= ~_marked(sample, sample[name], setting)
             if not new.any():

@@ -21,6 +21,7 @@ from .money import (
 _PROMOTION = r"promo|\b(retail|markdown|offer|special)\b|aktion|angebot|\bactie|oferta|offerta"
 _REGULAR = r"compare at|\b(regular|original|normal|was|full) (unit )?price|streichpreis|normalpreis"
 _REGULAR += r"|prix (barre|normal)|precio (normal|habitual)|prezzo pieno|normale prijs"
+_SUBTOTAL = "sub ?total|zwischensumme|sous total"
 _SLIGHT = 0.01  # A share of sales that is not worth a doubt.
 
 
@@ -72,6 +73,29 @@ def infer_discounts(sample: ColumnSample, lines: pl.DataFrame) -> None:
         elif not is_first and not _repeats_discount(sample, lines, column):
             finding = "it shows a second kind of discount, which is not taken off."
             sample.suggest(column, finding, "it comes on top of the first", name)
+
+
+def infer_removals(sample: ColumnSample, lines: pl.DataFrame) -> None:
+    """Map a subtotal that fits its order's lines, except where it lacks exactly one of them."""
+    amount, subtotal = pl.col("amount"), pl.col("subtotal").max()
+    for column in sample.unused(_SUBTOTAL, f"{TAX}|line|item") if "order_id" in sample else ():
+        off = sum(
+            (sample[name].amounts for name in DISCOUNTS if name in sample), lines["taken_off"]
+        )
+        gap = amount.sum() - subtotal
+        orders = (
+            lines.with_columns(subtotal=column.amounts, off=off)
+            .group_by("order")
+            .agg(
+                is_telling=(pl.col("off").max() == 0) & (subtotal > 0),
+                fits=gap.abs() < CENTS,
+                lacks_one=((gap - amount).abs() < 0.005).any(),
+            )
+            .filter("is_telling")
+        )
+        odd = orders.filter(~pl.col("fits"))
+        if 0 < len(odd) <= 0.2 * len(orders) and odd["lacks_one"].sum() > len(odd) / 2:
+            sample.apply(column, "a line that it leaves out was removed.", "order_subtotal")
 
 
 def _repeats_discount(sample: ColumnSample, lines: pl.DataFrame, column: Column) -> bool:
@@ -136,7 +160,7 @@ def _is_deducted(
 
 def _subtotal(sample: ColumnSample, lines: pl.DataFrame, discount: Column) -> None:
     """A subtotal after discounts shows how much of them fell on the goods, and not on shipping."""
-    for column in sample.unused("sub ?total|zwischensumme|sous total", TAX):
+    for column in sample.unused(_SUBTOTAL, TAX):
         orders = per_order(lines, subtotal=column, off=discount).filter(pl.col("off") > 0)
         rest = orders["amount"] - orders["off"] - orders["subtotal"]
         fits = (rest.abs() < CENTS) | ((rest - orders["taken_off"]).abs() < CENTS)

@@ -7,6 +7,7 @@ import polars as pl
 from .column_sample import ColumnSample
 from .customers import infer_customers
 from .demand import infer_demand
+from .price_levels import infer_variants
 from .prices import infer_prices
 
 _NIGHT_HOURS = 6
@@ -16,6 +17,7 @@ def infer_order_columns(sample: ColumnSample) -> None:
     """Look through an order file's unmapped columns for any that change its meaning."""
     if not sample.rows:
         return
+    infer_variants(sample)
     infer_demand(sample)
     infer_prices(sample)
     infer_customers(sample)

@@ -5,8 +5,19 @@ import polars as pl
 from ..headers.mapping import set_option
 from ..headers.vocabulary import simplified
 from .column_sample import Column, ColumnSample
-from .discounts import infer_discounts, infer_promotions
-from .money import AGREEMENT, CENT, DISCOUNTS, NO_AMOUNT, TAX, TOTAL, WITHOUT_TAX
+from .discounts import infer_discounts, infer_promotions, infer_removals
+from .money import (
+    AGREEMENT,
+    CENT,
+    DISCOUNT,
+    DISCOUNTS,
+    NO_AMOUNT,
+    SHIPPING,
+    TAX,
+    TOTAL,
+    WITHOUT_TAX,
+)
+from .price_levels import infer_price_levels
 from .tax import infer_tax
 
 _CURRENCY = r"currenc|\bc(ur|cy)r?\b|wahrung|waehrung|devise|monnaie|moneda|divisa|valuta|waluta"
@@ -18,14 +29,16 @@ _MANY_FREE = 0.03
 def infer_prices(sample: ColumnSample) -> None:
     """Apply the unmapped columns that change the price paid, or warn of them."""
     _currency(sample)
-    if "unit_price" not in sample and "line_total" not in sample:
+    if "unit_price" not in sample and "line_total" not in sample and not _find_price(sample):
         return
     lines = _lines(sample)
     _free_lines(sample, lines)
     infer_promotions(sample, lines)
     if not sample.declined("line_discount"):
         infer_discounts(sample, lines)
+    infer_removals(sample, lines)
     _lower_prices(sample, lines)
+    infer_price_levels(sample, lines)
     infer_tax(sample, lines)
 
 
@@ -48,12 +61,25 @@ def _currency(sample: ColumnSample) -> None:
             sample.suggest(column, finding, "the amounts are in these", "currency")
 
 
-def _lines(sample: ColumnSample) -> pl.DataFrame:
-    """The sample's lines with their `amount`, once it is known whether that is per unit."""
-    name = "line_total" if "line_total" in sample else "unit_price"
-    column, unknown = sample[name], pl.repeat(None, sample.rows, dtype=pl.Float64, eager=True)
+def _find_price(sample: ColumnSample) -> bool:
+    """Map the one column of amounts under an unknown header that behaves like a price or total."""
+    if "quantity" not in sample or sample.declined("unit_price", "line_total"):
+        return False
+    other = f"{NO_AMOUNT}|{DISCOUNT}|{TAX}|{SHIPPING}|cost|kost|cout|purchase|einkauf|achat|inkoop"
+    other += "|refund|margin|profit|fee|weight|point|qty|quantit|unit(s|es)"
+    meanings = {
+        column: _meaning(_amounts(sample, column))
+        for column in sample.unused(f"{TOTAL}|pri[cxj]|preis|pre[cz]|revenue|umsatz|sales", other)
+    }
+    found = [(column, name) for column, name in meanings.items() if name not in (None, "order")]
+    return len(found) == 1 and sample.apply(found[0][0], "it is what was paid.", str(found[0][1]))
+
+
+def _amounts(sample: ColumnSample, column: Column) -> pl.DataFrame:
+    """Return the sample's lines with `column` as their `amount`."""
+    unknown = pl.repeat(None, sample.rows, dtype=pl.Float64, eager=True)
     quantity = sample["quantity"].numbers if "quantity" in sample else unknown.fill_null(1)
-    lines = pl.DataFrame(
+    return pl.DataFrame(
         {
             "order": sample["order_id"].text.forward_fill()
             if "order_id" in sample
@@ -63,6 +89,13 @@ def _lines(sample: ColumnSample) -> pl.DataFrame:
             "amount": unknown if column.numbers is None else column.numbers,
         }
     )
+
+
+def _lines(sample: ColumnSample) -> pl.DataFrame:
+    """Return the sample's lines with each one's whole `amount`."""
+    name = "line_total" if "line_total" in sample else "unit_price"
+    column = sample[name]
+    lines = _amounts(sample, column)
     meaning = _meaning(lines)
     is_guess = name not in sample.settings.columns and simplified(column.header) != simplified(name)
     if meaning not in (None, name) and name not in sample.mapping.unsettled:

@@ -3,6 +3,7 @@
 from ...store.database import literal
 from ..cells.statuses import is_filled, removed_units
 from ..cells.typed import Cells, matches
+from ..inference.money import DISCOUNTS
 
 NUMBERS = (
     *("discount_percent", "discount_amount", "order_discount", "order_subtotal"),
@@ -13,7 +14,7 @@ _UNIT = "lower(trim(raw_unit::varchar))"
 
 def needs_whole_orders(cells: Cells) -> bool:
     """Say whether a line depends on its order's other lines."""
-    return bool(cells.present("order_discount", "parent_line"))
+    return bool(cells.present("order_discount", "order_subtotal", "parent_line"))
 
 
 def _over_order(cells: Cells, *more: str) -> str:
@@ -31,6 +32,23 @@ def read_parts(cells: Cells) -> None:
         cells.expressions["is_part"] = f"({is_child} and (coalesce({amount}, 0) = 0 or {has_twin}))"
     if cells.settings.zero_price_lines == "ignored":
         cells.expressions["is_free"] = f"({amount} = 0) is true"
+
+
+def read_removals(cells: Cells) -> None:
+    """Define `is_removed`: the one line of an edited order that its subtotal leaves out."""
+    amounts = cells.present("line_total") + [f"{n} * quantity" for n in cells.present("unit_price")]
+    if not (amounts and {"order_id", "order_subtotal"} <= cells.types.keys()):
+        return
+    amount, over = f"coalesce({', '.join(amounts)})::decimal(24, 2)", _over_order(cells)
+    conditions = [
+        f"{amount} > 0 and max(order_subtotal) {over} > 0",
+        f"abs(sum({amount}) {over} - max(order_subtotal) {over} - {amount}) < 0.005",
+        f"count(*) {_over_order(cells, amount)} = 1",
+    ]
+    # A discount may happen to equal a line.
+    for name in cells.present("line_discount", *DISCOUNTS):
+        conditions.append(f"coalesce(max(abs({name})) {over}, 0) = 0")
+    cells.expressions["is_removed"] = f"({' and '.join(conditions)}) is true"
 
 
 def paid(cells: Cells, amount: str, listed: str) -> str:

@@ -23,6 +23,8 @@ from .corrections import overlap_warnings, write_corrections
 from .identities import with_latest_addresses, without_guests, write_accounts
 from .order_file import OrderFile, Tally
 from .parsing import parse_all
+from .skus import merge_store_barcodes, split_variants
+from .tags import untag_one_time_items
 
 # One file among many fails the run by itself only with this many unreadable rows, or only such.
 _TELLING_COUNT = 20
@@ -47,6 +49,10 @@ class Orders:
     set_aside_by_reason: dict[str, int]
     digests: dict[str, str]
     warnings: list[str]
+    refusals: list[str]
+    """The warnings that fail a scheduled run."""
+    notes: list[str]
+    """What was made of the files together, for `subplan check` to show."""
     currency: str | None
     files: list[OrderFile] = field(repr=False)
     accounts: str | None = field(repr=False)
@@ -99,7 +105,7 @@ class Orders:
 
     def names(self, connection: duckdb.DuckDBPyConnection) -> pl.DataFrame:
         """Return each SKU's most frequent name, where the export has names."""
-        if not self._has("name"):
+        if not self._has("name", "variant"):
             return pl.DataFrame(schema={"sku": pl.String, "name": pl.String})
         connection.execute(
             f"create or replace temp view named_lines as select sku, name from ({self._lines}) "
@@ -125,9 +131,18 @@ class Orders:
 
 
 def read_orders(
-    settings: Settings, as_of: date | None, work_dir: Path, cache_dir: Path | None = None
+    settings: Settings,
+    as_of: date | None,
+    work_dir: Path,
+    cache_dir: Path | None = None,
+    *,
+    listed_skus: Sequence[str] = (),
+    subscriptions: pl.DataFrame | None = None,
 ) -> Orders:
-    """Read `settings.orders`. The result is valid for as long as `work_dir` exists."""
+    """Read `settings.orders`. The result is valid for as long as `work_dir` exists.
+
+    The product file's SKUs and the subscriptions settle what barcodes and tags leave open.
+    """
     folder = reading_folder(work_dir)
     parsed = parse_all(settings, folder, cache_dir)
     files, warnings = parsed.files, list(parsed.warnings)
@@ -145,11 +160,20 @@ def read_orders(
 
     guest_ids = {each for file in files for each in file.guest_ids}.union(settings.guest_ids)
     lines = without_guests(_all_lines(files), sorted(guest_ids))
-    accounts = None
+    accounts, notes = None, []
     with guarded(_named(files)), connect(settings.memory_limit, folder / "spill") as connection:
         if any("account_id" in file.columns for file in files):
             accounts = write_accounts(connection, lines, as_of, folder / "accounts.parquet")
             lines = with_latest_addresses(connection, lines, accounts)
+        if any(file.has_store_barcodes for file in files):
+            target = folder / "barcodes.parquet"
+            lines, notes = merge_store_barcodes(connection, lines, as_of, listed_skus, target)
+        if any("variant" in file.columns for file in files):
+            lines, found = split_variants(connection, lines, as_of, folder / "variants.parquet")
+            warnings += found
+        if any(file.tags_deliveries for file in files):
+            target = folder / "one_time.parquet"
+            lines = untag_one_time_items(connection, lines, as_of, subscriptions, target)
         connection.execute(f"create temp view all_lines as {lines}")
         if write_corrections(connection, files, as_of, folder / "corrections.parquet"):
             lines = _corrected(lines, folder / "corrections.parquet")
@@ -180,6 +204,8 @@ def read_orders(
         set_aside_by_reason=set_aside,
         digests=parsed.digests,
         warnings=list(dict.fromkeys(warnings)),
+        refusals=[refusal for file in files for refusal in file.refusals],
+        notes=notes,
         currency=currency,
         files=files,
         accounts=accounts,

@@ -1,6 +1,6 @@
 """What a line is of, and whose it is, where its own cell does not say."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from pathlib import Path
 
@@ -9,9 +9,13 @@ import duckdb
 from ....sql import statement
 from ...settings import Settings
 from ...store.database import literal
-from ..cells.typed import BLANK, BLANK_SKU, matches
+from ..cells.typed import BLANK, BLANK_SKU, Cells, matches
 from ..files.raw_table import RawTable, scan, store
 from ..inference.customers import MOST_ADDRESSES
+
+ROUNDED = r"(?i)\s*\d([.,]\d+)?e\+\d+\s*"
+"""A long number after a spreadsheet has saved it."""
+_NO_VARIANT = rf"{BLANK}|\s*(default( title)?|regular|standard)\s*"
 
 
 def _trimmed(cell: str) -> str:
@@ -25,12 +29,22 @@ def _has_row(connection: duckdb.DuckDBPyConnection, table: RawTable, *conditions
     return all(connection.execute(query).fetchall() for query in queries)
 
 
+def full_name(columns: Collection[str]) -> str:
+    """Return SQL for a line's product name, with its variant unless the name has it."""
+    name, variant = (f"raw_{each}::varchar" for each in ("name", "variant"))
+    if "variant" not in columns:
+        return name if "name" in columns else "null::varchar"
+    name = f"trim({name if 'name' in columns else 'raw_sku::varchar'})"
+    is_plain = f"{matches(variant, _NO_VARIANT)} or contains({name}, trim({variant}))"
+    return f"if({is_plain}, {name}, {name} || ' - ' || trim({variant}))"
+
+
 def with_names_as_skus(connection: duckdb.DuckDBPyConnection, table: RawTable) -> str | None:
     """Give rows without a SKU their name's one SKU, or else the name. None if there are none."""
     if "name" not in table.mapping.positions:
         return None
     blanks = ", ".join(literal(blank.replace("\\\\", "\\")) for blank in BLANK_SKU.split("|"))
-    sku, name = _trimmed("raw_sku::varchar"), "trim(raw_name::varchar)"
+    sku, name = _trimmed("raw_sku::varchar"), f"trim({full_name(table.mapping.positions)})"
     lacks_sku = f"coalesce({sku} in ({blanks}), true)"
     is_line = " and ".join(f"not {matches(cell, BLANK)}" for cell in ("raw_name", "raw_ordered_at"))
     is_named = f"if({lacks_sku}, not malformed and {is_line}, false)"
@@ -64,7 +78,27 @@ def named_sku_warnings(connection: duckdb.DuckDBPyConnection, lines: str) -> lis
 
 def account(cell: str) -> str:
     """Return SQL for the account in a text cell. Shop systems give guests the account 0."""
-    return f"if({_trimmed(cell)} in ('', '0', '0.0', 'NULL'), null, {_trimmed(cell)})"
+    is_none = f"{_trimmed(cell)} in ('', '0', '0.0', 'NULL') or {_is_rounded(cell)}"
+    return f"if({is_none}, null, {_trimmed(cell)})"
+
+
+def _is_rounded(cell: str) -> str:
+    return f"if(contains({cell}, '+'), {matches(cell, ROUNDED)}, false)"
+
+
+def rounded_warnings(cells: Cells) -> list[str]:
+    """Warn of accounts and phone numbers that a spreadsheet rounded, which identify nobody."""
+    warnings = []
+    for name in cells.present("account_id", "other_customer_id"):
+        rounded = _is_rounded(f"raw_{name}::varchar")
+        [(count, line)] = cells.fetch(f"select count(*), min(line) from raw where {rounded}")
+        if count:
+            warnings.append(
+                f"{cells.where(name)}: a spreadsheet has rounded {count:,} long numbers, the first "
+                f"on line {line}. Where nothing else names their customer, the lines count as a "
+                "guest's. Export the file again, with the column as text."
+            )
+    return warnings
 
 
 def with_other_identifiers(

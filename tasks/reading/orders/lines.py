@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from ...store.database import literal
 from ..cells import reasons
 from ..cells.reasons import Check
+from ..cells.statuses import DELIVERY_MARKS
 from ..cells.typed import BLANK, Cells, matches
 from . import adjustments
-from .identities import account
+from .identities import account, full_name
 from .meaning import non_product_pattern
 
 MONEY = ("unit_price", "line_total", "line_discount", "unit_cost", "line_cost")
@@ -16,6 +17,8 @@ _DELIVERY_DATE = "if(delivery_date >= ordered_at, delivery_date, null)"
 # Conditions that some files define on `typed`, and why a line that meets one is set aside.
 _SET_ASIDE = {
     "is_test_order": reasons.TEST_ORDER,
+    "is_no_sale": reasons.NO_SALE,
+    "is_removed": reasons.REMOVED,
     "is_part": reasons.PART,
     "is_free": reasons.ZERO_PRICE,
 }
@@ -97,7 +100,7 @@ def lines_query(
             sku,
             {cells.key("customer_id")} as customer_key,
             {cells.key("sku")} as sku_key,
-            regexp_replace({text("name")}, '^\[[^\]]+\] ', '') as name,
+            regexp_replace({full_name(column)}, '^\[[^\]]+\] ', '') as name,
             ordered_at as day,
             {_DELIVERY_DATE if "delivery_date" in column else "null::date"} as delivery_date,
             {quantity} as quantity,
@@ -107,6 +110,7 @@ def lines_query(
             {regular_price} as regular_price,
             nullif(trim({text("warehouse")}), '') as warehouse,
             {_is_subscription(cells)} as is_subscription,
+            {_is_tagged(cells)} as is_tagged,
             {account(text("account_id"))} as account_id,
             {text("currency")} as currency,
             if({ordinary}, null, {reasons.first_reason(checks)}) as reason,
@@ -119,8 +123,16 @@ def _is_subscription(cells: Cells) -> str:
     """A flag has a word on every line. A tag says nothing of the lines that lack it."""
     if "is_subscription" in cells.types:
         return "is_subscription is true"
+    marks = [each for each in DELIVERY_MARKS if each in cells.expressions]
+    return f"nullif({' or '.join(marks)}, false)" if marks else "null::boolean"
+
+
+def _is_tagged(cells: Cells) -> str:
+    """Only its order's tag says that the line is a delivery."""
+    if "has_delivery_tag" not in cells.expressions:
+        return "false"
     is_marked = "is_marked_delivery" in cells.expressions
-    return "nullif(is_marked_delivery, false)" if is_marked else "null::boolean"
+    return "has_delivery_tag" + (" and not is_marked_delivery" if is_marked else "")
 
 
 def _is_among(skus: Sequence[str]) -> str:

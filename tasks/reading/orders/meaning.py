@@ -13,6 +13,10 @@ from ..headers.vocabulary import simplified
 
 _ORDER_FIELDS = ("order_id", "customer_id", "ordered_at", "status", "cancelled_at", "currency")
 _ORDER_FIELDS += ("other_status", "is_test", "source", "tags", "account_id", "other_customer_id")
+_DEPOSIT = "deposits?|pfand|leergut|consignes?|statiegeld|kaucja|cauzione|fianza|caução|crv"
+# "Bottle deposit" and "Pfand Kiste 1,50", not "Cola 1l incl. deposit" or "Milk, deposit bottle".
+_DEPOSITS = rf"(\pL+[ -]?({_DEPOSIT})|({_DEPOSIT})(\PL+((de|di|per|for|für|za) )?\pL+)?)"
+_DEPOSITS += r"(\PL+(c|ct|p|l|ml|eur)?\PL*)?"
 _PATTERN_ROWS = 5_000
 _AGREEMENT = 0.8  # Of the comparisons between quantities, this share settles unit or line.
 
@@ -114,5 +118,7 @@ def find_charges(cells: Cells) -> list[str]:
 
 
 def non_product_pattern(cells: Cells) -> str:
-    """Return `non_products` as one regular expression."""
-    return rf"\s*({any_of(cells.settings.non_products)})\s*"
+    """Return `non_products` as one regular expression. "deposit" stands for all deposits."""
+    given = cells.settings.non_products
+    deposits = f"|{_DEPOSITS}" if "deposit" in map(str.lower, given) else ""
+    return rf"\s*({any_of(given)}{deposits})\s*"

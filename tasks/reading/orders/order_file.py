@@ -12,7 +12,7 @@ from ...store.database import connect
 from ..cells import reasons
 from ..cells.amounts import read_numbers
 from ..cells.dates import read_dates
-from ..cells.statuses import read_cancellations, read_marks
+from ..cells.statuses import DELIVERY_MARKS, read_cancellations, read_marks
 from ..cells.typed import Cells
 from ..files.formats import open_table
 from ..files.raw_table import RawTable, store, stored
@@ -23,6 +23,8 @@ from ..inference.order_columns import infer_order_columns
 from . import adjustments, identities
 from .lines import MONEY, is_ordinary, line_checks, lines_query
 from .meaning import find_charges, settle_unit_or_line, with_order_fields
+from .repeats import repeat_warnings
+from .skus import has_store_barcodes
 
 
 class Tally(NamedTuple):
@@ -55,9 +57,14 @@ class OrderFile:
     tallies: list[Tally]
     currencies: list[str]
     has_text_skus: bool
+    has_store_barcodes: bool
     marks_deliveries: bool
+    tags_deliveries: bool
+    """Whether a tag on the whole order is what marks some of them."""
     examples: list[str]
     warnings: list[str]
+    refusals: list[str]
+    """The warnings that fail a scheduled run."""
     notes: list[str]
     doubts: dict[str, str]
     guest_ids: list[str]
@@ -109,6 +116,8 @@ def parse_orders(
         faulty = any(reasons.is_unreadable(tally.reason) for tally in tallies)
         examples = reasons.unreadable_examples(cells, checks) if faulty else []
         cells.warnings += adjustments.unit_warnings(cells) + _passed_over(cells)
+        cells.warnings += identities.rounded_warnings(cells)
+        refusals, has_barcodes = _repeats(cells, tallies), has_store_barcodes(cells)
         has_text_skus = cells.types["sku"] == "VARCHAR" and bool(
             cells.fetch("from spelled_sku where lower(value) <> upper(value) limit 1")
         )
@@ -132,9 +141,12 @@ def parse_orders(
         tallies=tallies,
         currencies=sorted(cells.currencies),
         has_text_skus=has_text_skus,
-        marks_deliveries=bool({"is_subscription", "is_marked_delivery"} & cells.expressions.keys()),
+        has_store_barcodes=has_barcodes,
+        marks_deliveries=bool({"is_subscription", *DELIVERY_MARKS} & cells.expressions.keys()),
+        tags_deliveries="has_delivery_tag" in cells.expressions,
         examples=examples,
-        warnings=cells.warnings + _missing_columns(cells),
+        warnings=refusals + cells.warnings + _missing_columns(cells),
+        refusals=refusals,
         notes=mapping.notes,
         doubts=mapping.doubts,
         guest_ids=mapping.guest_ids,
@@ -160,6 +172,7 @@ def _read_cells(cells: Cells) -> None:
     read_cancellations(cells)
     read_marks(cells)
     adjustments.read_parts(cells)
+    adjustments.read_removals(cells)
     cells.connection.execute(f"create temp view typed as {cells.typed()}")
 
 
@@ -181,6 +194,14 @@ def _passed_over(cells: Cells) -> list[str]:
                     f"Their lines count, without a {name}."
                 )
     return warnings
+
+
+def _repeats(cells: Cells, tallies: list[Tally]) -> list[str]:
+    # Where exports were joined with their headers, each order counts once anyway.
+    is_joined = any(tally.reason == reasons.REPEATED_HEADER for tally in tallies)
+    if is_joined and "order_id" in cells.types:
+        return []
+    return repeat_warnings(cells, [tally.lines for tally in tallies if tally.reason is None])
 
 
 def _tally(cells: Cells, lines: str) -> list[Tally]:

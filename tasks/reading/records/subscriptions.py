@@ -4,10 +4,17 @@ import polars as pl
 
 from ...errors import InputError
 from ...settings.reading import SUBSCRIPTION_COLUMNS
+from ..headers.mapping import set_option
 from ..headers.vocabulary import unaccented
-from ..inference.column_sample import ColumnSample
+from ..inference.column_sample import Column, ColumnSample
+from ..inference.demand import QUANTITY
+from ..inference.money import SHIPPING, TAX
 
 _INTERVAL = r"interval|frequen|cadence|every|period|rhythmus|turnus|frecuencia|cycle"
+_COUNTER = r"\b(start|end|next|last|current|index|completed|remaining|total|min|max)|cycles"
+_COUNTER += r"|cycle (count|n[or]|number)|^(billing )?cycle id|anchor|day of"
+_PRICE = r"\b(price|preis|prix|precio|prezzo|prijs)$"
+_OTHER_PRICE = rf"regular|list|original|compare|base|total|{SHIPPING}|{TAX}"
 _DAYS = {
     "fortnight|bi.?weekly|zweiwoch": 14,
     "week|woche|semain|hebdo|seman|settiman|weken|wekelijks": 7,
@@ -30,18 +37,25 @@ def infer_subscription_columns(sample: ColumnSample) -> None:
     statuses = r"^(subscription |contract |abo ?)?(status|statut|state|stato|estado|etat)$"
     for column in sample.unused(f"{statuses}|^(is )?(active|aktiv)$"):
         sample.apply(column, "ended and paused ones don't count.", "subscription_status")
-    for column in sample.unused(r"^(\w+ )?(price|preis|prix|precio|prezzo|prijs)$", "regular|list"):
-        if "discount" not in sample or sample["discount"].text.has_nulls():
-            sample.apply(column, "the discount follows from it.", "subscription_price")
+    if "discount" not in sample or sample["discount"].text.has_nulls():
+        prices = [each for each in sample.unused(_PRICE, _OTHER_PRICE) if not each.is_flag]
+        _apply_one(sample, prices, "the discount follows from it.", "subscription_price")
+    counts = sample.unused(QUANTITY, f"{_INTERVAL}|{_COUNTER}|stock|inventory")
+    counts = [each for each in counts if each.amounts.sum()]
+    _apply_one(sample, counts, "the units in each delivery.", "quantity")
+    _intervals(sample)
+
+
+def _intervals(sample: ColumnSample) -> None:
     if "cadence_weeks" in sample:
         cadence = sample["cadence_weeks"]
         if cadence.says("week|woche") or "cadence_weeks" in sample.settings.columns:
             return
-    # Deliveries may be more frequent than charges.
-    found = sorted(
-        sample.unused(f"{_INTERVAL}|^(unit|einheit)$", r"\b(start|end)"),
-        key=lambda column: column.says("charge|bill"),
-    )
+    found = [
+        column
+        for column in sample.unused(f"{_INTERVAL}|^(unit|einheit)$", _COUNTER)
+        if _days_in(column.values).count() or column.numbers is not None or not sample.rows
+    ]
     units = [
         column
         for column in found
@@ -50,11 +64,29 @@ def infer_subscription_columns(sample: ColumnSample) -> None:
     if "cadence_weeks" in sample and (units or _days_in(sample["cadence_weeks"].values).count()):
         sample.mapping.positions["interval"] = sample.mapping.positions.pop("cadence_weeks")
     if "cadence_weeks" not in sample:
-        for column in sorted(found, key=lambda column: column in units):
-            sample.apply(column, "the time between deliveries.", "interval")
-        for column in units:
-            if column is not sample["interval"]:
-                sample.apply(column, "the unit of the interval.", "interval_unit")
+        lengths = [column for column in found if column not in units] or units
+        _apply_one(sample, _of_deliveries(lengths), "the time between deliveries.", "interval")
+        units = [each for each in units if each.place not in sample.mapping.positions.values()]
+        if units and not _days_in(sample["interval"].values).count():
+            _apply_one(sample, _of_deliveries(units), "the interval's unit.", "interval_unit")
+
+
+def _of_deliveries(columns: list[Column]) -> list[Column]:
+    """Prefer the columns about deliveries, which may be more frequent than charges."""
+    return [column for column in columns if not column.says("charge|bill")] or columns
+
+
+def _apply_one(sample: ColumnSample, columns: list[Column], effect: str, name: str) -> None:
+    """Map the column that fits `name`. If several do and they differ, ask the user."""
+    if not columns or name in sample or sample.declined(name):
+        return
+    first, *others = columns
+    if rivals := [column.header for column in others if not column.text.equals(first.text)]:
+        raise InputError(
+            f"{sample.label}: {' and '.join(map(repr, [first.header, *rivals]))} could each be "
+            f"{name}. Say which, as in {set_option(f'columns.{name}', first.header)}."
+        )
+    sample.apply(first, effect, name)
 
 
 def _words(cells: pl.Series) -> pl.Series:
