@@ -58,7 +58,7 @@ def demo_settings(scratch: Path) -> dict[str, Any]:
             sources = {
                 each: exact_path(data / f"{each}.parquet") for each in (name, "transactions")
             }
-            rows = connection.sql(sql.statement(f"reading/demo_{name}"), params=sources)
+            rows = connection.sql(sql.statement(f"reading/demo/{name}"), params=sources)
             write_parquet(rows.pl(), file)
     return {
         "orders": [str(data / "transactions.parquet")],
