@@ -15,6 +15,7 @@ from ..tasks.demand.settle_assumptions import settle_assumptions
 from ..tasks.demand.split_demand import split_demand
 from ..tasks.exports.handover import due_exports
 from ..tasks.feedback.read_out_pilots import read_out_pilots
+from ..tasks.feedback.results import Readout
 from ..tasks.history.count_days import count_days
 from ..tasks.history.deal_skus import deal_skus
 from ..tasks.history.describe_skus import describe_skus
@@ -23,10 +24,10 @@ from ..tasks.history.lay_out_weeks import lay_out_weeks
 from ..tasks.history.results import Days, DescribedSkus, PricedSkus, SalesTables, Weeks
 from ..tasks.history.shard_orders import shard_orders
 from ..tasks.history.summarise_sales import summarise_sales
-from ..tasks.ingest.anonymise_forgotten import anonymise_forgotten
 from ..tasks.ingest.change_pilots import change_pilots
 from ..tasks.ingest.check_date import check_date
 from ..tasks.ingest.check_freshness import check_freshness
+from ..tasks.ingest.identify_customers import identify_customers
 from ..tasks.ingest.load import load
 from ..tasks.ingest.pilots import PilotChange, Pilots
 from ..tasks.ingest.recall_previous_run import recall_previous_run
@@ -46,6 +47,7 @@ from ..tasks.planning.models import Model
 from ..tasks.publishing.assemble_tables import assemble_tables
 from ..tasks.publishing.check_exports import check_exports
 from ..tasks.publishing.check_tables import check_tables
+from ..tasks.publishing.choose_exports import choose_exports
 from ..tasks.publishing.publish import publish
 from ..tasks.publishing.results import OutputDraft
 from ..tasks.publishing.start_output import extend_output, start_output
@@ -88,6 +90,7 @@ class Estimates(NamedTuple):
     habits: Habits
     members: Members
     demand: DemandTables
+    readout: Readout
     draft: OutputDraft | None
 
 
@@ -113,10 +116,10 @@ def load_inputs(
     settings = model.given
     if publishes and (exports := due_exports(settings)):
         run(check_exports, exports, settings)
-    inputs = run(anonymise_forgotten, run(load, model, as_of, folder), settings)
+    inputs = run(identify_customers, run(load, model, as_of, folder), settings)
     if publishes:
         run(check_freshness, inputs, settings, refuse_stale)
-        run(check_date, inputs, settings, as_of)
+        run(check_date, inputs, settings, as_of, pilot_change)
     previous = run(recall_previous_run, inputs, model)
     return Shop(inputs, previous, run(change_pilots, inputs, settings, pilot_change))
 
@@ -156,7 +159,7 @@ def estimate_demand(run: Schedule, shop: Shop, history: SalesHistory, model: Mod
     if draft:
         run(check_forecasts, skus, weeks, probabilities, model)
         run(compare_service_levels, demand, model)
-    return Estimates(habits, members, demand, draft)
+    return Estimates(habits, members, demand, readout, draft)
 
 
 @stage("Settle offers")
@@ -190,10 +193,9 @@ def target_customers(
     ranked = run(rank_offers, demand, valued, settings)
     shortlists = run.each(shortlist_offers, estimates.members, estimates.habits, ranked, most)
     chosen = run(choose_customer_offers, shortlists, ranked, most)
-    listed = run(
-        apply_pilot, chosen, shop.pilots, shop.inputs, history.skus, demand, valued, settings
-    )
-    run(record_listings, listed, settings)
+    pilots = shop.pilots, estimates.readout
+    listed = run(apply_pilot, chosen, *pilots, shop.inputs, history.skus, demand, valued, settings)
+    run(record_listings, listed, shop.inputs, settings)
     return run(value_shown_offers, demand, listed)
 
 
@@ -213,7 +215,7 @@ def publish_plan(
     figures = history.skus, estimates.demand, cost, offers.feasible, offers.valued, shown
     assert draft is not None
     run(assemble_tables, shop.inputs, shop.previous, *figures, settings)
+    exports = run(choose_exports, shop.inputs, settings).entries if settings.exports else []
     checked = run(check_tables, settings, draft, *run.results())
     summary = run(write_report, run(publish, checked, draft, settings))
-    exports = due_exports(settings)
     return run(write_exports, summary, exports) if exports else summary

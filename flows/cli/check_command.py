@@ -1,3 +1,6 @@
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
 from ..running.terminal import out, printable
 from . import options
 
@@ -29,5 +32,6 @@ def check(
         waste=waste,
     )
     least_weeks = choose_model(settings).least_weeks
-    for line in describe_inputs(settings, as_of and as_of.date(), least_weeks):
+    today = None if as_of else datetime.now(ZoneInfo(settings.timezone)).date()
+    for line in describe_inputs(settings, as_of and as_of.date(), least_weeks, today):
         out.print(printable(line), soft_wrap=True)

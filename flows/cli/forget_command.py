@@ -18,16 +18,17 @@ def forget(
     """Erase customers from all that subplan stores. It cannot be undone.
 
     They go from the output file with its history and pilots, and from the
-    scenarios, kept copies and cache beside it. Later runs count their order
-    lines as anonymous. If any of it fails, nothing changes.
+    scenarios, kept copies and cache beside it, under every address that their
+    account has had. The exports in the settings are written anew. Later runs
+    count their order lines as anonymous.
     """
-    from ...tasks.feedback.forgetting import forget_customers
     from ...tasks.settings import load_settings
+    from ..forget import forget_everywhere
     from ..running.terminal import showing_notices
     from .display import show_lines
 
     with showing_notices():
-        done = forget_customers(load_settings(config, assignments or [], out=out), customers)
+        done = forget_everywhere(load_settings(config, assignments or [], out=out), customers)
     show_lines([done.heading], style="bold")
     show_lines(done.removed, prefix="Removed from ")
     show_lines(done.warnings, prefix="Warning: ", style="yellow")

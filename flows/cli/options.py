@@ -41,4 +41,8 @@ Model = Annotated[ModelName | None, Option(help="The model.", show_default="cali
 Assignments = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Any setting. Repeatable.")
 ]
+Scenario = Annotated[
+    str | None,
+    Option(metavar="NAME", help="Plan into a file beside the output, and change nothing live."),
+]
 Direct = Annotated[bool, Option("--direct", help="Run the same steps without Prefect.")]

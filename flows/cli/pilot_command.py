@@ -28,7 +28,10 @@ _Design = partial(Option, rich_help_panel="Design, fixed at the start")
 def pilot(
     orders: Orders = None,
     start: Annotated[bool, Option("--start", help="Plan, and begin the pilot.")] = False,
-    stop: Annotated[bool, Option("--stop", help="End it early, and plan for everyone.")] = False,
+    stop: Annotated[bool, Option("--stop", help="End it early.")] = False,
+    go_live: Annotated[
+        bool, Option("--launch", help="Go live after a pilot that advised against it.")
+    ] = False,
     preview: Annotated[
         bool, Option("--preview", help="Show a new design, after an earlier pilot.")
     ] = False,
@@ -62,17 +65,18 @@ def pilot(
     4. `subplan pilot` shows the last run's result; with ORDERS, a fresh one.
 
     After the last week, runs plan for everyone with what the pilot measured.
-    Only --start and --stop change the output file.
+    If it advises against launching, they list no offers until --launch.
+    Only --start, --stop and --launch change the output file.
     """
     from ...tasks.errors import InputError
-    from ...tasks.ingest.pilots import start_pilot, stop_pilot
+    from ...tasks.ingest.pilots import launch_pilot, start_pilot, stop_pilot
     from ...tasks.report.pilot import describe_pilot
     from ...tasks.settings import load_settings
     from ..pilot import run_pilot
     from .launch import launch
 
-    if start + stop + preview > 1:
-        raise InputError("Give only one of --start, --stop and --preview.")
+    if start + stop + go_live + preview > 1:
+        raise InputError("Give only one of --start, --stop, --launch and --preview.")
     design = {"discounts": discounts, "control_share": control_share, "weeks": weeks, "seed": seed}
     chosen = [f"pilot.{key}={value}" for key, value in design.items() if value is not None]
     files = {
@@ -86,15 +90,17 @@ def pilot(
         config, [*(assignments or []), *chosen], orders=orders or None, out=out, **files
     )
     summary = describe_pilot(settings.out)
-    preview = not (start or stop) and (preview or bool(chosen) or summary is None)
+    keep = start or stop or go_live
+    preview = not keep and (preview or bool(chosen) or summary is None)
     if summary is None and not settings.orders:
         raise InputError(
             f"There is no pilot in {settings.out}. `subplan pilot ORDERS` designs one, and --out "
             "names another output file."
         )
-    change = start_pilot if start or preview else stop_pilot if stop else None
+    changes = {start_pilot: start or preview, stop_pilot: stop, launch_pilot: go_live}
+    change = next((each for each, is_asked in changes.items() if is_asked), None)
     if change or orders or as_of or any(files.values()):
-        job = partial(run_pilot, change=change, keep=start or stop)
+        job = partial(run_pilot, change=change, keep=keep)
         summary = launch(job, settings, as_of, direct)
     closing = None
     if preview:

@@ -1,5 +1,10 @@
 """`subplan run`."""
 
+from functools import partial
+from typing import Annotated
+
+from typer import Option
+
 from .options import (
     AsOf,
     Assignments,
@@ -11,7 +16,9 @@ from .options import (
     Products,
     Promotions,
     Responses,
+    Scenario,
     Subscriptions,
+    Waste,
 )
 
 
@@ -21,14 +28,20 @@ def run(
     subscriptions: Subscriptions = None,
     responses: Responses = None,
     promotions: Promotions = None,
+    waste: Waste = None,
     out: Out = None,
     config: Config = None,
     as_of: AsOf = None,
     model: Model = None,
     assignments: Assignments = None,
+    scenario: Scenario = None,
+    scheduled: Annotated[
+        bool, Option("--scheduled", help="For cron: fail if the orders are stale or cut short.")
+    ] = False,
     direct: Direct = False,
 ) -> None:
     """Plan subscription offers from order files."""
+    from ...tasks.output.paths import as_scenario
     from ...tasks.settings import load_settings
     from ..nightly import plan_offers
     from .display import show_summary
@@ -42,7 +55,11 @@ def run(
         subscriptions=subscriptions,
         responses=responses,
         promotions=promotions,
+        waste=waste,
         out=out,
         model=model and model.value,
     )
-    show_summary(launch(plan_offers, settings, as_of, direct))
+    if scenario is not None:
+        settings = as_scenario(settings, scenario)
+    job = partial(plan_offers, refuse_stale=True) if scheduled else plan_offers
+    show_summary(launch(job, settings, as_of, direct))

@@ -71,6 +71,17 @@ def detectable_effects(arm: Integers, outcome: Floats, before: Floats, error_rat
     return needed * np.sqrt(variances[1:] + variances[0])
 
 
+def shortfall(counts: Integers, expected: Floats, detectable: Floats) -> Floats:
+    """Return, for each arm, how many times the customer-weeks it needs to find what it expects.
+
+    That is for the best design with the same customers: this arm alone, against half of them as
+    control. `counts` begins with the control. Noise is taken to fall with the root of the weeks.
+    """
+    evenly = 4 / counts.sum() / (1 / counts[0] + 1 / counts[1:])
+    with np.errstate(divide="ignore"):
+        return evenly * (detectable / expected) ** 2
+
+
 def ratio_precision(
     arm: Integers, outcome: Floats, dose: Floats, before: Floats, error_rate: float
 ) -> float | None:

@@ -1,8 +1,9 @@
--- One row per order line, with those of forgotten customers as a guest's.
+-- One row per order line, under its customer's current identifier. The forgotten have none.
 select
     line.* replace (  -- noqa: AM04
-        if(forgotten_ids.customer_id is null, line.customer_id, null) as customer_id,
-        if(forgotten_ids.customer_id is null, line.customer_key, null) as customer_key
+        if(moves.former_id is null, line.customer_id, moves.current_id) as customer_id,
+        if(moves.former_id is null, line.customer_key, as_key(moves.current_id, line.customer_key))
+            as customer_key
     )
 from lines_as_read as line
-left join forgotten_ids on line.customer_key = as_key(forgotten_ids.customer_id, line.customer_key)
+left join moves on line.customer_key = as_key(moves.former_id, line.customer_key)

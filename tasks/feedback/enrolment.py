@@ -54,12 +54,14 @@ def enrol(pilot: Pilot, enrolled: Enrolled) -> dict[str, pl.DataFrame]:
     }
     units = numbers(dry_run, "units") * pilot.weeks
     precision = ratio_precision(arm, units, numbers(customers, "headroom"), before, ERROR_RATE)
-    return {
+    tables = {
         "pilots": replace(pilot, extra_volume_precision=precision).as_row(),
         "pilot_arms": pl.DataFrame(arms),
         "pilot_customers": customers.hstack(_baseline(enrolled, store.as_of)),
         "pilot_offers": offers,
     }
+    number = pl.lit(pilot.pilot, pl.Int64)
+    return {name: rows.with_columns(pilot=number) for name, rows in tables.items()}
 
 
 def _baseline(enrolled: Enrolled, until: date) -> pl.DataFrame:

@@ -3,25 +3,28 @@
 import glob
 import re
 import shutil
-import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
 import duckdb
+import polars as pl
 
 from ..errors import InputError, RunError
 from ..errors.faults import explained
-from ..output.erasure import Erased, draft_without, empty_cache
+from ..output.erasure import Erased, account_name, draft_without, empty_cache
 from ..output.locking import locked_output
 from ..output.paths import SCENARIO_NAME, hidden, log_of, without_scenario
+from ..output.previous import previous_table
 from ..output.swap import discard_draft, keep_as, swap_in
+from ..reading.cells.typed import customer_ids
 from ..settings import Settings
 
 _OUT_OF_REACH = (
-    "Out of reach: the shop's own order, subscription and response files, files already "
-    "exported, backups, copies that you made, and outputs under another --out."
+    "Out of reach: the shop's own order, subscription and response files, exports that the "
+    "settings do not list or that a tool has already loaded, backups, copies that you made, and "
+    "outputs under another --out."
 )
 
 
@@ -37,9 +40,7 @@ class Forgotten:
 
 def forget_customers(settings: Settings, identifiers: Sequence[str]) -> Forgotten:
     """Erase these customers from the output, its scenarios, its kept copies and the cache."""
-    customers = [_as_in_orders(each) for each in identifiers]
-    if not customers or not all(customers):
-        raise InputError("A customer's identifier is blank, so nobody was forgotten.")
+    given = _as_in_orders(identifiers)
     out = without_scenario(settings.out)
     if not out.exists():
         raise InputError(f"There is no result at {out}. Give --out the nightly output file.")
@@ -50,26 +51,51 @@ def forget_customers(settings: Settings, identifiers: Sequence[str]) -> Forgotte
             stack.enter_context(locked_output(settings.model_copy(update={"out": each})))
         copies = [copy for each in outputs for copy in _kept_copies(each)]
         files = list(dict.fromkeys(each.resolve() for each in outputs + copies if each.exists()))
-        erased = {}
+        erased, accounts = {}, _accounts(settings, outputs)
+        people = [_with_other_addresses(spellings, accounts) for spellings in given]
+        customers = sorted(set().union(*people))
+        theirs = accounts.filter(pl.col("address").is_in(customers))
+        names = [*customers, *theirs.select(account_name(pl.col("account_id"))).to_series()]
         for file in files:
             discard_draft(file)
             stack.callback(discard_draft, file)
-            erased[file] = _drafted(file, customers, remember=file == files[0])
+            erased[file] = _drafted(file, customers, names if file == files[0] else [])
         cached = empty_cache(settings)
         _swap_all(files)
     removed = [
         f"{file.name}: {_rows(each.removed)}." for file, each in erased.items() if each.removed
     ]
+    found = {customer for each in erased.values() for customer in each.found}
+    asked, met = len(set(people)), sum(bool(person & found) for person in set(people))
     return Forgotten(
-        f"Forgot {len(set(customers)):,} customer(s). Later runs count their lines as anonymous.",
+        f"Forgot {met:,} customer(s)"
+        + (f" of the {asked:,} given" if met < asked else "")
+        + ". Later runs count their lines as anonymous.",
         removed + ([f"the cache of parsed orders: all {cached:,} files."] if cached else []),
-        list(_warnings(customers, erased)),
+        list(_warnings([not person & found for person in people], erased)),
     )
 
 
-def _as_in_orders(identifier: str) -> str:
-    tidy = unicodedata.normalize("NFC", identifier.strip())
-    return tidy.lower() if "@" in tidy else tidy
+def _as_in_orders(identifiers: Sequence[str]) -> list[set[str]]:
+    """The reader takes 17850.0 for 17850 unless its column has fractions, so that may be either."""
+    read = customer_ids(identifiers)
+    if not read or not all(read):
+        raise InputError("A customer's identifier is blank or a guest's, so nobody was forgotten.")
+    whole = (re.fullmatch(r"(\d+)\.0", each.strip()) for each in identifiers)
+    return [
+        {number[0], number[1]} if number else {str(customer)}
+        for customer, number in zip(read, whole, strict=True)
+    ]
+
+
+def _accounts(settings: Settings, outputs: list[Path]) -> pl.DataFrame:
+    each_file = (settings.model_copy(update={"out": out}) for out in outputs)
+    return pl.concat(previous_table(each, "customer_accounts") for each in each_file)
+
+
+def _with_other_addresses(spellings: set[str], accounts: pl.DataFrame) -> frozenset[str]:
+    own = accounts.filter(pl.col("address").is_in(spellings))
+    return frozenset([*spellings, *accounts.join(own, on="account_id", how="semi")["address"]])
 
 
 def _scenarios(out: Path) -> list[Path]:
@@ -86,7 +112,7 @@ def _kept_copies(out: Path) -> list[Path]:
     return sorted(copy for pattern in patterns for copy in real.parent.glob(pattern))
 
 
-def _drafted(file: Path, customers: list[str], remember: bool) -> Erased:
+def _drafted(file: Path, customers: list[str], remember: list[str]) -> Erased:
     try:
         return draft_without(file, customers, remember)
     except duckdb.Error as error:
@@ -121,12 +147,12 @@ def _rows(by_table: dict[str, int]) -> str:
     return ", ".join(f"{rows:,} row(s) of {table}" for table, rows in by_table.items())
 
 
-def _warnings(customers: list[str], erased: dict[Path, Erased]) -> Iterator[str]:
-    found = {customer for each in erased.values() for customer in each.found}
-    if unknown := [str(place) for place, each in enumerate(customers, 1) if each not in found]:
+def _warnings(missed: list[bool], erased: dict[Path, Erased]) -> Iterator[str]:
+    if unknown := [str(place) for place, is_missed in enumerate(missed, 1) if is_missed]:
         yield (
             f"No table has the identifier(s) given in place {', '.join(unknown)}. They are noted "
-            "as forgotten all the same. Check the spelling against customer_segments."
+            "as forgotten all the same. Check the spelling against customer_segments. If an "
+            "address is newer than the last run, the next run erases its account's other ones."
         )
     for file, each in erased.items():
         yield from each.warnings

@@ -17,6 +17,7 @@ from ..store.steps import run_warnings, step
 from .enrolment import BEFORE
 from .outcomes import Enrolled
 from .results import Readout
+from .verdicts import EARNS_LESS, EARNS_MORE, LESS_OVERALL, judged
 
 _SCHEMA = {
     "measure": pl.String,
@@ -36,7 +37,7 @@ def read_out_pilots(inputs: Inputs, skus: Skus, on_record: Pilots, settings: Set
     """Compare each pilot's arms with its control, over the weeks that are complete."""
     store, as_of = inputs.store, inputs.store.as_of
     pilots = [pilot for pilot in on_record.known if pilot.weeks_by(as_of)]
-    finished, fresh, warnings = [pl.DataFrame(schema=_SCHEMA)], [], []
+    finished, fresh, warnings = [pl.DataFrame(schema=_SCHEMA | {"pilot": pl.Int64})], [], []
     stored = previous_table(settings, "pilot_results") if pilots else pl.DataFrame()
     for pilot in pilots:
         results = stored.filter(pilot=pilot.pilot, weeks=pilot.weeks_by(as_of))
@@ -47,17 +48,19 @@ def read_out_pilots(inputs: Inputs, skus: Skus, on_record: Pilots, settings: Set
                     f"{pilot.started_on}. Export more, or raise history_weeks."
                 )
         elif _may_change(pilot, results, settings, as_of):
-            enrolled = Enrolled(inputs, skus, pilot.published(settings, "pilot_offers"))
+            pairs = pilot.published(settings, "pilot_offers", inputs.moves)
+            enrolled = Enrolled(inputs, skus, inputs.under_current_skus(pairs, "customer_id"))
             results = _read_out(pilot, enrolled, settings, as_of)
             fresh.append(results)
             if not settings.subscriptions:
                 warnings.append("The pilot cannot measure extra volume without --subscriptions.")
         if as_of >= pilot.ends_on:
-            finished.append(results.select(*_SCHEMA))
+            finished.append(results.select(*_SCHEMA, pl.col("pilot").cast(pl.Int64)))
     return Readout(
         store,
         store.write("pilot_results", pl.concat(fresh)) if fresh else None,
         pl.concat(finished).to_dicts(),
+        judged(on_record.known, pl.concat(finished), as_of),
         warnings=run_warnings("pilot-results", warnings),
     )
 
@@ -72,7 +75,8 @@ def _may_change(pilot: Pilot, stored: pl.DataFrame, settings: Settings, as_of: d
 def _read_out(pilot: Pilot, enrolled: Enrolled, settings: Settings, as_of: date) -> pl.DataFrame:
     weeks = pilot.weeks_by(as_of)
     end_day = pilot.started_on + timedelta(weeks=weeks)
-    customers, days = pilot.published(settings, "pilot_customers"), (pilot.started_on, end_day)
+    customers = pilot.published(settings, "pilot_customers", enrolled.inputs.moves)
+    days = pilot.started_on, end_day
     for table in enrolled.outcomes(*days), enrolled.extra_volume(*days):
         customers = customers.join(table, on="customer_id").sort("customer_id")
     arm, before = customers["arm"].to_numpy(), customers.select(BEFORE).to_numpy()
@@ -107,9 +111,9 @@ def _read_out(pilot: Pilot, enrolled: Enrolled, settings: Settings, as_of: date)
 
 def _margin_verdict(margin: Estimate, basket: Estimate, complete: bool) -> str:
     if margin.low > 0:
-        return "earns more" if basket.high >= 0 else "earns more here, less overall"
+        return EARNS_MORE if basket.high >= 0 else LESS_OVERALL
     if margin.high < 0:
-        return "earns less"
+        return EARNS_LESS
     return "no difference found" if complete else TOO_EARLY
 
 

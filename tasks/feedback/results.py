@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
+from ..ingest.pilots import Pilot
 from ..store.steps import StepResult
 from ..store.tables import Table
 
 
 @dataclass(frozen=True)
 class Readout(StepResult):
-    """Tonight's pilot results. `finished` has the rows of all pilots that are over."""
+    """Tonight's pilot results. `finished` has the rows of those over, and `pilots` the verdicts."""
 
     pilot_results: Table | None
     finished: list[dict[str, object]]
+    pilots: list[Pilot]

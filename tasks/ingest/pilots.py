@@ -14,6 +14,7 @@ from ..output.locking import locked_output
 from ..output.previous import previous_table
 from ..settings import Settings
 from ..store.steps import StepResult
+from ..store.tables import Table
 
 TOO_EARLY = "too early to tell"
 
@@ -30,6 +31,8 @@ class Pilot:
     control_share: float
     discounts: str
     extra_volume_precision: float | None = None
+    verdict: str | None = None
+    launched_on: date | None = None
 
     @property
     def levels(self) -> list[float]:
@@ -40,18 +43,19 @@ class Pilot:
         """Count the pilot's whole weeks before that day."""
         return max((min(day, self.ends_on) - self.started_on).days // 7, 0)
 
-    def published(self, settings: Settings, table: str) -> pl.DataFrame:
+    def published(self, settings: Settings, table: str, moves: Table | None) -> pl.DataFrame:
         """Return this pilot's rows of a table in the output file."""
-        return previous_table(settings, table).filter(pilot=self.pilot)
+        return previous_table(settings, table, moves).filter(pilot=self.pilot)
 
     def as_row(self) -> pl.DataFrame:
         """Return the pilot as a row of the table `pilots`."""
-        return pl.DataFrame([asdict(self)], schema_overrides={"extra_volume_precision": pl.Float64})
+        optional = {"extra_volume_precision": pl.Float64, "verdict": pl.String}
+        return pl.DataFrame([asdict(self)], schema_overrides=optional | {"launched_on": pl.Date})
 
 
 @dataclass(frozen=True)
 class Pilots(StepResult):
-    """All pilots, oldest first. `changed` is the one that this run starts or stops."""
+    """All pilots, oldest first. `changed` is the one that this run starts, stops or launches."""
 
     known: tuple[Pilot, ...]
     changed: Pilot | None
@@ -95,6 +99,18 @@ def stop_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
     if not earlier or earlier[-1].ends_on <= as_of:
         raise InputError(f"No pilot is running in {settings.out} on {as_of}.")
     return replace(earlier[-1], ends_on=max(as_of, earlier[-1].started_on))
+
+
+def launch_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
+    """Record that the shop goes live after its last pilot, whatever that found."""
+    if not earlier:
+        raise InputError(f"There is no pilot in {settings.out}, so nothing holds its offers back.")
+    if (last := earlier[-1]).ends_on > as_of:
+        raise InputError(
+            f"Pilot {last.pilot} runs until {last.ends_on}. To launch before then, end it with "
+            "`subplan pilot --stop` and read its result."
+        )
+    return replace(last, launched_on=last.launched_on or as_of)
 
 
 @contextmanager

@@ -23,7 +23,7 @@ def recall_previous_run(inputs: Inputs, model: Model) -> PreviousRun:
     offers = recalled("subscription_offers")
     members = pl.DataFrame(schema=dict.fromkeys(["sku", "customer_id", "segment"], pl.String))
     if model.keeps_offers and offers.height:
-        with open_result(settings.out) as result:
+        with open_result(settings.out, inputs.moves) as result:
             members = result.sql(sql.statement("ingest/held_members")).pl()
         members = inputs.under_current_skus(members, "customer_id")
     slack = pl.lit(settings.habit_slack, pl.Float64)

@@ -32,6 +32,10 @@ class Inputs(StepResult):
     digests: dict[str, str]
     run_id: str
     started_at: datetime
+    # What `identify_customers` finds, in a shop with accounts or forgotten customers.
+    moves: Table | None = None
+    customer_accounts: Table | None = None
+    forgotten_customers: Table | None = None
 
     def under_current_skus(self, rows: pl.DataFrame, *key: str) -> pl.DataFrame:
         """Bring an earlier run's rows under the SKUs that their families sell now.

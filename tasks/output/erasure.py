@@ -35,8 +35,8 @@ class Erased:
     warnings: list[str] = field(default_factory=list)
 
 
-def draft_without(file: Path, customers: Collection[str], remember: bool) -> Erased:
-    """Write a draft of `file` without these customers. `remember` lists them as forgotten."""
+def draft_without(file: Path, customers: Collection[str], remember: Collection[str]) -> Erased:
+    """Write a draft of `file` without these customers, noting `remember` as forgotten."""
     erased = Erased()
     with connect() as connection, attached(connection, file, "old") as obstacle:
         if obstacle is Obstacle.WRITER:
@@ -59,10 +59,23 @@ def draft_without(file: Path, customers: Collection[str], remember: bool) -> Era
             erased.warnings = free_names(connection, taken_names(connection, "old"))
             if _LIST.name not in ours:
                 create_table(connection, _LIST, _LIST.name)
-            _remember(connection, customers)
+            _remember(connection, remember)
         connection.execute("use memory")
         finish_draft(connection)
     return erased
+
+
+def account_name(account_id: pl.Expr) -> pl.Expr:
+    """Name an account for the list of the forgotten, apart from a customer of the same number."""
+    return "account " + account_id
+
+
+def newly_forgotten(names: Collection[str], known: pl.DataFrame) -> pl.DataFrame:
+    """Return the rows that `forgotten_customers`, which has `known`, lacks for these names."""
+    salt = known["salt"][0] if known.height else secrets.token_hex(16)
+    digests = {hashlib.sha256(f"{salt}{each}".encode()).hexdigest() for each in names}
+    rows = pl.Series("digest", sorted(digests - {*known["digest"]}), pl.String).to_frame()
+    return rows.with_columns(salt=pl.lit(salt), forgotten_at=datetime.now(UTC).replace(tzinfo=None))
 
 
 def empty_cache(settings: Settings) -> int:
@@ -93,14 +106,9 @@ def _copy_rows(
         connection.executemany(f"{insert} and rowid = $1", rows)
 
 
-def _remember(connection: duckdb.DuckDBPyConnection, customers: Collection[str]) -> None:
-    known = dict(connection.execute(f"select digest, salt from draft.{_LIST.name}").fetchall())
-    salt = min(known.values(), default=secrets.token_hex(16))
-    digests = {hashlib.sha256(f"{salt}{each}".encode()).hexdigest() for each in customers}
-    connection.execute(
-        f"insert into draft.{_LIST.name} (digest, salt, forgotten_at) "
-        "select unnest($1::varchar[]), $2, $3",
-        [sorted(digests - known.keys()), salt, datetime.now(UTC).replace(tzinfo=None)],
-    )
+def _remember(connection: duckdb.DuckDBPyConnection, names: Collection[str]) -> None:
+    known = connection.sql(f"from draft.{_LIST.name}").pl()
+    connection.register("newly_forgotten", newly_forgotten(names, known))
+    connection.execute(f"insert into draft.{_LIST.name} by name from newly_forgotten")
     # An earlier subplan would bring them back, and refuses the file from here on.
     connection.execute(f"update draft.subplan_format set format_version = {FORMAT_VERSION}")

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from ..errors import InputError
+from ..settings import Settings
 
 SCENARIO_NAME = r"[A-Za-z0-9][A-Za-z0-9_-]{0,39}"
 
@@ -27,6 +28,12 @@ def scenario_file(out: Path, name: str) -> Path:
             "with a letter or a digit."
         )
     return out.with_name(f"{out.stem}.scenario-{name}.duckdb")
+
+
+def as_scenario(settings: Settings, name: str) -> Settings:
+    """Return the settings that plan this scenario: afresh, and into a file of its own."""
+    out = scenario_file(without_scenario(settings.out), name)
+    return settings.model_copy(update={"out": out, "change_threshold": 0.0})
 
 
 def without_scenario(out: Path) -> Path:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 
 import duckdb
@@ -12,6 +12,8 @@ from ..errors import InputError
 from ..settings import Settings
 from ..store.catalogue import TABLES
 from ..store.database import connect, identifier
+from ..store.tables import Table
+from .moves import after_moves
 from .opening import as_declared, attached
 from .upgrade import own_columns
 
@@ -20,30 +22,39 @@ _TYPES |= {"TIMESTAMP": pl.Datetime("us"), "BIGINT": pl.Int64(), "DOUBLE": pl.Fl
 
 
 @contextmanager
-def open_result(out: Path) -> Iterator[duckdb.DuckDBPyConnection]:
-    """Open the output read-only, with its tables in scope in today's layout."""
+def open_result(out: Path, moves: Table | None = None) -> Iterator[duckdb.DuckDBPyConnection]:
+    """Open the output read-only, with its tables in scope in today's layout.
+
+    With `moves`, customers appear under their current identifiers.
+    """
     if not out.exists():
         raise InputError(f"There is no result at {out}. Run `subplan run` first, or give --out.")
     with connect() as connection, attached(connection, out, "result"):
-        yield with_result_in_scope(connection)
+        yield with_result_in_scope(connection, moves)
 
 
-def with_result_in_scope(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyConnection:
+def with_result_in_scope(
+    connection: duckdb.DuckDBPyConnection, moves: Table | None = None
+) -> duckdb.DuckDBPyConnection:
     """Put the tables of the attached file `result` in scope, all in today's layout."""
     found = own_columns(connection, "result")
+    if moves:
+        moves.expose(connection)
     for table in TABLES.values():
         stored = found.get(table.name, [])
-        if set(stored) != {column.name for column in table.columns}:
+        is_moved = moves and "customer_id" in stored
+        if is_moved or set(stored) != {column.name for column in table.columns}:
             rows = as_declared(table, "result", stored)
+            rows = after_moves(table, rows) if is_moved else rows
             connection.execute(f"create temp view {identifier(table.name)} as {rows}")
     connection.execute("use result")
     return connection
 
 
-def previous_table(settings: Settings, name: str) -> pl.DataFrame:
+def previous_table(settings: Settings, name: str, moves: Table | None = None) -> pl.DataFrame:
     """Return the table as last published, which is empty before the first run."""
     if settings.out.exists():
-        with open_result(settings.out) as connection:
+        with open_result(settings.out, moves) as connection:
             return connection.sql(f"from {identifier(name)}").pl()
     return pl.DataFrame(schema={each.name: _TYPES[each.sql_type] for each in TABLES[name].columns})
 
@@ -52,3 +63,17 @@ def last_as_of(settings: Settings) -> date | None:
     """Return the date of the plan that the file holds."""
     runs = previous_table(settings, "runs").sort("finished_at")
     return runs["as_of"][-1] if runs.height else None
+
+
+def day_reached(settings: Settings) -> date:
+    """Return the day before which no run may plan.
+
+    That is the date of the file's plan, as far as its orders and the clock had come. A mistyped
+    date must not block the nights until then.
+    """
+    runs = previous_table(settings, "runs").sort("finished_at")
+    if runs.is_empty():
+        return date.min
+    last = runs.row(-1, named=True)
+    seen = min(last["last_order_on"], last["started_at"].date())
+    return min(last["as_of"], seen + timedelta(days=1))

@@ -26,6 +26,5 @@ def check_tables(settings: Settings, draft: OutputDraft, *results: StepResult) -
         rules = [f"{rule} ({rows:,} rows)" for rule, rows in broken.fetchall()]
         require_sound(connection, contents.values(), rules)
     warnings = dict.fromkeys(warning for result in results for warning in result.warnings)
-    return CheckedTables(
-        store, contents, warnings=tuple(sorted(warnings, key=lambda each: each.topic))
-    )
+    by_topic = tuple(sorted(warnings, key=lambda each: each.topic))
+    return CheckedTables(store, contents, made.get("moves"), warnings=by_topic)

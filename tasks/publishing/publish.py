@@ -12,6 +12,7 @@ import duckdb
 from ..errors.faults import notices
 from ..output.additions import carry_additions
 from ..output.drafts import attach_draft, create_table, fill_table, finish_draft, new_rows
+from ..output.moves import after_moves
 from ..output.opening import Obstacle, as_declared, attached
 from ..output.swap import discard_draft, draft_of, keep_as, set_stale_log_aside, swap_in
 from ..output.upgrade import own_columns
@@ -50,7 +51,7 @@ def publish_tables(
             shutil.copyfile(draft.file, draft_of(out))
         # The old file stays attached until it is replaced, which keeps new writers out of it.
         with (
-            output.store.connect(*output.contents.values()) as connection,
+            output.store.connect(*output.contents.values(), *output.tables.values()) as connection,
             attached(connection, out, "old") if existed else nullcontext() as obstacle,
         ):
             stored = own_columns(connection, "old")
@@ -100,6 +101,7 @@ def _rows(
     old = as_declared(table, "old", stored)
     if only is not None and table.name not in only:
         return [old]
+    old = after_moves(table, old) if output.moves else old
     new = [new_rows(table)] if table.name in output.contents else []
     if table.keeps:
         return [f"from ({old}) where {table.keeps}", *new]

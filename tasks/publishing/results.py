@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..settings.exports import ExportEntry
 from ..store.steps import StepResult
 from ..store.tables import Table
 
@@ -32,9 +33,17 @@ class PlanTables(StepResult):
 
 @dataclass(frozen=True)
 class CheckedTables(StepResult):
-    """The tables for the output file, by name."""
+    """The tables for the output file, by name, and the `moves` that its older rows must follow."""
 
     contents: dict[str, Table]
+    moves: Table | None = None
+
+
+@dataclass(frozen=True)
+class DueExports(StepResult):
+    """The exports in the settings that this run writes."""
+
+    entries: list[ExportEntry]
 
 
 @dataclass(frozen=True)

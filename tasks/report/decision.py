@@ -23,7 +23,6 @@ class Decision:
     scenario: Scenario | None
     better_level: Row | None
     slow_rhythm: str | None
-    pilot_objects: bool
     about_pilot: list[str]
     about_stock: list[str]
 
@@ -49,8 +48,6 @@ def decide(result: Result) -> Decision:
     rhythm = describe_slow_rhythm(result, than=launch.total)
     about_stock = ([describe_level(result, level)] if level else []) + ([rhythm] if rhythm else [])
     lever = "How much you stock" if level else "How often you restock" if rhythm else None
-    latest = result.table("pilot_results").filter(pl.col("pilot") == pl.col("pilot").max())
-    objects = "earns more here, less overall" in latest["verdict"]
     return Decision(
         headline=_headline(result, scenario, lever),
         earnings=shown_earnings(result),
@@ -59,8 +56,7 @@ def decide(result: Result) -> Decision:
         scenario=scenario,
         better_level=level,
         slow_rhythm=rhythm,
-        pilot_objects=objects,
-        about_pilot=_about_pilot(result, objects),
+        about_pilot=_about_pilot(result),
         about_stock=about_stock,
     )
 
@@ -74,6 +70,8 @@ def _headline(result: Result, scenario: Scenario | None, lever: str | None) -> t
     gain, has_offers = result.amount(result.run["gain_shown"]), result.run["offers"] > 0
     if ends_on := result.pilot_ends_on:
         return "A pilot is running until ", f"{ends_on.day} {ends_on:%B %Y}", ""
+    if result.why_held:
+        return "The pilot advises against launching, so no offers are listed", "", ""
     if scenario:
         start = f"Scenario “{scenario.name}”, not the nightly plan: "
         if not has_offers:
@@ -86,13 +84,10 @@ def _headline(result: Result, scenario: Scenario | None, lever: str | None) -> t
     return "Subscriptions would earn about ", gain, " more profit a week"
 
 
-def _about_pilot(result: Result, objects: bool) -> list[str]:
+def _about_pilot(result: Result) -> list[str]:
     if not result.pilot_ends_on:
-        objection = (
-            "Do not launch yet: in the pilot, subscribers gave up other products, and the shop "
-            "earned less overall. The figures here do not allow for that."
-        )
-        return [objection] if objects else []
+        held = result.why_held
+        return [f"{held} The figures here do not allow for what it found."] if held else []
     gain = result.run["gain_shown"]
     effect = f"earn {result.amount(gain)}" if gain >= 0 else f"cost {result.amount(-gain)}"
     return [

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from ..output.paths import scenario_file, without_scenario
+from ..output.paths import without_scenario
 from ..settings import Settings
 from .decision import Decision
 from .result import Result
@@ -45,16 +45,15 @@ def _during_pilot(result: Result) -> Iterator[Step]:
     )
     yield Step(
         "Wait for the last week",
-        "The first run after it plans for everyone, with what was measured. This shows how it "
-        "stands; add --stop only if a group loses more than you can accept.",
+        "Unless it advises against, the first run after it lists offers for everyone. This shows "
+        "how it stands; add --stop only if a group loses more than you can accept.",
         _command(result.out, "pilot"),
     )
 
 
 def _about_stock(result: Result, decision: Decision) -> Iterator[Step]:
     def trying(name: str, option: str) -> str:
-        out = shlex.quote(str(scenario_file(result.out, name)))
-        return f"subplan {_planning(result)} {option} --out {out}"
+        return _command(result.out, f"{_planning(result)} {option} --scenario {name}")
 
     level = decision.better_level
     if level and level["by_category"] and not _is_demo(result):
@@ -82,8 +81,9 @@ def _about_stock(result: Result, decision: Decision) -> Iterator[Step]:
 def _about_offers(result: Result, decision: Decision) -> Iterator[Step]:
     if not result.run["offers"]:
         return
-    if decision.pilot_objects:
-        yield Step("Do not launch yet", "Read the pilot’s result.", _command(result.out, "pilot"))
+    if result.why_held:
+        advice = "Read the pilot’s result. To go live all the same, add --launch."
+        yield Step("Do not launch yet", advice, _command(result.out, "pilot"))
         return
     assumed = result.offers.filter("cost_assumed")["sku"].n_unique()
     if assumed and not _is_demo(result):
@@ -93,30 +93,28 @@ def _about_offers(result: Result, decision: Decision) -> Iterator[Step]:
             "which discount pays. Fill in unit_cost in the product file.",
             _command(result.out, "run" if result.settings["products"] else "run --products FILE"),
         )
-    if decision.launch.is_safe:
-        yield Step(
-            "Ask the customers on the launch list",
-            "This writes one row for each, with their offers, for your mailing tool.",
-            _command(result.out, "export --table mailing --launch-list --to mailing.csv"),
-        )
+    pilots = result.table("pilots")
     if _is_demo(result):
         yield Step(
             "Try your own orders",
             "The demo’s costs are guesses, and a pilot needs a live shop.",
             "subplan run orders.csv --products products.csv --out shop.duckdb",
         )
-    elif result.table("pilot_results").is_empty():
+    elif pilots.is_empty():
         yield Step(
-            "Test the rest with a pilot" if decision.launch.is_safe else "Test with a pilot",
-            "Only a trial can tell who subscribes, and whether they buy more. This shows its "
-            "design; with --start in place of --preview, it begins.",
+            "Test with a pilot, before you mail anyone",
+            "Only a trial can tell who subscribes, and whether they buy more. An offer sent "
+            "before it would reach its control group. This shows its design; with --start in "
+            "place of --preview, it begins.",
             _command(result.out, "pilot --preview"),
         )
-    else:
+    if pilots.height or decision.launch.is_safe:
+        only = " --launch-list" if decision.launch.is_safe else ""
         yield Step(
-            "Launch what the pilot supports",
-            "The plan now uses what the pilot could measure. This lists every customer’s offers.",
-            _command(result.out, "export --table mailing --to mailing.csv"),
+            "Launch" if pilots.height else "After the pilot, launch",
+            "This writes one row for each customer to ask, with their offers, for your mailing "
+            "tool." + (" The plan now uses what the pilot could measure." if pilots.height else ""),
+            _command(result.out, f"export --table mailing{only} --to mailing.csv"),
         )
 
 

@@ -1,5 +1,6 @@
 """The latest pilot in an output file, in words and tables."""
 
+import math
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -7,13 +8,15 @@ from typing import Any
 
 import polars as pl
 
-from ...model.feedback.trial import POWER
+from ...model.feedback.trial import POWER, shortfall
 from ..ingest.pilots import TOO_EARLY, Pilot
 from ..output.previous import open_result
+from ..planning.frames import numbers
+from ..settings.feedback import LONGEST_PILOT
 from .basis import describe_behaviour
 from .wording import describe_discount
 
-_TOPICS = ["pilot-limits", "pilot-results", "responses", "assumptions"]
+_TOPICS = ["pilot-verdict", "pilot-limits", "pilot-results", "responses", "assumptions", "not-live"]
 _HEADINGS = {
     "take_up": "Subscribed",
     "units": "Extra units",
@@ -47,6 +50,7 @@ def describe_pilot(out: Path) -> PilotSummary | None:
     pilot = Pilot(**pilots.sort("pilot").row(-1, named=True))
     arms, results = arms.filter(pilot=pilot.pilot).sort("arm"), results.filter(pilot=pilot.pilot)
     as_of = runs.sort("finished_at")["as_of"][-1]
+    results = results.filter(pl.col("weeks") <= pilot.weeks_by(as_of))  # Not a mistyped date's.
     warnings = warnings.filter(pl.col("topic").is_in(_TOPICS))
     table, notes = _design(pilot, arms) if results.is_empty() else _result(pilot, arms, results)
     return PilotSummary(
@@ -85,8 +89,8 @@ def _design(pilot: Pilot, arms: pl.DataFrame) -> tuple[list[dict[str, str]], lis
     notes.append(f"In all, the plan expects these arms to move margin by {total:+,.2f} a week.")
     if arms.filter(pl.col("expected_margin").abs() >= pl.col("detectable_margin")).is_empty():
         notes.append(
-            "It is too small to detect the margin that the plan expects. More weeks or fewer arms "
-            "help; take-up can be measured all the same."
+            "It is too small to detect the margin that the plan expects. "
+            f"{_what_would_do(pilot, arms)} Take-up can be measured all the same."
         )
     precision = pilot.extra_volume_precision
     if precision is not None and precision < 0.5:
@@ -94,6 +98,24 @@ def _design(pilot: Pilot, arms: pl.DataFrame) -> tuple[list[dict[str, str]], lis
     else:
         notes.append("It is probably too small or too short to measure extra_volume_share.")
     return table, notes
+
+
+def _what_would_do(pilot: Pilot, arms: pl.DataFrame) -> str:
+    offered, counts = arms[1:], arms["customers"].to_numpy()
+    margins = (numbers(offered, f"{kind}_margin") for kind in ("expected", "detectable"))
+    needed = pilot.weeks * shortfall(counts, *margins)
+    best, weeks = offered["discount"][int(needed.argmin())], float(needed.min())
+    if weeks <= LONGEST_PILOT:
+        return (
+            f"One arm would do, at best: --discounts {best:g} --control-share 0.5 "
+            f"--weeks {max(math.ceil(weeks), pilot.weeks)}."
+        )
+    customers = float(f"{counts.sum() * weeks / LONGEST_PILOT:.2g}")
+    return "No pilot of these discounts would, in a shop of this size." + (
+        f" Even one arm over {LONGEST_PILOT} weeks needs about {customers:,.0f} customers."
+        if math.isfinite(customers)
+        else ""
+    )
 
 
 def _result(

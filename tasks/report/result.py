@@ -14,6 +14,8 @@ import polars as pl
 
 from ...sql import statement
 from ..errors import InputError
+from ..feedback.verdicts import judged, why_held
+from ..ingest.pilots import Pilot
 from ..output.previous import open_result, with_result_in_scope
 from ..planning.models import Model
 from ..store.database import identifier
@@ -58,6 +60,14 @@ class Result:
         today = self.run["as_of"]
         running = (pl.col("started_on") <= today) & (pl.col("ends_on") > today)
         return max(self.table("pilots").filter(running)["ends_on"], default=None)
+
+    @cached_property
+    def why_held(self) -> str | None:
+        """None unless a pilot's verdict keeps the offers from going out."""
+        if self.pilot_ends_on:
+            return None
+        pilots = (Pilot(**row) for row in self.table("pilots").sort("pilot").to_dicts())
+        return why_held(judged(pilots, self.table("pilot_results"), self.run["as_of"]))
 
     @contextmanager
     def apart(self) -> Iterator["Result"]:

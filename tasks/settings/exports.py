@@ -24,6 +24,11 @@ class ExportEntry(Section):
         description="For Shopify: a JSON file, or a folder of them, with the variants' ids.",
     )
 
+    @property
+    def names_customers(self) -> bool:
+        """Whether it lists offers customer by customer."""
+        return self.table in ("mailing", "customer-offers")
+
     @model_validator(mode="after")
     def _can_be_written(self) -> Self:
         settle_format(self.to, self.format, self.table, self.variants)

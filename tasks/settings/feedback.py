@@ -5,6 +5,8 @@ from pydantic import Field, field_validator
 from .planning import Discount
 from .section import Section
 
+LONGEST_PILOT = 48  # weeks
+
 
 class PilotSettings(Section):
     """The design that `subplan pilot --start` fixes. Later changes leave a running pilot alone."""
@@ -18,7 +20,9 @@ class PilotSettings(Section):
     control_share: float = Field(
         default=0.4, gt=0, lt=1, description="Share of customers who get no offer in the pilot."
     )
-    weeks: int = Field(default=12, ge=4, le=48, description="Length of the pilot in weeks.")
+    weeks: int = Field(
+        default=12, ge=4, le=LONGEST_PILOT, description="Length of the pilot in weeks."
+    )
     seed: int = Field(
         default=0, ge=0, lt=2**63, description="Another seed draws other arms for the pilot."
     )

@@ -40,10 +40,13 @@ def layered(
     options: dict[str, Any],
 ) -> Settings:
     values = base | (_read_file(Path(config)) if config is not None else {})
+    usual_out = Path(str(values.get("out", Settings.model_fields["out"].default)))
     for assignment in assignments:
         _assign(values, assignment)
     values.update({key: value for key, value in options.items() if value is not None})
-    return validate(values)
+    settings = validate(values)
+    is_diverted = settings.exports and settings.out != usual_out
+    return settings.in_place_of(usual_out) if is_diverted else settings
 
 
 def validate(values: dict[str, Any]) -> Settings:

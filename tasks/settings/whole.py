@@ -1,8 +1,9 @@
 """All settings together, with those that name files and machines."""
 
 from pathlib import Path
+from typing import Self
 
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from .exports import ExportEntry
 from .feedback import FeedbackSettings
@@ -97,6 +98,19 @@ class Settings(ServingSettings, FeedbackSettings, ReadingSettings, LaunchSetting
         "that all workers see under the same path.",
     )
     dask: DaskSettings = DaskSettings()
+
+    _usual_out: Path | None = PrivateAttr(default=None)
+
+    @property
+    def usual_out(self) -> Path:
+        """The output file as the settings file has it, whatever --out and --set say."""
+        return self._usual_out or self.out
+
+    def in_place_of(self, usual_out: Path) -> Self:
+        """Return these settings, with a note that the settings file names this output."""
+        settings = self.model_copy()
+        settings._usual_out = usual_out
+        return settings
 
     @property
     def record_files(self) -> tuple[str | None, ...]:

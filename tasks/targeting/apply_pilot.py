@@ -6,6 +6,8 @@ from ...model.offers.worth import full_take_up_terms, take_up
 from ..demand.results import DemandTables
 from ..feedback.enrolment import enrol
 from ..feedback.outcomes import Enrolled
+from ..feedback.results import Readout
+from ..feedback.verdicts import verdict_warning, why_held
 from ..history.results import Skus
 from ..ingest.pilots import Pilot, Pilots
 from ..ingest.results import Inputs
@@ -14,6 +16,7 @@ from ..planning.assortment import Assortment
 from ..planning.frames import numbers
 from ..settings import Settings
 from ..store.steps import run_warnings, step
+from ..store.tables import Table
 from .results import ChosenOffers, CustomerOffers
 
 
@@ -21,20 +24,24 @@ from .results import ChosenOffers, CustomerOffers
 def apply_pilot(
     chosen: ChosenOffers,
     pilots: Pilots,
+    readout: Readout,
     inputs: Inputs,
     skus: Skus,
     demand: DemandTables,
     valued: ValuedOffers,
     settings: Settings,
 ) -> CustomerOffers:
-    """Give each customer the discount of their pilot arm. With no pilot, change nothing."""
+    """Give each customer the discount of their pilot arm, or nothing after a verdict against."""
     store, pilot = chosen.store, pilots.running
     if pilot is None:
-        stopped = store.write("pilots", pilots.changed.as_row()) if pilots.changed else None
-        return CustomerOffers(store, chosen.offers.named("customer_offers"), stopped)
-    offers = _with_expectations(demand.assortment(), _arm_offers(chosen, skus, pilot, settings))
+        return _without_pilot(chosen, readout.pilots)
+    members = _members(inputs, pilot, settings, is_new=pilots.changed is not None)
+    offers = _arm_offers(chosen, members, skus, pilot, settings)
+    offers = _with_expectations(demand.assortment(), offers)
     afforded = _within_budget(offers, valued, settings.weekly_discount_budget)
     design = enrol(pilot, Enrolled(inputs, skus, afforded)) if pilots.changed else {}
+    earlier = [each.as_row() for each in readout.pilots[:-1]]
+    design["pilots"] = pl.concat([*earlier, design.get("pilots", pilot.as_row())])
     rank = pl.col("rank").rank("ordinal").over("customer_id").cast(pl.Int64)
     notice = (
         f"Pilot {pilot.pilot} runs until {pilot.ends_on}. Show only customer_offers: it has the "
@@ -42,10 +49,7 @@ def apply_pilot(
         "control customers. `subplan pilot` shows how it stands."
     )
     limits = _limits(settings, pilot, offers, afforded)
-    stored = {
-        name: store.write(name, rows.with_columns(pilot=pilot.pilot))
-        for name, rows in design.items()
-    }
+    stored = {name: store.write(name, rows) for name, rows in design.items()}
     return CustomerOffers(
         store,
         store.write("customer_offers", afforded.remove(arm=0).with_columns(rank)),
@@ -54,10 +58,37 @@ def apply_pilot(
     )
 
 
-def _arm_offers(chosen: ChosenOffers, skus: Skus, pilot: Pilot, settings: Settings) -> pl.DataFrame:
+def _without_pilot(chosen: ChosenOffers, earlier: list[Pilot]) -> CustomerOffers:
+    store, offers = chosen.store, chosen.offers.named("customer_offers")
+    if not earlier:
+        return CustomerOffers(store, offers)
+    return CustomerOffers(
+        store,
+        store.write("customer_offers", offers.read().clear()) if why_held(earlier) else offers,
+        store.write("pilots", pl.concat(each.as_row() for each in earlier)),
+        warnings=run_warnings("pilot-verdict", filter(None, [verdict_warning(earlier)])),
+    )
+
+
+def _members(inputs: Inputs, pilot: Pilot, settings: Settings, is_new: bool) -> Table:
+    """The customers whose arm may not follow from the identifier that they have tonight."""
+    enrolled = pilot.published(settings, "pilot_customers", inputs.moves)
+    members = (enrolled.clear() if is_new else enrolled).select("customer_id", "arm")
+    firsts = members.select("customer_id", first_id="customer_id").clear()
+    if accounts := inputs.customer_accounts:
+        firsts = accounts.read().group_by("customer_id").agg(pl.col("first_id").min())
+        firsts = firsts.filter(pl.col("first_id") != pl.col("customer_id"))
+    both = members.join(firsts, on="customer_id", how="full", coalesce=True)
+    return inputs.store.write("pilot_members", both)
+
+
+def _arm_offers(
+    chosen: ChosenOffers, members: Table, skus: Skus, pilot: Pilot, settings: Settings
+) -> pl.DataFrame:
     return chosen.store.query(
         "targeting/arm_offers",
         chosen.offers,
+        members,
         skus.described,
         salt=f"{pilot.seed}:{pilot.pilot}:",
         control_share=pilot.control_share,

@@ -23,7 +23,7 @@ class ChosenOffers(StepResult):
 
 @dataclass(frozen=True)
 class CustomerOffers(StepResult):
-    """What customers see, and the rows of a pilot that starts or stops tonight."""
+    """What customers see, the pilots on record, and the design of one that starts tonight."""
 
     customer_offers: Table
     pilots: Table | None = None

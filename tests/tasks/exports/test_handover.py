@@ -72,7 +72,7 @@ def test_a_failure_is_loud_and_holds_up_no_other_export(shop, tmp_path):
     with pytest.raises(RunError, match=r"plans\.json failed, and was left as it was.*is published"):
         write_exports(summary, entries(failing, {"to": second, "table": "plan"}))
     assert first.read_bytes() == old and pl.read_csv(second).height == 6
-    assert set(tmp_path.iterdir()) == {first, second}
+    assert set(tmp_path.iterdir()) == {first, second} | set(tmp_path.glob(".*.source"))
 
 
 def test_an_empty_export_withdraws_yesterdays_offers_and_says_why(shop, offerless_out, tmp_path):

@@ -70,18 +70,17 @@ def test_the_history_of_listings_starts_with_the_offers_that_it_holds(released):
     assert query(released, "from subplan_format").item() == FORMAT_VERSION
 
 
-@pytest.mark.parametrize("released", ["format-1-pilot"], indirect=True)
 def test_a_users_table_under_a_name_taken_since_is_renamed_and_never_read(released):
     new = sorted(TABLES.keys() - set(query(released, "show tables")["name"]))
-    assert {"order_lines", "service_levels", "customer_offer_history"} <= set(new)
+    assert "customer_accounts" in new
     # The user's have the same columns as ours, as text.
     theirs = {name: {column.name: ["mine"] for column in TABLES[name].columns} for name in new}
     for name, columns in theirs.items():
         kind = "view" if name == "daily_demand" else "table"
         values = ", ".join(f"'mine' as {column}" for column in columns)
         edit(released, f"create {kind} {name.upper()} as select {values}")
-    edit(released, "create index by_sku on order_lines (sku)")
-    edit(released, "create table order_lines_yours as select 1 as n")
+    edit(released, "create index by_address on customer_accounts (address)")
+    edit(released, "create table customer_accounts_yours as select 1 as n")
     with open_result(released) as result:
         assert not any(result.sql(f"from {name}").fetchall() for name in new)
 
@@ -89,11 +88,12 @@ def test_a_users_table_under_a_name_taken_since_is_renamed_and_never_read(releas
     said = " ".join(query(released, "from warnings where topic = 'output'")["message"])
     plan(released.parent, LINES)
     for name, columns in theirs.items():
-        now = "order_lines_yours1" if name == "order_lines" else f"{name}_yours"
+        now = f"{name}_yours1" if name == "customer_accounts" else f"{name}_yours"
         assert query(released, f"from {now}").to_dict(as_series=False) == columns
         assert f"{name} is now called {now}," in said
-    assert query(released, "from order_lines_yours").item() == 1
-    assert query(released, "select table_name from duckdb_indexes").item() == "order_lines_yours1"
+    assert query(released, "from customer_accounts_yours").item() == 1
+    indexed = query(released, "select table_name from duckdb_indexes").item()
+    assert indexed == "customer_accounts_yours1"
     assert query(released, "from customer_offer_history").height > 100
     assert query(released, "from warnings where topic = 'output'").is_empty()
 
@@ -115,6 +115,6 @@ def test_a_customer_is_forgotten_and_the_pilot_goes_on(released):
 
 def test_an_earlier_date_is_refused_and_the_pilot_left_alone(released):
     before = released.read_bytes()
-    with pytest.raises(InputError, match=r"as of 2025-06-23.*another --out"):
+    with pytest.raises(InputError, match=r"as of 2025-06-23.*--scenario NAME"):
         plan(released.parent, LINES, as_of=date(2025, 6, 2))
     assert released.read_bytes() == before

@@ -8,6 +8,7 @@ import pytest
 from shops import mixed_shop, plan
 from support import query, summary_of
 
+from subplan.tasks.output.paths import scenario_file
 from subplan.tasks.report.decision import decide
 from subplan.tasks.report.next_steps import next_steps
 from subplan.tasks.report.result import read_result
@@ -92,7 +93,8 @@ def test_an_empty_launch_list_advises_a_test(edited):
 def test_a_pilot_that_lost_overall_stops_the_launch(edited):
     out = edited(
         """insert into pilot_results (pilot, weeks, measure, arm, verdict)
-        values (1, 12, 'margin', 1, 'earns more here, less overall')"""
+        values (1, 12, 'margin', 1, 'earns more here, less overall');
+        insert into pilots (pilot, started_on, ends_on) values (1, '2025-01-06', '2025-03-31')"""
     )
     assert [step.title for step in decided(out)[1]] == ["Do not launch yet"]
 
@@ -114,8 +116,9 @@ def test_stock_that_matters_more_comes_first_and_its_scenario_bears_the_figure_o
     assert gains[0].startswith("How much you stock matters more than subscriptions")
     assert "90% instead of 99%" in gains[1] and "customers lost to empty shelves" in gains[1]
     assert "Ordering more often" in gains[2] and "order_every_days=1" in steps[1].command
-    *_, setting, _, scenario = shlex.split(steps[0].command)
-    assert setting == "service_level=0.9"
+    *_, setting, _, name, _, nightly = shlex.split(steps[0].command)
+    assert setting == "service_level=0.9" and nightly == str(out)
+    scenario = scenario_file(out, name)
     tried = plan(folder, lines, popularity=0.01, out=scenario, **shop | {"service_level": 0.9})
     difference = decided(tried)[0].scenario.figures[0][3]
     # A run also fits the spread of demand at its own level, which the comparison holds fixed.
