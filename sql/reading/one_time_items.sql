@@ -25,7 +25,7 @@ select
 from pairs
 anti join subscribed on pairs.customer_id = subscribed.customer_id and pairs.sku = subscribed.sku
 qualify case
-    when pairs.customer_id in (select subscribed.customer_id from subscribed) then true
+    when pairs.customer_id in (select listed.customer_id from subscribed as listed) then true
     when bool_or(pairs.is_shown) over (partition by pairs.customer_id) then not pairs.is_shown
     -- After one mixed order, only what others subscribe to is taken for the subscription.
     else not bool_or(pairs.is_shown) over (partition by pairs.sku)
