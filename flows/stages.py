@@ -21,7 +21,8 @@ from ..tasks.history.deal_skus import deal_skus
 from ..tasks.history.describe_skus import describe_skus
 from ..tasks.history.find_promotions import find_promotions
 from ..tasks.history.lay_out_weeks import lay_out_weeks
-from ..tasks.history.results import Days, DescribedSkus, PricedSkus, SalesTables, Weeks
+from ..tasks.history.results import CurrentSkus, Days, DescribedSkus, SalesTables, Weeks
+from ..tasks.history.settle_terms import settle_terms
 from ..tasks.history.shard_orders import shard_orders
 from ..tasks.history.summarise_sales import summarise_sales
 from ..tasks.ingest.change_pilots import change_pilots
@@ -79,7 +80,7 @@ class SalesHistory(NamedTuple):
     sales: SalesTables
     weeks: Weeks
     described: DescribedSkus
-    skus: PricedSkus
+    skus: CurrentSkus
     days: Days
     draft: OutputDraft | None
 
@@ -137,7 +138,8 @@ def summarise_history(
     draft = run(start_output, inputs, sales, model.given) if publishes else None
     weeks = run(lay_out_weeks, sales, model)
     described = run(describe_skus, inputs, sales, weeks, shop.previous, model)
-    skus = run(find_promotions, inputs, described, weeks, model)
+    priced = run(find_promotions, inputs, described, weeks, model)
+    skus = run(settle_terms, inputs, sales, priced, model)
     days = run(count_days, inputs, sales, skus, weeks)
     return SalesHistory(sales, weeks, described, skus, days, draft)
 

@@ -1,5 +1,6 @@
 -- One row per planned SKU and past buyer who is not to be asked tonight: their last answer within
--- $weeks was a no, or a yes whose subscription the shop's files do not show yet.
+-- $weeks was a no, or a yes whose subscription the shop's files do not show yet, or they pay
+-- less than others already, so that an offer could be dearer than today.
 with answers as (
     select
         sku,
@@ -13,19 +14,28 @@ with answers as (
     group by sku, customer_id
 ),
 
-standing as (
+recent as (
     select
         answers.sku,
         answers.customer_id,
-        answers.declined,
-        skus.sku_id
+        answers.declined
     from answers
-    inner join skus on answers.sku = skus.sku
     left join subscribers
         on answers.sku = subscribers.sku and answers.customer_id = subscribers.customer_id
     where
         answers.declined
         or coalesce(subscribers.subscribed, 0) & weeks_between(age_of(answers.answered_on), 0) = 0
+),
+
+standing as (
+    select
+        sku,
+        customer_id,
+        coalesce(recent.declined, false) as declined,
+        skus.sku_id
+    from recent
+    full join paying_less using (sku, customer_id)
+    inner join skus using (sku)
 )
 
 select

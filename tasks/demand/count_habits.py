@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..history.results import SalesTables, Skus, Weeks
+from ..history.results import CurrentSkus, SalesTables, Weeks
 from ..ingest.results import Inputs, PreviousRun
 from ..planning.models import Model
 from ..store.steps import step
@@ -16,7 +16,7 @@ def count_habits(
     sales: SalesTables,
     inputs: Inputs,
     weeks: Weeks,
-    skus: Skus,
+    skus: CurrentSkus,
     previous: PreviousRun,
     model: Model,
 ) -> Habits:
@@ -24,14 +24,15 @@ def count_habits(
     store, habits = sales.store, habits_of(sales, weeks, skus, previous, model, shared=True)
     counts = store.build_large("demand/habit_counts", habits)
 
-    pairs = view("demand/asked_purchases", sales.purchases.named("all_purchases"), inputs.responses)
+    unasked = inputs.responses, skus.paying_less
+    pairs = view("demand/asked_purchases", sales.purchases.named("all_purchases"), *unasked)
     asked = habits_of(
         replace(sales, purchases=pairs.named("purchases")), weeks, skus, previous, model
     )
     answered = store.build_large(
         "demand/answered",
         view("demand/customer_segments", asked),
-        *(inputs.responses, sales.subscribers, skus.described),
+        *(*unasked, sales.subscribers, skus.described),
         weeks=model.settings.ask_again_after_weeks,
     )
     return Habits(store, counts, answered)

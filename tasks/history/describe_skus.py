@@ -22,7 +22,9 @@ def describe_skus(
     inputs: Inputs, sales: SalesTables, weeks: Weeks, previous: PreviousRun, model: Model
 ) -> DescribedSkus:
     """Find each SKU's price, cost and shelf life, and decide whether it is planned."""
-    store, settings = inputs.store, model.settings
+    excluded = pl.DataFrame({"sku": model.settings.exclude_skus}, schema={"sku": pl.String})
+    excluded = inputs.under_current_skus(excluded)["sku"].to_list()
+    store, settings = inputs.store, model.settings.model_copy(update={"exclude_skus": excluded})
     totals = store.build("history/skus/subscription_totals", sales.subscribers)
     schedule = store.build(
         "history/skus/delivery_schedule",

@@ -50,7 +50,7 @@ def find_promotions(inputs: Inputs, skus: Skus, weeks: Weeks, model: Model) -> P
     )
     return PricedSkus(
         store,
-        described=store.write("priced_skus", _repriced(priced, model).sort("sku_id")).named("skus"),
+        described=store.write("priced_skus", _repriced(priced).sort("sku_id")).named("skus"),
         own_sales=skus.own_sales,
         calendar_weeks=skus.calendar_weeks,
         price_noise=skus.price_noise,
@@ -79,19 +79,13 @@ def _prices(planned: pl.DataFrame, history: History, ages: Integers) -> pl.DataF
     )
 
 
-def _repriced(skus: pl.DataFrame, model: Model) -> pl.DataFrame:
+def _repriced(skus: pl.DataFrame) -> pl.DataFrame:
     regular = pl.when("price_is_paid").then(pl.col("regular_price").fill_nan(None))
     rise = (regular / pl.col("price")).fill_null(1)
-    skus = skus.with_columns(
+    return skus.with_columns(
         pl.col("promoted").fill_null(0),
         price=regular.fill_null(pl.col("price")),
         unit_cost=pl.col("unit_cost") * pl.when("cost_assumed").then(rise).otherwise(1),
-    )
-    cost_share = pl.col("unit_cost") * (1 + pl.col("tax_rate")) / pl.col("price")
-    room = 1 - cost_share / (1 - pl.col("min_margin"))
-    cautious = pl.when("cost_assumed").then(model.assumed_margin_at_stake * (1 - cost_share))
-    return skus.with_columns(
-        room=room, max_discount=pl.min_horizontal(room, cautious).fill_nan(0).clip(0, 1)
     )
 
 

@@ -68,6 +68,13 @@ class PricedSkus(Skus):
 
 
 @dataclass(frozen=True)
+class CurrentSkus(PricedSkus):
+    """The SKUs on today's terms, and the customers to whom an offer would be no saving."""
+
+    paying_less: Table
+
+
+@dataclass(frozen=True)
 class Days(StepResult):
     """Each planned SKU's demand by day."""
 

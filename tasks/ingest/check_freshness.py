@@ -45,7 +45,7 @@ def _product_file(inputs: Inputs, settings: Settings) -> Verdict:
     if not settings.products:
         return Verdict([], None)
     with inputs.store.connect() as connection:
-        paid = inputs.orders.prices_paid(connection)
+        paid = inputs.under_current_skus(inputs.orders.prices_paid(connection))
     products = inputs.products.read()
     return check_product_file(products, paid, previous_table(settings, "sku_plan"), settings)
 

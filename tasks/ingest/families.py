@@ -67,7 +67,7 @@ def lines_under_current_skus(lines: Table, families: Table) -> Table:
 
 
 def with_family_figures(products: pl.DataFrame, families: pl.DataFrame) -> pl.DataFrame:
-    """Fill the blanks of each current SKU from its family. Of their costs it takes the highest."""
+    """Keep each family's current SKU, and fill its blanks from the others, with their top cost."""
     if families.is_empty():
         return products
     current = pl.col("sku").replace(families["sku"], families["current_sku"])
@@ -75,4 +75,4 @@ def with_family_figures(products: pl.DataFrame, families: pl.DataFrame) -> pl.Da
     return products.with_columns(
         shared.fill_null(shared.drop_nulls().first().over(current)),
         pl.col("unit_cost").fill_null(pl.col("unit_cost").max().over(current)),
-    )
+    ).filter(pl.col("sku") == current)

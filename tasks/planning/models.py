@@ -36,6 +36,7 @@ class Model(ABC):
     habits: ClassVar[str]
     stock_per_segment: ClassVar[bool]
     follows_launches_and_delistings: ClassVar[bool]
+    follows_todays_terms: ClassVar[bool]  # if not, prices and costs are five-week medians
     learns_from_what_followed: ClassVar[bool]
     assumed_margin_at_stake: ClassVar[float]  # the most of it that a discount may take
     own_rhythm: ClassVar[bool]  # whether categories and products can have theirs
@@ -103,7 +104,7 @@ class CalibratedModel(Model):
     histories, habits = "demand/histories", "demand/habits"
     stock_per_segment = False
     follows_launches_and_delistings = learns_from_what_followed = True
-    own_rhythm = simulates_shelf = True
+    own_rhythm = simulates_shelf = follows_todays_terms = True
     assumed_margin_at_stake = 0.5
 
     def open_shares(self, purchases: Floats, daily_units: Floats) -> Floats:
@@ -157,7 +158,7 @@ class PaperModel(Model):
     histories, habits = "demand/paper_histories", "demand/paper_habits"
     stock_per_segment = True
     follows_launches_and_delistings = learns_from_what_followed = False
-    own_rhythm = simulates_shelf = False
+    own_rhythm = simulates_shelf = follows_todays_terms = False
     assumed_margin_at_stake = 1.0
 
     @property

@@ -178,20 +178,27 @@ def test_the_last_answer_stands_for_a_while(run_sql):
         customer_segments=[
             {"sku_key": "a", "customer_key": who}
             | {"segment": "subscribed" if who == "subscribes" else "regular"}
-            for who in answers
+            for who in [*answers, "trade"]
         ],
         subscribers=[{"sku": "a", "customer_id": "cancelled", "subscribed": 0b110}],
         skus=[{"sku": "a", "sku_id": 1}],
+        paying_less={"sku": "a", "customer_id": ["declined", "trade"]},
     )
     assert {row["customer_key"]: row["declined"] for row in rows} == {
         "declined": True,
         "twice": True,
         "not on file": False,
+        "trade": False,
     }
 
 
 def test_only_the_pairs_that_answered_are_looked_at(run_sql):
     pairs = {"sku_key": [7, 7, 8], "customer_key": [1, 2, 1]}
     responses = {"sku": ["7", "7", "007"], "customer_id": ["1", "1", "2"]}
-    rows = run_sql("demand/asked_purchases", all_purchases=pairs, responses=responses)
-    assert rows == [{"sku_key": 7, "customer_key": 1}]
+    rows = run_sql(
+        "demand/asked_purchases",
+        all_purchases=pairs,
+        responses=responses,
+        paying_less={"sku": ["8"], "customer_id": ["1"]},
+    )
+    assert sorted(rows, key=str) == [{"sku_key": sku, "customer_key": 1} for sku in (7, 8)]

@@ -1,0 +1,90 @@
+"""SKUs that are one product to a subscriber are planned under the one that sells now."""
+
+import shutil
+from datetime import timedelta
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+from shops import AS_OF, mixed_shop, plan, settings_for
+from support import query
+
+from subplan.tasks.ingest.load import load
+from subplan.tasks.planning.models import choose_model
+
+DAY, SKU = pl.col("ordered_at"), pl.col("sku")
+LINES = mixed_shop(skus=2, customers=150, weeks=16).with_columns(SKU.str.replace("sku", "1"))
+PRODUCTS = {"sku": ["10", "11", "20"], "family": ["milk", None, "milk"]}
+
+
+def renumbered(when):
+    return LINES.with_columns(sku=pl.when(when, SKU == "10").then(pl.lit("20")).otherwise(SKU))
+
+
+def days_ago(days):
+    return AS_OF - timedelta(days=days)
+
+
+def loaded(folder, lines, products, **settings):
+    return load(
+        choose_model(settings_for(folder, lines, products, **settings)), AS_OF, folder / "work"
+    )
+
+
+def test_renumbering_changes_nothing_but_the_sku(tmp_path):
+    """Two nights, so that standing offers count too. All other files know only the old SKU."""
+    files = {
+        "subscriptions": "customer_id,sku,started_at,discount,cadence_weeks\n"
+        "c00003,10,2025-04-01,0.05,1",
+        "responses": "customer_id,sku,offered_at,discount,cadence_weeks,accepted\n"
+        "c00004,10,2025-06-01,0.05,1,no",
+        "promotions": "sku,starts_on,ends_on\n10,2025-05-05,2025-05-11",
+        "waste": "sku,wasted_on,quantity\n10,2025-06-01,3",
+    }
+    for name, text in files.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    given = {name: str(tmp_path / f"{name}.csv") for name in files}
+    products = PRODUCTS | {"shelf_life_days": [3, 5, None], "unit_cost": [1.2, 2, None]}
+    same = plan(tmp_path / "same", LINES, products, days_ago(7), **given)
+    (tmp_path / "new").mkdir()
+    shutil.copy(same, tmp_path / "new")
+    plan(tmp_path / "same", LINES, products, **given)
+    new = plan(tmp_path / "new", renumbered(days_ago(4) <= DAY), products, **given)
+
+    assert "20" in query(new, "from customer_offers")["sku"]
+    for table in (
+        "sku_plan",
+        "subscription_offers",
+        "customer_offers",
+        "offer_changes",
+        "promotion_weeks",
+    ):
+        one, other = (query(out, f"from {table}") for out in (same, new))
+        assert_frame_equal(one.with_columns(SKU.replace("10", "20")), other, check_row_order=False)
+    assert not any("no order" in each for each in query(new, "from warnings")["message"])
+
+
+@pytest.mark.parametrize(
+    ("when", "status", "current"),
+    [
+        (days_ago(2) <= DAY, "active", "20"),
+        (pl.int_range(pl.len()) % 5 == 0, "active", "10"),
+        (pl.int_range(pl.len()) % 5 == 0, "archived", "20"),
+        (DAY.is_between(days_ago(21), days_ago(7)), "active", "10"),
+    ],
+    ids=["took over two days ago", "sells less", "the other is archived", "stood in for a while"],
+)
+def test_which_sku_sells_now(tmp_path, when, status, current):
+    waste = tmp_path / "waste.csv"
+    waste.write_text(f"sku,wasted_on,quantity\n10,2025-06-01,3\n20,2025-06-29,4\n20,{AS_OF},5\n")
+    products = PRODUCTS | {"status": [status, "active", "active"]}
+    inputs = loaded(tmp_path, renumbered(when), products, waste=str(waste))
+    assert inputs.families.read()["current_sku"].to_list() == [current]
+    assert inputs.waste.read("sku", "quantity").rows() == [(current, 3), (current, 4)]
+
+
+def test_a_range_of_goods_is_no_family(tmp_path):
+    lines = LINES.with_columns(pl.col("unit_price") ** 2)
+    inputs = loaded(tmp_path, lines, {"sku": ["10", "11"], "Family": ["Dairy", "Dairy"]})
+    assert inputs.families.rows == 0
+    assert "such as 'Dairy', SKUs sell side by side" in inputs.warnings[-1].message
