@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import polars as pl
 
@@ -18,11 +19,16 @@ from subplan.tasks.settings import Settings
 FIRST_WEEK = date(2017, 1, 2)
 
 
-def replayed(folder: Path, origin: int, order_every: int, calendar: bool) -> pl.DataFrame:
+def fresh_goods(folder: Path) -> dict[str, Any]:
+    """Return the demo's settings for goods that keep for a week or less, without extra volume."""
     values = demo_settings(folder) | {"out": folder / "cash.duckdb", "extra_volume_share": 0}
     keeping = [name for name, each in values["categories"].items() if each["shelf_life_days"] > 7]
-    values |= {"order_every_days": order_every} | ({} if calendar else {"promotions": None})
-    values["exclude_categories"] += keeping
+    return values | {"exclude_categories": values["exclude_categories"] + keeping}
+
+
+def replayed(folder: Path, origin: int, order_every: int, calendar: bool) -> pl.DataFrame:
+    values = fresh_goods(folder) | {"order_every_days": order_every}
+    values |= {} if calendar else {"promotions": None}
     settings = Settings.model_validate(values)
     backtest_forecasts(DirectRunner(), settings, FIRST_WEEK + timedelta(weeks=origin + 13), 13)
     return totals_by_policy(previous_table(settings, "backtest_cash"))

@@ -109,9 +109,10 @@ def test_the_replay_pays_about_what_was_promised(tmp_path):
     random = np.random.default_rng(0)
     lines = pl.concat(
         lines_from(buying(random.beta(0.6, 2.2, customers), 45, seed=number), f"sku{number}", 3)
-        for number, customers in enumerate(np.geomspace(35, 300, 60).astype(int))
+        for number, customers in enumerate(np.geomspace(35, 300, 80).astype(int))
     )
-    shop = {"default_shelf_life_days": 3, "default_margin": 0.3, "extra_volume_share": 0}
+    shop = {"default_shelf_life_days": 3, "default_margin": 0.5, "extra_volume_share": 0}
+    shop["order_every_days"] = 2
     out = backtest_forecasts(DirectRunner(), settings_for(tmp_path, lines, **shop), AS_OF, 13).out
     cash = {row["policy"]: row for row in query(out, "from backtest_cash").to_dicts()}
     planned = cash["plan"]
@@ -122,6 +123,10 @@ def test_the_replay_pays_about_what_was_promised(tmp_path):
     assert cash["no offers"]["replayed_gain"] == 0
     best = max(cash.values(), key=lambda row: row["replayed_gain"])
     assert best["replayed_gain"] <= planned["replayed_gain"] + 2 * best["error_against_plan"]
+    flat, listed = cash["flat 1%"], cash["launch list"]
+    assert flat["replayed_gain"] + 3 * flat["error_against_plan"] < planned["replayed_gain"]
+    assert listed["replayed_gain"] == pytest.approx(listed["promised_gain"], rel=0.3)
+    assert 0 < 3 * listed["gain_error"] < listed["replayed_gain"]
     assert cash["flat 17%"]["replayed_gain"] < 0 < planned["replayed_gain"]
     assert query(plan(tmp_path, lines), "from backtest_cash").height == len(cash)
 
