@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Flags, Floats, Integers, ratio
 from ..demand.pools import Demand
 from ..stock.market import Market
+from .selection import subscribers_lead
 
 PAPER_EXPONENT = 1 / 3
 WEEKS_PER_MONTH = 365.25 / 12 / 7
@@ -125,12 +126,17 @@ def full_take_up_terms(
 ) -> tuple[Floats, Floats]:
     """If all of a segment subscribed: the margin on extra units, and the cost of the discount.
 
-    A subscriber takes `π + e(1/k - π)` deliveries a week, and never pays more than the shelf price.
-    So in a promotion their usual units cost less than the discount, and their extra units more.
+    A subscriber takes `e(1/k - π - lead)` extra deliveries a week, and never pays more than the
+    shelf price. So in a promotion their usual units cost less than the discount, and their extra
+    units more.
     """
     demand = market.demand
     pool, habit = demand.pool[segment], demand.buy_probability[segment]
-    extra = extra_volume_share * (1 / cadence - habit)
+    room = 1 / cadence - habit
+    if market.habit_variance is not None:
+        lead = subscribers_lead(habit, market.habit_variance[segment], cadence)
+        room = room - np.minimum(lead, np.maximum(room, 0))
+    extra = extra_volume_share * room
     units, price = demand.customers[segment] * demand.units[segment], market.price[pool]
     given = (habit + extra) * discount
     if market.promoted_share is not None and market.promotion_cut is not None:

@@ -38,6 +38,7 @@ class Market:
     discount_limit: Floats | float = 1.0
     promoted_share: Floats | None = None  # of weeks, in which the shelf price is lower
     promotion_cut: Floats | None = None  # by this share
+    habit_variance: Floats | None = None  # of `π` within each segment, not pool
 
     @cached_property
     def losses(self) -> Losses:

@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from ..planning.frames import shop_values
+from ...model.offers.selection import habit_variance
+from ..planning.frames import numbers, shop_values
 from ..planning.models import Model
 from ..store.steps import step
 from .results import DemandTables, Probabilities, SalesForecast, SettledAssumptions
@@ -22,6 +23,11 @@ def split_demand(
     planned = planned.with_columns(pl.col("popularity") * assumptions.rescaling)
     # The low end of what a pilot has measured. An assumed share has none.
     proven = figures.filter(name="extra_volume_share")["low"].item()
+    # A pilot's measure is against the segment's habit, so it already allows for who subscribes.
+    varies = model.learns_from_what_followed and proven is None
+    habits = (numbers(segments, name) for name in ("customers", "habit", "buy_probability"))
+    spread = habit_variance(segments["sku_id"].cast(pl.Int64).to_numpy(), *habits)
+    segments = segments.with_columns(habit_variance=spread * varies)
     return DemandTables(
         store,
         store.write("sku_forecasts", _with_popularity(planned, figures)),

@@ -8,6 +8,7 @@ from ...model.demand.history import History
 from ...sql import WEEKS_PER_BLOCK
 from ..ingest.results import Inputs
 from ..planning.models import Model
+from ..planning.restricted import is_among
 from ..reading.records.readers import unmatched_promotions
 from ..store.steps import run_warnings, step
 from ..store.tables import Store
@@ -29,6 +30,8 @@ def find_promotions(inputs: Inputs, skus: Skus, weeks: Weeks, model: Model) -> P
     reasons = pl.repeat(None, planned.height, dtype=pl.String, eager=True)
     if model.follows_launches_and_delistings:
         reasons = no_offer_reasons(history, ages)
+    restricted = pl.when(is_among(model.restricted_products)).then(pl.lit("restricted"))
+    reasons = planned.select(restricted.otherwise(reasons)).to_series()
     found = _prices(planned, history, ages).with_columns(found_reason=reasons)
     priced = described.join(found, on="sku", how="left").with_columns(
         no_offer_reason=pl.coalesce("no_offer_reason", "found_reason"),

@@ -49,7 +49,7 @@ def _menu(assortment: Assortment, model: Model) -> Menu:
     may_get_one = assortment.segments["segment"] != "promotion-only"
     may_get_one &= assortment.no_offer_reason.is_null()
     menu = replace(menu, fits=menu.fits & may_get_one.to_numpy()[:, None])
-    if not model.simulates_shelf:
+    if not model.screens_offers:
         return menu
     unseen = unseen_discount(numbers(assortment.skus, "price"))
     return replace(menu, unseen_discount=unseen[assortment.sku_of_segment])

@@ -42,7 +42,8 @@ def value_offers(
     offers, single = plans[chosen], plans[SINGLE_DISCOUNT]
     outcome = evaluate(market, behaviour, offers)
 
-    public = open_to_all(single, assortment.sku_of_segment, menus[SINGLE_DISCOUNT])
+    opened = open_to_all(single, assortment.sku_of_segment, menus[SINGLE_DISCOUNT])
+    public = evaluate(market, behaviour, opened)
     per_sku = assortment.sum_segments
     sku_gains = assortment.skus.select("sku").with_columns(
         gain=per_sku(outcome.gain),
@@ -50,7 +51,8 @@ def value_offers(
         waste_units_with_offers=assortment.sum_pools(market.waste_given(outcome.take_up)),
         gain_per_segment_discounts=per_sku(gains[PER_SEGMENT]),
         gain_single_discount=per_sku(gains[SINGLE_DISCOUNT]),
-        gain_open_to_all=per_sku(evaluate(market, behaviour, public).gain),
+        gain_open_to_all=per_sku(public.gain),
+        discount_cost_open_to_all=per_sku(public.discount_cost),
     )
     singles = assortment.table(single).with_columns(gain=gains[SINGLE_DISCOUNT])
     best = assortment.offers(optimal.offers.read().filter(plan=chosen))

@@ -119,6 +119,7 @@ class Assortment:
             discount_limit=self._given("max_discount", 1)[self.sku_of_pool],
             promoted_share=self._given("promoted_week_share", 0)[self.sku_of_pool],
             promotion_cut=self._given("promotion_cut", 0)[self.sku_of_pool],
+            habit_variance=np.nan_to_num(numbers(self.segments, "habit_variance")),
         )
 
     @property

@@ -41,11 +41,18 @@ class Model(ABC):
     assumed_margin_at_stake: ClassVar[float]  # the most of it that a discount may take
     own_rhythm: ClassVar[bool]  # whether categories and products can have theirs
     simulates_shelf: ClassVar[bool]  # if not, a week's leftovers are thrown away
+    screens_offers: ClassVar[bool]  # for restricted products, and discounts that round away
 
     @property
     def settings(self) -> Settings:
         """The settings that the model goes by."""
         return self.given
+
+    @property
+    def restricted_products(self) -> list[str]:
+        """The patterns of the products that get no offer. The paper's model has no default ones."""
+        applies = self.screens_offers or "restricted_products" in self.given.model_fields_set
+        return self.given.restricted_products if applies else []
 
     @property
     def keeps_offers(self) -> bool:
@@ -105,6 +112,7 @@ class CalibratedModel(Model):
     stock_per_segment = False
     follows_launches_and_delistings = learns_from_what_followed = True
     own_rhythm = simulates_shelf = follows_todays_terms = True
+    screens_offers = True
     assumed_margin_at_stake = 0.5
 
     def open_shares(self, purchases: Floats, daily_units: Floats) -> Floats:
@@ -159,6 +167,7 @@ class PaperModel(Model):
     stock_per_segment = True
     follows_launches_and_delistings = learns_from_what_followed = False
     own_rhythm = simulates_shelf = follows_todays_terms = False
+    screens_offers = False
     assumed_margin_at_stake = 1.0
 
     @property

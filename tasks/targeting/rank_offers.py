@@ -27,7 +27,7 @@ def rank_offers(demand: DemandTables, valued: ValuedOffers, settings: Settings) 
     baskets = [planned]
     if settings.one_discount_per_customer:
         unseen = unseen_discount(numbers(assortment.skus, "price"))[assortment.sku_of_segment]
-        least = unseen if choose_model(settings).simulates_shelf else 0
+        least = unseen if choose_model(settings).screens_offers else 0
         baskets = [
             Offers(
                 discount * ((planned.discount >= discount) & (discount > least)), planned.cadence

@@ -85,11 +85,11 @@ class LaunchedShop(LiveShop):
         self.cadence[leaves | pauses] = 0
 
 
-def launch(folder, habits=(0.18, 0.26), seed=0):
+def launch(folder, habits=(0.18, 0.26), seed=0, weeks=WEEKS):
     """The shop, and a row for each week's run with the truth beside it."""
     shop = LaunchedShop(folder, TRUTH, customers=3000, skus=2, habits=habits, seed=seed)
     rows, lists = [], []
-    for _ in range(WEEKS):
+    for _ in range(weeks):
         out = shop.run(extra_volume_share=0.8, ask_again_after_weeks=ASK_AGAIN)
         planned = query(
             out,

@@ -30,6 +30,11 @@ def test_new_subscribers_and_gain_follow_the_truth_as_the_shop_runs_out_of_custo
         assert error(measured, figure).abs().max() < 0.1, figure
 
 
+def test_the_gain_follows_the_truth_where_the_heavier_buyers_subscribe_most(tmp_path):
+    _, weeks, _ = launch(tmp_path, habits=None, seed=1, weeks=4)
+    assert error(weeks[1:], "gain").abs().max() < 0.2
+
+
 def test_nobody_is_asked_again_before_their_time(months):
     shop, _, _ = months
     answers = pl.concat(shop.responses).sort("day")

@@ -88,7 +88,10 @@ def test_it_is_valued_on_its_own_terms_for_everyone_whom_a_cadence_fits(night):
     assert np.all((habit * weeks <= 1) & (habit * weeks >= 0.5))
     reached = 1 - (1 - habit) ** weeks
     subscribers = offers["customers"].to_numpy() * reached * np.cbrt(discount * reached * 0.5)
-    spent = subscribers * (habit + 1 / weeks) / 2 * offers["price"].to_numpy()
+    margin = 0.5
+    spent = (subscribers * habit * offers["price"].to_numpy()) + offers[
+        "volume_gain"
+    ].to_numpy() / margin
     assert offers["expected_subscribers"].to_numpy() == pytest.approx(subscribers)
     assert offers["discount_cost"].to_numpy() == pytest.approx(spent * discount)
 
@@ -121,6 +124,15 @@ def test_the_next_night_has_the_same_list(night, tmp_path):
     out = plan(tmp_path, *files, as_of=AS_OF - timedelta(days=1), **SHOP)
     before = terms(query(out, "from launch_offers"))
     assert before and terms(query(plan(tmp_path, *files, **SHOP), "from launch_offers")) == before
+
+
+def test_a_restricted_product_is_stocked_but_never_offered(night):
+    out = night[0].out
+    reasons = "select sku, no_offer_reason from sku_plan where no_offer_reason is not null"
+    assert query(out, f"{reasons} and stock_units > 0").rows() == [("smokes", "restricted")]
+    for table in "subscription_offers", "single_discount_offers", "customer_offers":
+        offered = set(query(out, f"from {table}")["sku"])
+        assert "smokes" not in offered and "ale" in offered
 
 
 def test_no_offer_rounds_to_the_regular_price(night):
