@@ -18,6 +18,7 @@ from ..errors.faults import explained, notices
 from ..settings import Settings
 from ..store.database import connect
 from ..store.pool import pooling
+from ..store.sharing import make_shared_folder
 from .opening import Obstacle, attached
 from .paths import hidden, log_of, without_scenario
 from .swap import discard_draft, set_stale_log_aside
@@ -122,7 +123,10 @@ def _scratch(settings: Settings) -> Iterator[Path]:
     folder = stem.with_name(stem.name + uuid.uuid4().hex[:8])
     with _writing_to(folder.parent, "work_dir" if settings.work_dir else "--out"):
         # It holds customers' orders, but Dask's workers may be other users.
-        folder.mkdir(mode=0o777 if settings.dask.scheduler else 0o700, parents=True)
+        if settings.dask.scheduler:
+            make_shared_folder(folder)
+        else:
+            folder.mkdir(mode=0o700, parents=True)
     try:
         yield folder
     finally:
