@@ -16,8 +16,8 @@ from ..tasks.demand.split_demand import split_demand
 from ..tasks.exports.handover import due_exports
 from ..tasks.feedback.read_out_pilots import read_out_pilots
 from ..tasks.feedback.results import Readout
+from ..tasks.history.assign_keys import assign_keys
 from ..tasks.history.count_days import count_days
-from ..tasks.history.deal_skus import deal_skus
 from ..tasks.history.describe_skus import describe_skus
 from ..tasks.history.find_promotions import find_promotions
 from ..tasks.history.lay_out_weeks import lay_out_weeks
@@ -130,10 +130,8 @@ def summarise_history(
     run: Schedule, shop: Shop, model: Model, publishes: bool = True
 ) -> SalesHistory:
     """Sum the order lines by week and day, and find each SKU's terms and promotions."""
-    inputs, dask = shop.inputs, model.settings.dask
-    lines = inputs
-    if dask.scheduler:  # One machine needs no shards: DuckDB uses all cores, and spills to disk.
-        lines = run.each(shard_orders, run(deal_skus, inputs, dask.shards), inputs)
+    inputs = shop.inputs
+    lines = run.each(shard_orders, run(assign_keys, inputs, model.settings), inputs)
     sales = run.each(summarise_sales, lines)
     draft = run(start_output, inputs, sales, model.given) if publishes else None
     weeks = run(lay_out_weeks, sales, model)

@@ -27,12 +27,6 @@ create macro exact_sum(amount) as sum(floor(amount * 1e6 + 0.5)) / 1e6;
 
 create macro exact_sum_of(times, amount) as sum(times * floor(amount * 1e6 + 0.5)) / 1e6;
 
--- The large tables hold identifiers as keys: whole numbers if all the orders' are, else the text.
--- This is `id` as a key like `other`, or null if it can be none: 007 is not 7.
-create macro as_key(id, other) as (
-    if(try(cast_to_type(id, other))::varchar = id, try(cast_to_type(id, other)), null)
-);
-
 create type segment_name as enum(
     'staple', 'loyal', 'frequent', 'regular', 'occasional', 'rare', 'new', 'one-time', 'lapsed',
     'promotion-only', 'subscribed'

@@ -3,25 +3,25 @@
 -- less than others already, so that an offer could be dearer than today.
 with answers as (
     select
-        sku,
-        customer_id,
+        sku_key,
+        customer_key,
         max(offered_at) as answered_on,
         not arg_max(accepted, (offered_at, accepted)) as declined
     from responses
     where
         offered_at < getvariable('as_of')
         and offered_at > getvariable('as_of') - 7 * $weeks::integer
-    group by sku, customer_id
+    group by sku_key, customer_key
 ),
 
 recent as (
     select
-        answers.sku,
-        answers.customer_id,
+        answers.sku_key,
+        answers.customer_key,
         answers.declined
     from answers
     left join subscribers
-        on answers.sku = subscribers.sku and answers.customer_id = subscribers.customer_id
+        on answers.sku_key = subscribers.sku_key and answers.customer_key = subscribers.customer_key
     where
         answers.declined
         or coalesce(subscribers.subscribed, 0) & weeks_between(age_of(answers.answered_on), 0) = 0
@@ -29,13 +29,13 @@ recent as (
 
 standing as (
     select
-        sku,
-        customer_id,
+        sku_key,
+        customer_key,
         coalesce(recent.declined, false) as declined,
         skus.sku_id
     from recent
-    full join paying_less using (sku, customer_id)
-    inner join skus using (sku)
+    full join paying_less using (sku_key, customer_key)
+    inner join skus using (sku_key)
 )
 
 select
@@ -47,7 +47,6 @@ select
 from customer_segments
 inner join standing
     on
-        customer_segments.sku_key = as_key(standing.sku, customer_segments.sku_key)
-        and customer_segments.customer_key
-        = as_key(standing.customer_id, customer_segments.customer_key)
+        customer_segments.sku_key = standing.sku_key
+        and customer_segments.customer_key = standing.customer_key
 where customer_segments.segment != 'subscribed'

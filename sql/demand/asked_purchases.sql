@@ -1,13 +1,13 @@
 -- The rows of `purchases` whose customer has answered an offer of the SKU, or pays less for it.
 with pairs as (
     select
-        sku,
-        customer_id
+        sku_key,
+        customer_key
     from responses
     union all
     select
-        sku,
-        customer_id
+        sku_key,
+        customer_key
     from paying_less
 )
 
@@ -15,5 +15,5 @@ select all_purchases.*  -- noqa: AM04
 from all_purchases
 semi join pairs
     on
-        all_purchases.sku_key = as_key(pairs.sku, all_purchases.sku_key)
-        and all_purchases.customer_key = as_key(pairs.customer_id, all_purchases.customer_key)
+        all_purchases.sku_key = pairs.sku_key
+        and all_purchases.customer_key = pairs.customer_key

@@ -1,7 +1,7 @@
 -- One row per planned SKU and past buyer: all that their habit and segment rest on.
 with customers as (
     select
-        shoppers.customer_id,
+        shoppers.customer_key,
         shoppers.present,
         -- A bit for each origin at which they had not lapsed.
         bit_or(
@@ -9,7 +9,7 @@ with customers as (
         )::tinyint as shopping_at
     from shoppers
     cross join origins
-    group by shoppers.customer_id, shoppers.present
+    group by shoppers.customer_key, shoppers.present
 )
 
 select
@@ -25,15 +25,14 @@ select
     -- The weeks in which they could have bought it unprompted.
     customers.present & skus.present & ~coalesce(subscribers.subscribed, 0) as possible
 from purchases
-inner join skus on purchases.sku_key = as_key(skus.sku, purchases.sku_key)
-inner join customers
-    on purchases.customer_key = as_key(customers.customer_id, purchases.customer_key)
+inner join skus on purchases.sku_key = skus.sku_key
+inner join customers on purchases.customer_key = customers.customer_key
 left join subscribers
     on
-        purchases.sku_key = as_key(subscribers.sku, purchases.sku_key)
-        and purchases.customer_key = as_key(subscribers.customer_id, purchases.customer_key)
+        purchases.sku_key = subscribers.sku_key
+        and purchases.customer_key = subscribers.customer_key
 left join held_members
     on
-        purchases.sku_key = as_key(held_members.sku, purchases.sku_key)
-        and purchases.customer_key = as_key(held_members.customer_id, purchases.customer_key)
+        purchases.sku_key = held_members.sku_key
+        and purchases.customer_key = held_members.customer_key
 where purchases.block = 0 and skus.status = 'planned'

@@ -11,10 +11,10 @@ select
         & weeks_younger_than(getvariable('weeks'))
     )::integer as weeks_possible
 from purchases
-inner join skus on purchases.sku_key = as_key(skus.sku, purchases.sku_key)
+inner join skus on purchases.sku_key = skus.sku_key
 left join subscribers
     on
-        purchases.sku_key = as_key(subscribers.sku, purchases.sku_key)
-        and purchases.customer_key = as_key(subscribers.customer_id, purchases.customer_key)
+        purchases.sku_key = subscribers.sku_key
+        and purchases.customer_key = subscribers.customer_key
 where skus.status = 'planned'
 group by skus.sku_id, purchases.sku_key, purchases.customer_key

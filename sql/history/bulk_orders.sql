@@ -8,10 +8,10 @@ with taken as (
     from order_lines as line
     inner join bulk_weeks
         on
-            line.sku_key = as_key(bulk_weeks.sku, line.sku_key)
+            line.sku = bulk_weeks.sku
             and age_of(line.day) = bulk_weeks.age
     where line.day >= week_start_of($oldest) and line.day < week_start_of($newest - 1)
-    group by bulk_weeks.sku, bulk_weeks.age, line.day, line.customer_key
+    group by bulk_weeks.sku, bulk_weeks.age, line.day, line.customer_id
 )
 
 select

@@ -5,6 +5,6 @@ select
     exact_sum(daily_sales.units) as units,
     exact_sum(if(daily_sales.is_delivery, daily_sales.units, 0)) as subscription_units
 from daily_sales
-inner join skus on daily_sales.sku_key = as_key(skus.sku, daily_sales.sku_key)
+inner join skus on daily_sales.sku_key = skus.sku_key
 where skus.status = 'planned' and daily_sales.leaves_on < getvariable('as_of')
 group by daily_sales.sku_key, daily_sales.leaves_on

@@ -17,13 +17,13 @@ weeks as (
         exact_sum(days.units) as units
     from days
     anti join odd_weeks
-        on days.sku_key = as_key(odd_weeks.sku, days.sku_key) and days.age = odd_weeks.age
+        on days.sku_key = odd_weeks.sku_key and days.age = odd_weeks.age
     where not list_contains($closed_weeks::integer[], days.age)
     group by days.sku_key, days.age
 )
 
 select
-    days.sku_key::varchar as sku,
+    days.sku_key,
     (isodow(days.day) - 1)::integer as weekday,
     exact_sum(days.units) as units,
     exact_sum(days.units * days.units) as times_day,

@@ -7,7 +7,7 @@ select
     ) / exact_sum(sales.units * (skus.lead_time_days + skus.order_every_days))
         as preordered_share
 from daily_sales as sales
-inner join skus on sales.sku_key = as_key(skus.sku, sales.sku_key)
+inner join skus on sales.sku_key = skus.sku_key
 where skus.status = 'planned' and not sales.is_delivery and sales.age < 13
 group by skus.sku
 having exact_sum(sales.units) > 0

@@ -8,7 +8,7 @@ with days as (
         count(*) as lines,
         sum(line.revenue) / nullif(sum(if(line.revenue > 0, line.quantity, 0)), 0) as price
     from order_lines as line
-    inner join members on line.sku_key = as_key(members.sku, line.sku_key)
+    inner join members on line.sku = members.sku
     group by members.family, members.sku, line.day
 ),
 

@@ -3,8 +3,6 @@
 select
     line.sku,
     line.customer_id,
-    line.sku_key,
-    line.customer_key,
     line.quantity,
     line.revenue,
     line.cost,
@@ -14,13 +12,13 @@ select
     greatest(line.delivery_date, line.day) as leaves_on,
     leaves_on - line.day as notice_days,
     age_of(line.day) as age,
-    coalesce(line.is_subscription, period.sku is not null) and line.customer_key is not null
+    coalesce(line.is_subscription, period.sku is not null) and line.customer_id is not null
         as is_delivery
 from order_lines as line
 left join subscription_periods as period
     on
-        line.sku_key = as_key(period.sku, line.sku_key)
-        and line.customer_key = as_key(period.customer_id, line.customer_key)
+        line.sku = period.sku
+        and line.customer_id = period.customer_id
         and line.day >= period.started_at
         and line.day < period.ended_at
 where line.day >= getvariable('first_day') and line.day < getvariable('as_of')

@@ -1,12 +1,12 @@
 -- One row per customer, basket and shortlisted offer: their best few among this shard's SKUs.
 select
-    customer_segments.customer_key::varchar as customer_id,
+    customer_segments.customer_key,
     offer_options.basket,
     unnest(min(offer_options.option, $most)) as option
 from customer_segments
 inner join offer_options
     on
-        customer_segments.sku_key = as_key(offer_options.sku, customer_segments.sku_key)
+        customer_segments.sku_key = offer_options.sku_key
         and customer_segments.segment = offer_options.segment
 anti join answered
     on

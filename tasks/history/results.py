@@ -17,6 +17,7 @@ class Shards(StepResult):
 class SalesTables(StepResult):
     """The order lines, summed by customer, day and week."""
 
+    lines: Table
     purchases: Table
     daily: Table
     weekly: Table

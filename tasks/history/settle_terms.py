@@ -24,10 +24,10 @@ def settle_terms(
     warnings = []
     if model.follows_todays_terms:
         planned = store.write("planned", skus.filter(status="planned"))
-        daily = store.build_large("history/terms/daily_terms", inputs.sales, planned)
+        daily = store.build_large("history/terms/daily_terms", sales.lines, planned)
         terms = store.build("history/terms/current_terms", daily)
         paying_less = store.build_large(
-            "history/terms/paying_less", inputs.sales, sales.purchases, daily, terms
+            "history/terms/paying_less", sales.lines, sales.purchases, daily, terms
         )
         promoted = priced.promotion_weeks.read().with_columns(
             age=(pl.lit(store.as_of) - pl.col("week_start")).dt.total_days() // 7 - 1

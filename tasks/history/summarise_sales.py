@@ -2,12 +2,8 @@
 
 from ...sql import WEEKS_PER_BLOCK
 from ..ingest.results import Inputs
-from ..store.background import background_thread
 from ..store.steps import step
 from .results import SalesTables
-
-# Two passes at once fill each other's pauses, but each may take the whole memory limit.
-_MOST_LINES_AT_ONCE = 20_000_000
 
 
 @step("Summarise sales")
@@ -16,39 +12,34 @@ def summarise_sales(inputs: Inputs) -> SalesTables:
     store, periods, orders = inputs.store, inputs.subscription_periods, inputs.orders
     has_deliveries = orders.marks_deliveries or periods.rows > 0
     constant_in_pairs, constant_in_days = _constants(inputs, has_deliveries)
-    with background_thread() as beside:
-        daily = beside(
-            store.build_large,
-            "history/sales/daily_sales",
-            inputs.sales,
-            constants=constant_in_days,
-            has_deliveries=has_deliveries,
-            has_delivery_dates=orders.has_delivery_dates,
-            marks_promotions=orders.marks_promotions,
-        )
-        if orders.lines_used > _MOST_LINES_AT_ONCE:
-            daily.result()
-        purchases = store.build_large(
-            "history/sales/purchases",
-            inputs.sales,
-            constants=constant_in_pairs,
-            mostly_distinct=True,
-            has_deliveries=has_deliveries,
-        )
-        visits = beside(store.build_large, "history/sales/visits", purchases)
-        acceptances = store.build_large("history/sales/acceptances", inputs.responses, purchases)
-        rhythms = store.build_large(
-            "history/sales/delivery_rhythms", inputs.sales, has_deliveries=has_deliveries
-        )
-        weekly = store.build(
-            "history/sales/weekly_sales", daily.result(), purchases, has_deliveries=has_deliveries
-        )
-        subscribers = store.build("history/sales/subscribers", periods, weekly, purchases)
-        corrections = store.build_large(
-            "history/sales/subscriber_corrections", subscribers, purchases, acceptances
-        )
+    daily = store.build_large(
+        "history/sales/daily_sales",
+        inputs.sales,
+        constants=constant_in_days,
+        has_deliveries=has_deliveries,
+        has_delivery_dates=orders.has_delivery_dates,
+        marks_promotions=orders.marks_promotions,
+    )
+    purchases = store.build_large(
+        "history/sales/purchases",
+        inputs.sales,
+        constants=constant_in_pairs,
+        has_deliveries=has_deliveries,
+    )
+    visits = store.build_large("history/sales/visits", purchases)
+    acceptances = store.build_large("history/sales/acceptances", inputs.responses, purchases)
+    rhythms = store.build_large(
+        "history/sales/delivery_rhythms", inputs.sales, has_deliveries=has_deliveries
+    )
+    weekly = store.build_large(
+        "history/sales/weekly_sales", daily, purchases, has_deliveries=has_deliveries
+    )
+    subscribers = store.build("history/sales/subscribers", periods, weekly, purchases)
+    corrections = store.build_large(
+        "history/sales/subscriber_corrections", subscribers, purchases, acceptances
+    )
     return SalesTables(
-        store, purchases, daily.result(), weekly, visits.result(), subscribers, corrections, rhythms
+        store, inputs.sales, purchases, daily, weekly, visits, subscribers, corrections, rhythms
     )
 
 

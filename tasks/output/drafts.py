@@ -47,7 +47,7 @@ def fill_table(
     connection: duckdb.DuckDBPyConnection, table: Declaration, name: str, rows: str
 ) -> None:
     """Insert the result of the query `rows` into the draft's table `name`."""
-    connection.execute(f"set preserve_insertion_order = {table.name not in _UNORDERED}")
+    connection.execute(f"set session preserve_insertion_order = {table.name not in _UNORDERED}")
     connection.execute(f"insert into draft.main.{identifier(name)} {rows}")
 
 

@@ -1,7 +1,7 @@
 """References to a run's tables, which are Parquet files that any worker on the storage can read."""
 
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -15,14 +15,13 @@ from ... import sql
 from .catalogue import declared_columns
 from .database import SMALL_ROW_GROUP, exact_path, identifier, literal
 from .pool import borrowed
+from .sharing import make_folder, share
 from .writing import write_parquet
 
 WHOLE = "all"
-# What a large table may store in place of an identifier: see `as_key` in macros.sql.
+# The whole numbers that a table may store in place of its identifiers.
 KEYS = {"sku": "sku_key", "customer_id": "customer_key"}
 _PARQUET = "format parquet, write_bloom_filter false"
-# With fewer, DuckDB grows a large hash table per thread, in place of many that fit a cache.
-_AT_LEAST_THREE_THREADS = "set threads = greatest(current_setting('threads'), 3)"
 
 
 @dataclass(frozen=True)
@@ -46,8 +45,9 @@ class Table:
     parts: tuple[Part, ...] = ()
     query: str | None = None
     inputs: tuple["Table", ...] = ()
-    # Identifiers that the files hold as keys. Queries see both.
-    keyed: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    # The tables that say which identifier each key stands for.
+    keys: tuple["Table", ...] = ()
     # Columns that the files leave out, since they are 0 or false in every row.
     constants: tuple[tuple[str, int], ...] = ()
     # The size of a query's result, where that is known without running it.
@@ -61,11 +61,20 @@ class Table:
     def files(self) -> tuple[Path, ...]:
         return tuple(part.file for part in self.parts)
 
+    @property
+    def keyed(self) -> list[str]:
+        """The identifiers that the files hold as keys only."""
+        return [name for name, key in KEYS.items() if {name, key} & {*self.columns} == {key}]
+
     def read(self, *columns: str) -> pl.DataFrame:
-        """Read these columns, or all, into memory."""
+        """Read these columns, or all, into memory, with identifiers in place of keys."""
         rows = pl.scan_parquet(list(self.files), glob=False, hive_partitioning=False)
-        rows = rows.rename({KEYS[name]: name for name in self.keyed})
-        rows = rows.cast(dict.fromkeys(self.keyed, pl.String)).with_columns(**dict(self.constants))
+        for keys in self.keys:
+            name, key = keys.columns
+            if name in self.keyed:
+                spelled = pl.col(key).replace_strict(*keys.read(key, name), default=None)
+                rows = rows.with_columns(spelled.cast(pl.String)).rename({key: name})
+        rows = rows.with_columns(**dict(self.constants))
         return rows.select(columns or pl.all()).collect(engine="in-memory")
 
     def named(self, name: str) -> "Table":
@@ -77,15 +86,27 @@ class Table:
         own = tuple(each for each in self.parts if each.name == part)
         return replace(self, parts=own or self.parts)
 
-    def expose(self, connection: duckdb.DuckDBPyConnection) -> None:
-        """Create a view of the table, and of each table that its query reads."""
-        for table in self.inputs:
-            table.expose(connection)
+    @property
+    def stored(self) -> str:
+        """The query for the rows in its files."""
         paths = ", ".join(literal(exact_path(file)) for file in self.files)
-        texts = "".join(f"{KEYS[name]}::varchar as {name}, " for name in self.keyed)
-        texts += "".join(f"{value} as {name}, " for name, value in self.constants)
-        stored = f"select {texts}* from read_parquet([{paths}], hive_partitioning = false)"
-        rows = self.query or stored
+        constants = "".join(f"{value} as {name}, " for name, value in self.constants)
+        return f"select {constants}* from read_parquet([{paths}], hive_partitioning = false)"
+
+    def expose(
+        self, connection: duckdb.DuckDBPyConnection, adding: tuple["Table", ...] = ()
+    ) -> None:
+        """Create a view of the table, and of each table that its query reads.
+
+        A view has the identifiers of its keys or, with `adding`, the keys of its identifiers.
+        """
+        for table in self.inputs:
+            table.expose(connection, adding)
+        rows = self.query or self.stored
+        for keys in adding or self.keys:
+            have, want = keys.columns if adding else reversed(keys.columns)
+            if have in self.columns and want not in self.columns:
+                rows = _looked_up(rows, keys, have, want)
         connection.execute(f"create temp view if not exists {identifier(self.name)} as {rows}")
 
 
@@ -113,12 +134,14 @@ class Store:
         with self._drafting(name) as draft:
             write_parquet(frame, draft, compression="lz4", row_group_size=SMALL_ROW_GROUP)
         skus = frame["sku"].n_unique() if "sku" in frame.columns else None
-        return Table(name, (Part(self._file(name), frame.height, skus),))
+        parts = (Part(self._file(name), frame.height, skus),)
+        return Table(name, parts, columns=tuple(frame.columns))
 
     def build(self, statement: str, /, *inputs: Table, **parameters: Any) -> Table:
         """Store the result of `sql/<statement>.sql`, as the table of that file's name."""
         with self.connect(*inputs) as connection:
-            return self._build(connection, statement, parameters, "compression lz4_raw", {})
+            table = self._build(connection, statement, parameters, "compression lz4_raw", {})
+        return replace(table, keys=_keys_of(inputs))
 
     def build_large(
         self,
@@ -126,25 +149,26 @@ class Store:
         /,
         *inputs: Table,
         constants: Mapping[str, int] | None = None,
-        mostly_distinct: bool = False,
         is_sorted: bool = False,
         **parameters: Any,
     ) -> Table:
         """Store the result of a statement that passes over all order lines, or all purchases.
 
-        Joins run as written, so name the large table first. DuckDB cannot estimate a join on keys.
-        `constants` are columns whose value is known. `mostly_distinct` is for a grouping that
-        merges few rows. `is_sorted` is for rows in runs of one identifier.
+        It works on keys: each stored input has `sku_key` and `customer_key` where it has those
+        identifiers, and the result may give a key where an identifier is declared.
+
+        `constants` are columns whose value is known. `is_sorted` is for rows in runs of one key.
         """
-        with self.connect(*inputs) as connection:
-            connection.execute("set disabled_optimizers = 'join_order,build_side_probe_side'")
-            if mostly_distinct:
-                connection.execute(_AT_LEAST_THREE_THREADS)
+        keys = _keys_of(inputs)
+        with self.connect() as connection:
+            for table in inputs:
+                table.expose(connection, adding=keys)
             # Compression costs more time than it saves, but shards cross a network.
             options = "compression " + ("uncompressed" if self.part == WHOLE else "lz4_raw")
             # Unsorted identifiers overflow a dictionary, and the try takes a quarter of the time.
             options += "" if is_sorted else ", dictionary_size_limit 0"
-            return self._build(connection, statement, parameters, options, constants or {})
+            table = self._build(connection, statement, parameters, options, constants or {})
+        return replace(table, keys=keys)
 
     def _build(
         self,
@@ -161,13 +185,15 @@ class Store:
             copy = f"copy ({rows}) to {literal(draft)} ({_PARQUET}, {options})"
             [(count,)] = connection.execute(copy, parameters).fetchall()
             with draft.open("rb") as file:
-                found = {*pl.read_parquet_schema(file), *constants}
-            keyed = tuple(column for column, key in KEYS.items() if key in found)
-            declared = {KEYS[each] if each in keyed else each for each in declared_columns(name)}
+                columns = (*pl.read_parquet_schema(file), *constants)
+            found, declared = (
+                {KEYS.get(each, each) for each in names}
+                for names in (columns, declared_columns(name))
+            )
             if odd := found ^ declared:
                 raise TypeError(f"{statement}.sql and its declaration differ in {sorted(odd)}")
         parts = (Part(self._file(name), count),)
-        return Table(name, parts, keyed=keyed, constants=tuple(constants.items()))
+        return Table(name, parts, columns=columns, constants=tuple(constants.items()))
 
     def query(self, statement: str, /, *inputs: Table, **parameters: Any) -> pl.DataFrame:
         """Return the result of `sql/<statement>.sql`."""
@@ -190,15 +216,26 @@ class Store:
     @contextmanager
     def _drafting(self, name: str) -> Iterator[Path]:
         """Written aside and renamed, since a worker can die, or a step run twice at once."""
-        (self.folder / name).mkdir(exist_ok=True)
-        draft = self.folder / name / f"{uuid.uuid4().hex}.draft"
+        draft = make_folder(self.folder / name) / f"{uuid.uuid4().hex}.draft"
         yield draft
+        share(draft)
         draft.replace(self._file(name))
 
 
 def view(statement: str, *inputs: Table) -> Table:
     """Make `sql/<statement>.sql` a table that is not stored: each query on it runs it anew."""
-    return Table(Path(statement).name, query=sql.statement(statement), inputs=inputs)
+    query = sql.statement(statement)
+    return Table(Path(statement).name, query=query, inputs=inputs, keys=_keys_of(inputs))
+
+
+def _keys_of(tables: Iterable[Table]) -> tuple[Table, ...]:
+    return next((table.keys for table in tables if table.keys), ())
+
+
+def _looked_up(rows: str, keys: Table, have: str, want: str) -> str:
+    """The grouping tells DuckDB that `have` is unique, so it skips the join if `want` is unused."""
+    pairs = f"select {have}, any_value({want}) as {want} from ({keys.stored}) group by {have}"
+    return f"from ({rows}) left join ({pairs}) using ({have})"
 
 
 def joined(*pieces: Table) -> Table:

@@ -15,7 +15,7 @@ from subplan.flows.running.direct import DirectRunner
 from subplan.tasks.feedback.forgetting import forget_customers
 from subplan.tasks.store.catalogue import TABLES, WORKING_TABLES
 from subplan.tasks.store.steps import StepResult
-from subplan.tasks.store.tables import Store
+from subplan.tasks.store.tables import KEYS, Store
 
 LINES = mixed_shop(skus=3, weeks=20)
 
@@ -79,8 +79,9 @@ def test_every_file_has_one_writer_and_a_key_that_holds(tmp_path, monkeypatch):
     tables = {name: pl.read_parquet(tmp_path / "work" / name) for name in names}
     assert [name for name, rows in tables.items() if rows.is_empty()] == []
     for name, rows in tables.items():
-        # Constants are not stored.
-        key = [column for column in WORKING_TABLES[name]["key"] if column in rows.columns]
+        key = WORKING_TABLES[name]["key"]
+        # An identifier may be stored as its key, and constants are not stored.
+        key = [column for column in rows.columns if column in {*key, *map(KEYS.get, key)}]
         assert not key or rows.select(key).is_unique().all(), name
     for result in run.made.values():
         assert not isinstance(result, StepResult) or len(pickle.dumps(result.tables)) < 50_000

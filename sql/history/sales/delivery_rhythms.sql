@@ -30,8 +30,8 @@ rhythms as (
 )
 
 select
-    sku_key::varchar as sku,
-    customer_key::varchar as customer_id,
+    sku_key,
+    customer_key,
     last_delivery_on,
     -- A day early or late is still a rhythm of whole weeks.
     if((gap + 1) % 7 <= 2, (gap + 1) // 7 * 7, gap) as usual_gap_days

@@ -21,10 +21,12 @@ with pairs as (
     from purchases
     inner join subscribers
         on
-            purchases.sku_key = as_key(subscribers.sku, purchases.sku_key)
-            and purchases.customer_key = as_key(subscribers.customer_id, purchases.customer_key)
+            purchases.sku_key = subscribers.sku_key
+            and purchases.customer_key = subscribers.customer_key
     left join acceptances
-        on subscribers.sku = acceptances.sku and subscribers.customer_id = acceptances.customer_id
+        on
+            purchases.sku_key = acceptances.sku_key
+            and purchases.customer_key = acceptances.customer_key
     where purchases.block = 0 and purchases.bought != 0
 ),
 

@@ -1,25 +1,33 @@
 -- One row per SKU and week with sales. "Own" figures leave out subscription deliveries, and
 -- own_buyers also guests. Without $has_deliveries, DuckDB drops the sums that repeat others.
-with patterns as (
+with recursive patterns as (
     select
         sku_key,
         block,
         bought,
-        delivered,
+        bought | delivered as unseen,
         count(*) as customers
     from purchases
-    group by sku_key, block, bought, delivered
+    group by all
+    union all
+    -- Each round drops the newest week. Most buyers have only one, so few rows go round again.
+    select
+        sku_key,
+        block,
+        bought,
+        unseen & (unseen - 1) as unseen,
+        customers
+    from patterns
+    where bit_count(unseen) > 1
 ),
 
 known_buyers as (
     select
-        patterns.sku_key,
-        patterns.block::integer * weeks_per_block() + bits.bit as age,
-        sum(patterns.customers) as buyers,
-        sum(patterns.customers * ((patterns.bought >> bits.bit) & 1)) as own_buyers
+        sku_key,
+        block::integer * weeks_per_block() + newest_of(unseen) as age,
+        sum(customers) as buyers,
+        sum(if(bought & unseen & -unseen = 0, 0, customers)) as own_buyers
     from patterns
-    inner join range(weeks_per_block()) as bits (bit)
-        on ((patterns.bought | patterns.delivered) >> bits.bit) & 1 = 1
     group by all
 ),
 
@@ -48,7 +56,7 @@ weeks as (
 )
 
 select
-    weeks.sku_key::varchar as sku,
+    weeks.sku_key,
     weeks.age::integer as age,
     weeks.units,
     weeks.own_units,

@@ -9,7 +9,7 @@ with days as (
         sales.priced_units as units,
         ln((sales.revenue + sales.promotion_discount) / sales.priced_units) as log_price
     from daily_sales as sales
-    inner join skus on sales.sku_key = as_key(skus.sku, sales.sku_key)
+    inner join skus on sales.sku_key = skus.sku_key
     where
         skus.status = 'planned' and sales.age < 13 and not sales.is_delivery
         and sales.priced_units > 0 and sales.revenue > 0
@@ -25,7 +25,7 @@ steps as (
 )
 
 select
-    sku_key::varchar as sku,
+    sku_key,
     -- Half of a normal variable's values lie within 0.6745 standard deviations.
     round(median(step) / 0.6745, 4) as price_noise
 from steps

@@ -37,7 +37,7 @@ costs as (
 )
 
 select
-    costs.sku_key::varchar as sku,
+    costs.sku_key,
     round(prices.latest_price, 6) as latest_price,
     round(prices.highest_price, 6) as highest_price,
     round(list_median(costs.newest_first[:5]), 6) as latest_cost,

@@ -12,7 +12,7 @@ with lines as (
         if(sales.revenue > 0 and not sales.is_delivery, sales.revenue / sales.quantity, null)
             as paid
     from sales
-    semi join planned on sales.sku_key = as_key(planned.sku, sales.sku_key)
+    semi join planned on sales.sku_key = planned.sku_key
     where sales.age < 5
 ),
 

@@ -10,7 +10,7 @@ with ordinary as (
             rows between 3 preceding and 3 following
         ) as price
     from daily_terms
-    inner join current_terms on daily_terms.sku_key::varchar = current_terms.sku
+    inner join current_terms on daily_terms.sku_key = current_terms.sku_key
     -- Packs that are priced by weight have no one price.
     where daily_terms.price is not null and current_terms.latest_price is not null
 ),
@@ -41,13 +41,13 @@ favoured as (
 )
 
 select
-    purchases.sku_key::varchar as sku,
-    purchases.customer_key::varchar as customer_id
+    purchases.sku_key,
+    purchases.customer_key
 from purchases
 inner join favoured on purchases.customer_key = favoured.customer_key and favoured.sku_key is null
 union distinct
 select
-    sku_key::varchar as sku,
-    customer_key::varchar as customer_id
+    sku_key,
+    customer_key
 from favoured
 where sku_key is not null

@@ -26,7 +26,6 @@ GUESTS += r"|(lauf|bar)kund(e|schaft)|(client )?(invit[ée]|de passage)|invitado
 GUESTS += r"|anoniem|gość|unknown|(guest|no.?reply|no.?e?mail|anonymous)@.+"
 _MOST_INLINE_EXCEPTIONS = 12
 INTEGER_TYPES = ("TINYINT", "SMALLINT", "INTEGER", "BIGINT", "HUGEINT")
-_BEYOND_BIGINT = ("UBIGINT", "HUGEINT")
 
 
 class Question(InputError):
@@ -176,15 +175,6 @@ class Cells:
                     "unless the column is formatted as text."
                 )
             self.settle(name, "value", lambda cell: cell)
-
-    def key(self, name: str) -> str:
-        """Return SQL for an identifier as a BIGINT, which groups faster, if that loses nothing."""
-        kind = self.types[name]
-        if kind.endswith(INTEGER_TYPES) and self.expressions[name] == f"raw_{name}::varchar":
-            return name if kind.endswith(_BEYOND_BIGINT) else f"raw_{name}::bigint"
-        differs = "value is distinct from try_cast(value as bigint)::varchar"
-        is_text = self.fetch(f"from spelled_{name} where {differs} limit 1")
-        return name if is_text else f"{name}::bigint"
 
     def read_flags(self, *names: str) -> None:
         """Define each of these columns as true or false, from a yes or no in any language."""

@@ -31,7 +31,7 @@ _TELLING_COUNT = 20
 _PRICE_WEEKS = 5
 _FIGURES = "sku, customer_id, day, quantity, revenue, cost"
 _COLUMNS = f"{_FIGURES}, is_subscription is true as is_subscription"
-_PLANNING_COLUMNS = f"{_FIGURES}, is_subscription, delivery_date, sku_key, customer_key"
+_PLANNING_COLUMNS = f"{_FIGURES}, is_subscription, delivery_date"
 _PLANNING_COLUMNS += ", promotion_discount, regular_price, warehouse"
 
 
@@ -69,7 +69,7 @@ class Orders:
         _create_views(connection, _views(self._lines, self.files, self.as_of))
 
     def views(self) -> dict[str, str]:
-        """Return the queries for `order_lines`, with its identifiers as keys, and `rejected_rows`.
+        """Return the queries for `order_lines` and `rejected_rows`.
 
         Here `is_subscription` is null where the line's file does not say.
         """

@@ -126,8 +126,7 @@ def without_guests(lines: str, guest_ids: Sequence[str]) -> str:
     listed = ", ".join(literal(each.lower() if "@" in each else each) for each in guest_ids)
     return f"""
         select * replace (
-            if(customer_id in ({listed}), null, customer_id) as customer_id,
-            if(customer_id in ({listed}), null, customer_key) as customer_key
+            if(customer_id in ({listed}), null, customer_id) as customer_id
         ) from ({lines})"""
 
 
@@ -151,8 +150,7 @@ def with_latest_addresses(connection: duckdb.DuckDBPyConnection, lines: str, acc
         return lines
     return f"""
         select lines.* replace (
-            coalesce(moved.customer_id, lines.customer_id) as customer_id,
-            coalesce(moved.customer_key, lines.customer_key) as customer_key
+            coalesce(moved.customer_id, lines.customer_id) as customer_id
         )
         from ({lines}) as lines left join ({moved}) as moved
             on lines.account_id = moved.account_id"""

@@ -98,8 +98,6 @@ def lines_query(
             if({matches(text("order_id"), _UNUSABLE_ORDER_ID)}, null, {order_id}) as order_id,
             customer_id,
             sku,
-            {cells.key("customer_id")} as customer_key,
-            {cells.key("sku")} as sku_key,
             regexp_replace({full_name(column)}, '^\[[^\]]+\] ', '') as name,
             ordered_at as day,
             {_DELIVERY_DATE if "delivery_date" in column else "null::date"} as delivery_date,

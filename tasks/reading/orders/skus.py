@@ -90,5 +90,5 @@ def _relabelled(
     same = " and ".join(f"lines.{key} = changes.{key}" for key in changes.drop("new_sku").columns)
     sku = "coalesce(changes.new_sku, lines.sku)"
     return f"""
-        select lines.* replace ({sku} as sku, {sku} as sku_key)
+        select lines.* replace ({sku} as sku)
         from ({lines}) as lines left join {scan(target)} as changes on {same}"""

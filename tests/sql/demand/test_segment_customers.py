@@ -1,6 +1,5 @@
 from datetime import date, timedelta
 
-import polars as pl
 import pytest
 
 # Eight weeks, seen from today and from two weeks ago.
@@ -27,16 +26,15 @@ def picked(rows, names):
     return sorted(tuple(row[name] for name in names.split()) for row in rows)
 
 
-@pytest.mark.parametrize("key", [pl.Int64, pl.String])
-def test_a_history_has_the_weeks_in_which_a_purchase_was_possible(run_sql, key):
+def test_a_history_has_the_weeks_in_which_a_purchase_was_possible(run_sql):
     purchases = [pair(1, 0b101), pair(2, 0b100), pair(1, 0b1, block=1), pair(1, 0b1, sku=8)]
     rows = run_sql(
         "demand/histories",
-        purchases=pl.DataFrame(purchases).cast({"sku_key": key, "customer_key": key}),
+        purchases=purchases,
         skus=SKUS | {"present": [0b11111, 0b1], "promoted": [0, 0]},
         shoppers={"customer_id": ["1", "2"], "ordered_in": [0b101, 0b100], "present": [7, 255]},
         subscribers=SUBSCRIBERS,
-        held_members={"sku": ["7", "7"], "customer_id": ["1", "02"], "segment": ["loyal"] * 2},
+        held_members={"sku": ["7", "7"], "customer_id": ["1", "unknown"], "segment": ["loyal"] * 2},
         origins=ORIGINS,
     )
     assert picked(rows, "bought possible shopping_at subscribes held_in") == [
@@ -166,25 +164,26 @@ def test_the_last_answer_stands_for_a_while(run_sql):
         "not on file": [(3, True)],
         "subscribes": [(10, False)],
     }
+    key = {who: number for number, who in enumerate([*answers, "trade"])}
     rows = run_sql(
         "demand/answered",
         {"weeks": 4},
         responses=[
-            {"sku": "a", "customer_id": who, "accepted": accepted}
+            {"sku_key": 7, "customer_key": key[who], "accepted": accepted}
             | {"offered_at": date(2025, 6, 30) - timedelta(days=days)}
             for who, said in answers.items()
             for days, accepted in said
         ],
         customer_segments=[
-            {"sku_key": "a", "customer_key": who}
+            {"sku_key": 7, "customer_key": key[who]}
             | {"segment": "subscribed" if who == "subscribes" else "regular"}
-            for who in [*answers, "trade"]
+            for who in key
         ],
-        subscribers=[{"sku": "a", "customer_id": "cancelled", "subscribed": 0b110}],
-        skus=[{"sku": "a", "sku_id": 1}],
-        paying_less={"sku": "a", "customer_id": ["declined", "trade"]},
+        subscribers=[{"sku_key": 7, "customer_key": key["cancelled"], "subscribed": 0b110}],
+        skus=[{"sku_key": 7, "sku_id": 1}],
+        paying_less={"sku_key": 7, "customer_key": [key["declined"], key["trade"]]},
     )
-    assert {row["customer_key"]: row["declined"] for row in rows} == {
+    assert {list(key)[row["customer_key"]]: row["declined"] for row in rows} == {
         "declined": True,
         "twice": True,
         "not on file": False,
@@ -194,7 +193,7 @@ def test_the_last_answer_stands_for_a_while(run_sql):
 
 def test_only_the_pairs_that_answered_are_looked_at(run_sql):
     pairs = {"sku_key": [7, 7, 8], "customer_key": [1, 2, 1]}
-    responses = {"sku": ["7", "7", "007"], "customer_id": ["1", "1", "2"]}
+    responses = {"sku": ["7", "7", "unsold"], "customer_id": ["1", "1", "2"]}
     rows = run_sql(
         "demand/asked_purchases",
         all_purchases=pairs,

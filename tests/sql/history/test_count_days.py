@@ -26,7 +26,7 @@ def test_patterns_leave_out_deliveries_and_closed_and_bulk_weeks(run_sql):
         odd_weeks={"sku": ["7"], "age": [2]},
     )
     assert rows == [
-        {"sku": "7", "weekday": 0, "units": 3 + 2, "times_day": 9 + 4, "times_week": 9 + 4}
+        {"sku_key": 7, "weekday": 0, "units": 3 + 2, "times_day": 9 + 4, "times_week": 9 + 4}
     ]
 
 

@@ -24,8 +24,8 @@ def test_who_pays_less(run_sql):
         "history/terms/paying_less",
         sales=sales,
         daily_terms=[{"sku_key": sku, "day": day, "price": 2.0} for sku in "ab" for day in days],
-        current_terms={"sku": ["a", "b"], "latest_price": [2.0, 2.0]},
+        current_terms={"sku_key": ["a", "b"], "latest_price": [2.0, 2.0]},
         purchases=[{"sku_key": s, "customer_key": c} for s in "abc" for c in ("staff", "deal")],
     )
-    found = sorted((row["customer_id"], row["sku"]) for row in rows)
+    found = sorted((row["customer_key"], row["sku_key"]) for row in rows)
     assert found == [("deal", "a"), ("staff", "a"), ("staff", "b"), ("staff", "c")]

@@ -3,7 +3,7 @@ from datetime import date, timedelta
 import polars as pl
 import pytest
 
-ACCEPTED = {"sku": "7", "customer_id": "1", "accepted_in": 0b10, "waiting": 0b110}
+ACCEPTED = {"sku_key": 7, "customer_key": 1, "accepted_in": 0b10, "waiting": 0b110}
 EVERYTHING = {"has_deliveries": True, "has_delivery_dates": True, "marks_promotions": True}
 
 
@@ -66,7 +66,7 @@ def test_a_week_counts_a_customer_once_and_each_line_of_a_guest(run_sql):
     )
     recent, old = sorted(rows, key=lambda row: row["age"])
     assert recent == {
-        "sku": "7",
+        "sku_key": 7,
         "age": 1,
         "units": 6.5,
         "own_units": 4.5,
@@ -88,7 +88,7 @@ def test_a_week_counts_a_customer_once_and_each_line_of_a_guest(run_sql):
 def test_a_visit_is_a_purchase_or_delivery_of_any_sku_in_the_latest_block(run_sql):
     purchases = [pair(1, bought=0b1), pair(1, delivered=0b100, sku=8), pair(1, 0b10, block=1)]
     assert run_sql("history/sales/visits", purchases=purchases) == [
-        {"customer_id": "1", "visited": 0b101}
+        {"customer_key": 1, "visited": 0b101}
     ]
 
 
@@ -123,11 +123,11 @@ def test_subscribers_come_from_the_file_or_else_from_their_deliveries(run_sql):
 def test_corrections_take_subscribers_out_and_put_former_ones_back(run_sql):
     rows = run_sql(
         "history/sales/subscriber_corrections",
-        acceptances=[ACCEPTED | {"customer_id": "someone else"}],
+        acceptances=[ACCEPTED | {"customer_key": 99}],
         subscribers=[
             {"sku": "7", "customer_id": "1", "active": True, "subscribed": 0b11},
             {"sku": "7", "customer_id": "2", "active": False, "subscribed": 0b11},
-            {"sku": "007", "customer_id": "2", "active": True, "subscribed": 0b11},
+            {"sku": "unsold", "customer_id": "2", "active": True, "subscribed": 0b11},
             {"sku": "7", "customer_id": "a@example.com", "active": True, "subscribed": 0b11},
         ],
         purchases=[pair(1, bought=0b1100, units=6.0), pair(2, bought=0b110100, units=6.0)],
@@ -145,7 +145,7 @@ def test_corrections_leave_the_share_that_subscribers_go_on_buying(run_sql):
     subscriber = {"sku": "7", "active": True, "subscribed": 0b11111}
     rows = run_sql(
         "history/sales/subscriber_corrections",
-        acceptances=[ACCEPTED | {"customer_id": "someone else"}],
+        acceptances=[ACCEPTED | {"customer_key": 99}],
         subscribers=[subscriber | {"customer_id": "1"}],
         purchases=[pair(1, bought=0b1111100010, units=6.0)],
     )
@@ -183,10 +183,10 @@ def test_a_rhythm_passes_over_skips_late_days_and_split_deliveries(run_sql):
     sales += deliveries(4, 113, 120, 127)
     rows = run_sql("history/sales/delivery_rhythms", {"has_deliveries": True}, sales=sales)
     assert sorted(tuple(row.values())[1:] for row in rows) == [
-        ("1", date(2025, 5, 12), 14),
-        ("2", date(2025, 6, 1), 30),
-        ("3", date(2025, 3, 10), None),
-        ("4", date(2025, 7, 1), 7),
+        (1, date(2025, 5, 12), 14),
+        (2, date(2025, 6, 1), 30),
+        (3, date(2025, 3, 10), None),
+        (4, date(2025, 7, 1), 7),
     ]
 
 

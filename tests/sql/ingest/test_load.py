@@ -12,7 +12,7 @@ def spell(started_at, ended_at, discount=0.05):
 
 def lines(rows):
     line = {"sku": "a", "customer_id": "x", "quantity": 1.0, "revenue": 2.0, "cost": 1.0}
-    line |= {"sku_key": "a", "customer_key": "x", "is_subscription": None}
+    line |= {"is_subscription": None}
     line |= dict.fromkeys(["promotion_discount", "regular_price", "warehouse"])
     frame = pl.DataFrame([line | row for row in rows])
     return frame.with_columns(pl.col("is_subscription").cast(pl.Boolean), delivery_date="day")
@@ -54,7 +54,7 @@ def test_an_explicit_flag_wins_and_a_guest_has_no_deliveries(run_sql):
     cases = [
         during | {"is_subscription": False},
         before | {"is_subscription": True},
-        during | {"is_subscription": True, "customer_id": None, "customer_key": None},
+        during | {"is_subscription": True, "customer_id": None},
     ]
     rows = run_sql(
         "ingest/sales",

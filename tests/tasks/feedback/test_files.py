@@ -86,10 +86,11 @@ def test_a_response_has_the_habit_of_a_run_before_the_offer(plain, tmp_path):
     histories = view(
         CalibratedModel.histories, *inputs, weeks.shoppers, weeks.origins, skus.described
     )
-    with shop.store.connect(view(CalibratedModel.habits, histories)) as connection:
+    with shop.store.connect(*histories.keys) as connection:
+        view(CalibratedModel.habits, histories).expose(connection, adding=histories.keys)
         known = connection.sql(
-            "select customer_key as customer_id, habit, segment::varchar as segment from habits "
-            "where origin = 0"
+            "select customer_id, habit, segment::varchar as segment "
+            "from habits join customer_keys using (customer_key) where origin = 0"
         ).pl()
     first = first_responses(*(plain[title] for title in ESTIMATES)).select(known.columns)
     assert first.equals(known.join(first, on="customer_id", how="semi").sort("customer_id"))

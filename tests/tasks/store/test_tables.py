@@ -13,7 +13,11 @@ def test_columns_left_out_as_constant_are_what_their_queries_give(tmp_path):
     store, yes = shop.store.at("in-full"), {"has_deliveries": True}
     purchases = store.build_large("history/sales/purchases", shop.sales, **yes)
     daily = store.build_large(
-        "history/sales/daily_sales", shop.sales, has_delivery_dates=True, **yes
+        "history/sales/daily_sales",
+        shop.sales,
+        has_delivery_dates=True,
+        marks_promotions=True,
+        **yes,
     )
     for short, full in (sales.purchases, purchases), (sales.daily, daily):
         assert short.constants

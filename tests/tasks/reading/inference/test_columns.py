@@ -229,9 +229,6 @@ def test_guests_under_one_identifier(read, write, orders):
     files = write(numbered.write_csv()), write(quiet_day, "late.csv")
     result = read(*files, guest_ids=["7"])
     assert sum(result["quantity"]) == 333 and not {"0", "7"} & set(result["customer_id"])
-    with connect() as connection:
-        keys = connection.sql(result.orders.views()["order_lines"]).pl()["customer_key"]
-    assert (keys.dtype, keys.null_count()) == (pl.Int64, result["customer_id"].count(None))
 
 
 def test_words_for_guests(read_column):
