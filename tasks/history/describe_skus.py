@@ -72,7 +72,8 @@ def describe_skus(
 
 
 def _weeks_unlisted(inputs: Inputs) -> int:
-    last = max(inputs.promotions.read()["ends_on"].drop_nulls().top_k(1), default=date.max)
+    ends = inputs.promotions.read()["ends_on"].fill_null(inputs.store.as_of)  # still running
+    last = max(ends.top_k(1), default=date.max)
     weeks = ((inputs.store.as_of - last).days - 1) // 7
     return weeks if weeks >= _ENDED_AFTER_WEEKS else 0
 

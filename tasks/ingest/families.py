@@ -17,7 +17,9 @@ def find_families(
     store: Store, lines: Table, products: pl.DataFrame, settings: Settings
 ) -> tuple[pl.DataFrame, list[str]]:
     """Return each SKU that gives way to another, with that `current_sku`, and any warnings."""
-    members = products.drop_nulls("family").filter(pl.col("family").is_duplicated())
+    # Typed by hand, Milk and milk are one family.
+    members = products.with_columns(pl.col("family").str.to_lowercase()).drop_nulls("family")
+    members = members.filter(pl.col("family").is_duplicated())
     if members.is_empty():
         return members.select("sku", current_sku="sku"), []
     stored = store.write("family_members", members).named("members")

@@ -62,7 +62,9 @@ def shop(tmp_path_factory):
         for seed, (sku, changes) in enumerate(CASES.items())
     )
     calendar = folder / "promotions.csv"
-    calendar.write_text(f"sku,starts_on,ends_on\npromoted,{AS_OF - timedelta(days=7)},\n")
+    calendar.write_text(
+        "sku,starts_on,ends_on\nusual,2025-03-03,2025-03-09\npromoted,2025-06-23,\n"
+    )
     listed = [{"sku": sku} | LISTED.get(sku, {}) for sku in [*CASES, "new"] if sku != "unlisted"]
     cases = {"case_size": 2, "categories": {"dairy": {"case_size": 12}}}
     run = recorded(settings_for(folder, lines, listed, promotions=str(calendar), **cases))
@@ -100,6 +102,12 @@ def test_price_and_cost_are_todays(shop, sku, price, cost, has_offers):
 def test_a_product_file_that_lags_behind_the_orders_is_named(shop):
     assert "1 planned SKU(s), such as stale cost (3.00 against 4.20)" in shop.warnings
     assert "1 planned SKU(s), such as stale price (5.00 against 4.00)" in shop.warnings
+
+
+def test_a_promotion_without_an_end_runs_into_the_coming_week(shop):
+    weeks = query(shop.out, "from promotion_weeks where sku = 'promoted' order by week_start")
+    assert weeks["week_start"].to_list() == [AS_OF - timedelta(weeks=1), AS_OF]
+    assert "calendar ended" not in shop.warnings
 
 
 def test_customers_with_a_lower_price_are_not_offered_a_higher_one(shop):

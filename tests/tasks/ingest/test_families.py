@@ -9,12 +9,15 @@ from polars.testing import assert_frame_equal
 from shops import AS_OF, mixed_shop, plan, settings_for
 from support import query
 
+from subplan.flows.nightly import plan_offers
+from subplan.flows.running.direct import DirectRunner
 from subplan.tasks.ingest.load import load
+from subplan.tasks.ingest.pilots import start_pilot
 from subplan.tasks.planning.models import choose_model
 
 DAY, SKU = pl.col("ordered_at"), pl.col("sku")
 LINES = mixed_shop(skus=2, customers=150, weeks=16).with_columns(SKU.str.replace("sku", "1"))
-PRODUCTS = {"sku": ["10", "11", "20"], "family": ["milk", None, "milk"]}
+PRODUCTS = {"sku": ["10", "11", "20"], "family": ["milk", None, "Milk"]}
 
 
 def renumbered(when):
@@ -32,7 +35,7 @@ def loaded(folder, lines, products, **settings):
 
 
 def test_renumbering_changes_nothing_but_the_sku(tmp_path):
-    """Two nights, so that standing offers count too. All other files know only the old SKU."""
+    """Two nights, for standing offers and a pilot. All other files know only the old SKU."""
     files = {
         "subscriptions": "customer_id,sku,started_at,discount,cadence_weeks\n"
         "c00003,10,2025-04-01,0.05,1",
@@ -45,7 +48,8 @@ def test_renumbering_changes_nothing_but_the_sku(tmp_path):
         (tmp_path / f"{name}.csv").write_text(text)
     given = {name: str(tmp_path / f"{name}.csv") for name in files}
     products = PRODUCTS | {"shelf_life_days": [3, 5, None], "unit_cost": [1.2, 2, None]}
-    same = plan(tmp_path / "same", LINES, products, days_ago(7), **given)
+    settings = settings_for(tmp_path / "same", LINES, products, **given)
+    same = plan_offers(DirectRunner(), settings, days_ago(7), start_pilot).out
     (tmp_path / "new").mkdir()
     shutil.copy(same, tmp_path / "new")
     plan(tmp_path / "same", LINES, products, **given)
@@ -61,6 +65,9 @@ def test_renumbering_changes_nothing_but_the_sku(tmp_path):
     ):
         one, other = (query(out, f"from {table}") for out in (same, new))
         assert_frame_equal(one.with_columns(SKU.replace("10", "20")), other, check_row_order=False)
+    results = [query(out, "from pilot_results") for out in (same, new)]
+    assert results[0].height
+    assert_frame_equal(*results, check_row_order=False)
     assert not any("no order" in each for each in query(new, "from warnings")["message"])
 
 
@@ -87,4 +94,4 @@ def test_a_range_of_goods_is_no_family(tmp_path):
     lines = LINES.with_columns(pl.col("unit_price") ** 2)
     inputs = loaded(tmp_path, lines, {"sku": ["10", "11"], "Family": ["Dairy", "Dairy"]})
     assert inputs.families.rows == 0
-    assert "such as 'Dairy', SKUs sell side by side" in inputs.warnings[-1].message
+    assert "such as 'dairy', SKUs sell side by side" in inputs.warnings[-1].message
