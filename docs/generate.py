@@ -19,16 +19,20 @@ from subplan.tasks.settings.serving import ServingSettings
 from subplan.tasks.store.catalogue import FORMAT_VERSION, TABLES, Declaration
 
 _GENERATED = "<!-- Written by `make docs`. Edit {} instead. -->"
+_EVERY_TABLE = "## Every table"  # What stands above it in tables.md is written by hand.
 _TABLES_INTRO = f"""\
-The output is one DuckDB file, in format {FORMAT_VERSION}, which DuckDB 1.4 and later can open.
-These descriptions are also its `COMMENT`s. Shares and discounts are fractions: 0.05 is 5%. Money
-and units are per week unless stated. A type with `?` may be NULL. See also the
-[queries](queries.md)."""
+This is format {FORMAT_VERSION}. The descriptions are also the file's `COMMENT`s. A type with `?`
+may be NULL."""
 _SETTINGS_INTRO = """\
 Settings come from `subplan.toml` in the working folder, or the file that `--config` names. `--set
 KEY=VALUE` overrides the file, and options such as `--out` override both. Paths in the file start
 at its folder. An unknown key is an error. [examples/subplan.toml](../examples/subplan.toml) is a
 starting point."""
+_MOST_NEEDED = (
+    *("orders", "products", "timezone", "tax_rate", "service_level", "order_every_days"),
+    *("lead_time_days", "launch_discounts", "cadences", "weekly_discount_budget"),
+)
+_FIRST_GROUP = "The ten that most shops need"
 _OTHER_SETTINGS = "Files, history and machines"
 _GROUPS = {
     "Planning": PlanningSettings,
@@ -49,13 +53,14 @@ def pages() -> dict[str, str]:
 
 def _tables_page() -> Iterator[str]:
     yield from (
-        "# Output tables",
+        Path(__file__).with_name("tables.md").read_text("utf-8").partition(_EVERY_TABLE)[0]
+        + _EVERY_TABLE,
         _GENERATED.format("tasks/store/declarations/output/"),
         _TABLES_INTRO,
     )
     yield " · ".join(f"[{name}](#{name})" for name in TABLES)
     for table in TABLES.values():
-        yield from (f"## {table.name}", _about(table))
+        yield from (f"### {table.name}", _about(table))
         yield _grid(
             ("Column", "Type", "Meaning"),
             ((f"`{c.name}`", c.sql_type + "?" * c.nullable, c.about) for c in table.columns),
@@ -70,11 +75,12 @@ def _about(table: Declaration) -> str:
 
 def _settings_page() -> Iterator[str]:
     yield from ("# Settings", _GENERATED.format("tasks/settings/"), _SETTINGS_INTRO)
-    groups: dict[str, list[tuple[str, ...]]] = {name: [] for name in (_OTHER_SETTINGS, *_GROUPS)}
+    titles = _FIRST_GROUP, _OTHER_SETTINGS, *_GROUPS
+    groups: dict[str, list[tuple[str, ...]]] = {name: [] for name in titles}
     for key, field in dotted_fields(Settings):
         owners = [name for name, part in _GROUPS.items() if key.split(".")[0] in part.model_fields]
         row = f"`{key}`", _default(field.default), _allowed(field), field.description or ""
-        groups[owners[0] if owners else _OTHER_SETTINGS].append(row)
+        groups[_FIRST_GROUP if key in _MOST_NEEDED else [*owners, _OTHER_SETTINGS][0]].append(row)
     groups["Each entry under [[exports]]"] = [
         (f"`{key}`", _default(field.default), _allowed(field), field.description or "")
         for key, field in dotted_fields(ExportEntry)

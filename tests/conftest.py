@@ -1,3 +1,4 @@
+import gc
 import os
 from collections import Counter
 
@@ -7,6 +8,8 @@ from hypothesis import settings
 os.environ["DO_NOT_TRACK"] = "1"
 os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 os.environ.pop("PREFECT_API_URL", None)
+# As the command does: waiting threads would take a core from the other test worker.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -16,3 +19,4 @@ def pytest_collection_modifyitems(items):
     """Files with the most slow tests go first, so that the workers finish together."""
     slow = Counter(item.path for item in items if item.get_closest_marker("slow"))
     items.sort(key=lambda item: -slow[item.path])
+    gc.freeze()  # Every full collection would otherwise search all that the tests have imported.

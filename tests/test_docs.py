@@ -16,8 +16,8 @@ from subplan.tasks.settings import load_settings
 
 ROOT = Path(__file__).parents[1]
 QUERIES = re.findall(
-    r"^## ([^\n]+)$.*?^```sql$(.*?)^```$",
-    (ROOT / "docs/queries.md").read_text("utf-8"),
+    r"^### ([^\n]+)$.*?^```sql$(.*?)^```$",
+    (ROOT / "docs/tables.md").read_text("utf-8"),
     re.DOTALL | re.MULTILINE,
 )
 
@@ -48,4 +48,4 @@ def test_each_query_has_an_answer(shop, title, sql):
 
 
 def test_no_query_is_left_out():
-    assert len(QUERIES) == (ROOT / "docs/queries.md").read_text("utf-8").count("```sql") >= 10
+    assert len(QUERIES) == (ROOT / "docs/tables.md").read_text("utf-8").count("```sql") >= 10
