@@ -1,11 +1,20 @@
-"""A segment's heavier buyers subscribe most, and they have the least room to buy more."""
+"""Two choices that flatter an estimate: of who subscribes, and of the products that look best.
+
+A segment's heavier buyers subscribe most, and they have the least room to buy more. And the
+products with the highest estimates are partly those whose past weeks happened to swing most.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Floats, Integers, ratio, sum_by
+from ..demand.pools import Demand
 
 # A segment tells a member's habit about as well as this many weeks of their orders would.
 _TELLING_WEEKS = 18
+_LASTING_SWING = 0.5  # the share of an unexplained swing's variance that is taken to last
+_LASTING_SAVING = 0.8  # of the rest, since a product's level and lumps are estimates too
 
 
 def habit_variance(
@@ -35,3 +44,17 @@ def subscribers_lead(buy_probability: Floats, variance: Floats, cadence: Integer
     stays_away = (1 - buy_probability) ** (cadence - 1)
     reached = 1 - stays_away * (1 - buy_probability)
     return variance * 4 / 3 * cadence * stays_away / np.maximum(reached, 1e-12)
+
+
+def lasting_share(demand: Demand, elasticity: Floats, take_up: Floats) -> Floats:
+    """Return the share of each pool's estimated saving that a ranking may count on.
+
+    Chance among independent buyers follows from their number. A swing on top of it rests on a few
+    past weeks, so the saving is worked out again with a smaller one.
+    """
+
+    def saving(of: Demand) -> Floats:
+        return of.sigma**elasticity - of.sigma_given(take_up) ** elasticity
+
+    calmer = replace(demand, swing=_LASTING_SWING * demand.swing)
+    return _LASTING_SAVING * np.minimum(ratio(saving(calmer), saving(demand), otherwise=1.0), 1)

@@ -7,6 +7,7 @@ import polars as pl
 
 from ...model.arrays import Floats
 from ...model.offers.optimiser import Menu, max_discount
+from ...model.offers.selection import lasting_share
 from ...model.offers.worth import Offers, evaluate
 from ..planning.assortment import Assortment
 from ..planning.restricted import is_among
@@ -15,7 +16,9 @@ from ..settings.restricted import ALCOHOL
 from .plausibility import is_plausible, weekly_outcome
 
 _LEAST_SUBSCRIBERS = 3  # Fewer are not worth the work of setting a product up.
-_NEWCOMERS_ROOM = 1.15  # A product joins only this far inside the limits, so that it can stay.
+# A product joins well inside the limits and leaves at them, so that it does not come and go.
+_DWINDLING = 0.75  # the share of those subscribers with which a listed product stays
+_MORE_WASTE = 1.15  # a newcomer must be plausible with this multiple of its waste
 
 
 def open_offers(menu: Menu, discount: Floats) -> Offers:
@@ -31,7 +34,11 @@ def open_offers(menu: Menu, discount: Floats) -> Offers:
 
 
 def launch_options(assortment: Assortment, menu: Menu) -> pl.DataFrame:
-    """Value each product at each discount that its price allows, for all who could take it."""
+    """Value each product at each discount that its price allows, for all who could take it.
+
+    `proven_gain` counts only on extra volume that a pilot has shown. `likely_gain` also allows for
+    luck in the estimated saving.
+    """
     market, behaviour, per_sku = assortment.market, assortment.behaviour(), assortment.sum_segments
     cautious = replace(behaviour, extra_volume_share=assortment.reactions["proven_extra_volume"])
     room, segments = max_discount(market)[market.demand.pool], np.arange(len(menu.fits))
@@ -40,6 +47,9 @@ def launch_options(assortment: Assortment, menu: Menu) -> pl.DataFrame:
         allowed = (discount <= room + 1e-12) & menu.shows(segments, discount)
         offers = open_offers(menu, discount * allowed)
         expected, proven = (evaluate(market, each, offers) for each in (behaviour, cautious))
+        lasting = lasting_share(market.demand, market.elasticity, proven.take_up)[
+            market.demand.pool
+        ]
         options.append(
             assortment.skus.select("sku").with_columns(
                 discount=discount,
@@ -47,7 +57,7 @@ def launch_options(assortment: Assortment, menu: Menu) -> pl.DataFrame:
                 discount_cost=per_sku(expected.discount_cost),
                 gain=per_sku(expected.gain),
                 proven_gain=per_sku(proven.gain),
-                likely_gain=per_sku(proven.gain - 0.2 * proven.uncertainty_saving),
+                likely_gain=per_sku(proven.gain - (1 - lasting) * proven.uncertainty_saving),
                 is_listed=per_sku(standing.made) > 0,
                 stands=per_sku(np.isclose(standing.discount, discount)) > 0,
             )
@@ -57,21 +67,23 @@ def launch_options(assortment: Assortment, menu: Menu) -> pl.DataFrame:
 
 def pick_products(assortment: Assortment, menu: Menu, settings: Settings) -> pl.DataFrame:
     """Return the list's products with their discounts, the best first."""
-    room = pl.when("is_listed").then(1.0).otherwise(_NEWCOMERS_ROOM)
+
+    def by_standing(listed: float | str, new: float | str) -> pl.Expr:
+        return pl.when("is_listed").then(listed).otherwise(new)
+
+    head_start = settings.change_threshold * pl.col("stands") * pl.col("proven_gain")
     options = (
         launch_options(assortment, menu)
         .filter(
-            pl.col("subscribers") * pl.when("is_listed").then(_NEWCOMERS_ROOM**2).otherwise(1)
-            >= _LEAST_SUBSCRIBERS,
-            pl.min_horizontal("gain", "likely_gain") > settings.min_gain,
+            pl.col("subscribers") >= _LEAST_SUBSCRIBERS * by_standing(_DWINDLING, 1),
+            pl.min_horizontal("gain", by_standing("proven_gain", "likely_gain"))
+            > settings.min_gain,
         )
         .join(weekly_outcome(assortment), on="sku")
-        .filter(is_plausible(room))
+        .filter(is_plausible(by_standing(1, _MORE_WASTE)))
         .remove(is_among(settings.restricted_products))
         .remove(is_among([] if settings.launch_alcohol else ALCOHOL))
-        .with_columns(
-            score=pl.col("likely_gain") * (1 + settings.change_threshold * pl.col("stands"))
-        )
+        .with_columns(score=pl.col("likely_gain") + head_start)
         .sort(-pl.col("score"), "sku", "discount")
     )
     rivals = [options]
