@@ -21,11 +21,19 @@ LINES = mixed_shop(skus=3, weeks=20)
 
 
 def shop_with_everything(folder):
-    """A week after its first run, with every optional file, a bulk order and a forgotten buyer."""
+    """A week after its first run, with every optional file, and one of each awkward case."""
     week_ago = AS_OF - timedelta(weeks=1)
-    day = pl.col("ordered_at")
-    lines = pl.concat([LINES, LINES[-1].with_columns(quantity=500.0)]).with_columns(
-        name="Product " + pl.col("sku"), delivery_date=day + timedelta(days=1)
+    day, customer, sku = pl.col("ordered_at"), pl.col("customer_id"), pl.col("sku")
+    bulk_order = LINES[-1].with_columns(quantity=500.0)
+    is_replaced = (sku == "sku2") & (day < date(2025, 4, 1))
+    is_staff = customer.str.ends_with("00")
+    lines = pl.concat([LINES, bulk_order]).with_columns(
+        account_id=customer,
+        customer_id=customer + "@example.com",
+        sku=pl.when(is_replaced).then(pl.lit("old")).otherwise(sku),
+        unit_price=pl.col("unit_price") * pl.when(is_staff).then(0.8).otherwise(1),
+        name="Product " + sku,
+        delivery_date=day + timedelta(days=1),
     )
     answers = lines.filter(day >= AS_OF - timedelta(weeks=3), sku="sku0").unique(
         "customer_id", keep="first", maintain_order=True
@@ -46,14 +54,22 @@ def shop_with_everything(folder):
         "promotions": pl.DataFrame(
             {"sku": "sku1", "starts_on": date(2025, 5, 5), "ends_on": date(2025, 5, 11)}
         ).with_columns(discount=0.2),
+        "waste": pl.DataFrame({"sku": "sku0", "wasted_on": date(2025, 6, 2), "quantity": 3.0}),
     }
     for name, rows in files.items():
         rows.write_parquet(folder / f"{name}.parquet")
     settings = settings_for(
         folder,
         lines,
-        {"sku": ["sku0", "sku1"], "category": "Dairy", "unit_cost": [1.0, 1.5]},
-        categories={"Dairy": {"shelf_life_days": 12}},
+        {
+            "sku": ["sku0", "sku1", "sku2", "old"],
+            "family": [None, None, "cream", "cream"],
+            "category": "Dairy",
+            "unit_cost": [1.0, 1.5, 2.0, 2.0],
+        },
+        categories={"Dairy": {"shelf_life_days": 3}},
+        order_every_days=2,
+        service_level=0.99,
         # The direct runner never connects: the address only turns sharding on.
         dask={"scheduler": "tcp://127.0.0.1:1", "shards": 2},
         **{name: str(folder / f"{name}.parquet") for name in files},
@@ -77,7 +93,7 @@ def test_every_file_has_one_writer_and_a_key_that_holds(tmp_path, monkeypatch):
     assert not TABLES.keys() & WORKING_TABLES.keys()
     names = {name for name, _ in writes} & WORKING_TABLES.keys()
     tables = {name: pl.read_parquet(tmp_path / "work" / name) for name in names}
-    assert [name for name, rows in tables.items() if rows.is_empty()] == []
+    assert not (empty := [name for name, rows in tables.items() if rows.is_empty()]), str(empty)
     for name, rows in tables.items():
         key = WORKING_TABLES[name]["key"]
         # An identifier may be stored as its key, and constants are not stored.
