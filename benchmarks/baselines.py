@@ -24,7 +24,7 @@ def floor(path: str) -> None:
 
 
 def pandas(path: str) -> None:
-    """The paper's model, vectorised, on integer identifiers. It writes and checks nothing."""
+    """The paper's model, vectorised. It writes and checks nothing."""
     columns = ["sku", "customer_id", "ordered_at", "quantity", "line_total"]
     lines = pd.read_parquet(path, columns=columns)
     lines["week"] = (

@@ -1,6 +1,8 @@
-"""Time the whole job against its floor: `python benchmarks/scale.py [COPIES...]`."""
+"""Time the whole job against its floor: `python benchmarks/scale.py [COPIES...]`.
 
-import os
+It ends with the table for docs/scale.md.
+"""
+
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -10,31 +12,14 @@ from timing import Timing, job, show, timed
 
 BASELINES = Path(__file__).with_name("baselines.py")
 LIMITED = "--direct", "--set", "memory_limit=4GB"
+MILLION_LINES_PER_COPY = 1.47
+# Beyond this, pandas needs more memory than a common machine has, and more rounds take too long.
+MOST_COPIES_IN_FULL = 20
 
 
 def baseline(name: str, orders: Path) -> Timing:
     whole = timed(sys.executable, BASELINES, name, orders)
     return Timing(float(whole.printed), whole.memory_gb)
-
-
-def compare(orders: Path, rounds: int, with_pandas: bool) -> Timing:
-    """Returns the floor. They take turns, since a shared machine's speed drifts."""
-    floors, firsts, seconds, others = [], [], [], []
-    for _ in range(rounds):
-        floors.append(baseline("floor", orders))
-        first, second = job("run", orders, *LIMITED, nights=2)
-        firsts.append(first)
-        seconds.append(second)
-        others += [baseline("pandas", orders)] if with_pandas else []
-    floor = middle(floors)
-    show("floor", floor)
-    show("subplan", middle(firsts), floor, stages=True)
-    ratios = (f"{run.seconds / own.seconds:.1f}" for run, own in zip(firsts, floors, strict=True))
-    print(f"  Each round, × its own floor: {', '.join(ratios)}")
-    show("subplan, over its last result", middle(seconds), floor)
-    if others:
-        show("pandas, the paper's model", middle(others), floor)
-    return floor
 
 
 def middle(timings: list[Timing]) -> Timing:
@@ -43,24 +28,36 @@ def middle(timings: list[Timing]) -> Timing:
     return replace(median, memory_gb=max(timing.memory_gb for timing in timings))
 
 
-def main(sizes: list[int]) -> None:
-    print(f"Demo, on {os.cpu_count()} cores")
-    job("demo")  # A new installation compiles its bytecode on first use.
-    (direct,), (orchestrated,) = job("demo", "--direct"), job("demo")
-    show("--direct", direct)
-    show("with a temporary Prefect server", orchestrated)
-    print(f"  Prefect's overhead: {orchestrated.seconds - direct.seconds:.1f} s")
+def cell(timing: Timing) -> str:
+    return f"{timing.seconds:.1f} s, {timing.memory_gb:.1f} GB"
 
-    for copies in sizes:
-        # Beyond this, pandas needs more memory than a common machine has.
-        is_small = copies <= 20
-        rounds = 7 if is_small else 3
-        print(f"{copies} copies, the median of {rounds} rounds")
-        floor = compare(copied_orders(copies), rounds, with_pandas=is_small)
-        if is_small:
-            first, again = job("run", copied_orders(copies, "csv"), *LIMITED, nights=2)
-            show("subplan, CSV", first, floor)
-            show("subplan, CSV parsed before", again, floor)
+
+def measure(copies: int) -> dict[str, str]:
+    """One column of the table. The programs take turns, since a shared machine's speed drifts."""
+    orders, in_full = copied_orders(copies), copies <= MOST_COPIES_IN_FULL
+    floors, runs = [], []
+    for _ in range(3 if in_full else 1):
+        floors.append(baseline("floor", orders))
+        runs += job("run", orders, *LIMITED)
+    floor, run = middle(floors), middle(runs)
+    show(f"{copies} copies", run, floor, stages=True)
+    from_csv = job("run", copied_orders(copies, "csv"), *LIMITED) if in_full else []
+    return {
+        "Order lines": f"{copies * MILLION_LINES_PER_COPY:.0f} million",
+        "Floor": cell(floor),
+        "pandas": cell(baseline("pandas", orders)) if in_full else "not run",
+        "**subplan**": cell(run),
+        "× floor": f"{run.seconds / floor.seconds:.1f}",
+        "Disk at the peak": f"{run.disk_gb:.1f} GB",
+        "subplan, from CSV": cell(*from_csv) if in_full else "not run",
+    }
+
+
+def main(sizes: list[int]) -> None:
+    columns = [measure(copies) for copies in sizes]
+    header, *rows = (" | ".join([name, *(each[name] for each in columns)]) for name in columns[0])
+    print(f"\n| {header} |", "|---|" + "--:|" * len(columns), sep="\n")
+    print(*(f"| {row} |" for row in rows), sep="\n")
 
 
 if __name__ == "__main__":
