@@ -27,15 +27,25 @@ recent as (
         or coalesce(subscribers.subscribed, 0) & weeks_between(age_of(answers.answered_on), 0) = 0
 ),
 
-standing as (
+unasked as (
+    select * from recent
+    union all
     select
         sku_key,
         customer_key,
-        coalesce(recent.declined, false) as declined,
-        skus.sku_id
-    from recent
-    full join paying_less using (sku_key, customer_key)
-    inner join skus using (sku_key)
+        false as declined
+    from paying_less
+),
+
+standing as (
+    select
+        unasked.sku_key,
+        unasked.customer_key,
+        skus.sku_id,
+        bool_or(unasked.declined) as declined
+    from unasked
+    inner join skus on unasked.sku_key = skus.sku_key
+    group by unasked.sku_key, unasked.customer_key, skus.sku_id
 )
 
 select

@@ -10,6 +10,7 @@ from ..planning.models import Model
 from ..reading import Products, unmatched_products
 from ..settings import Settings
 from ..store.steps import run_warnings, step
+from .gone import with_gone_products
 from .results import DescribedSkus, SalesTables, Weeks
 
 _WEEKS_SCHEDULED = 8
@@ -53,7 +54,10 @@ def describe_skus(
         exclude_skus=settings.exclude_skus,
         exclude_categories=[name.lower() for name in settings.exclude_categories],
     )
-    described = skus.read()
+    described, products, gone = skus.read(), inputs.products.read(), []
+    if model.follows_launches_and_delistings:
+        described, gone = with_gone_products(described, products, sales.weekly, settings)
+        skus = store.write("marked_skus", described).named("skus")
     return DescribedSkus(
         store,
         skus,
@@ -63,7 +67,7 @@ def describe_skus(
         tuple(weeks.calendar.read().sort("week_start")["open_share"]),
         _weeks_unlisted(inputs),
         schedule,
-        warnings=run_warnings("products", _unmatched(settings, described, inputs.products.read()))
+        warnings=run_warnings("products", _unmatched(settings, described, products) + gone)
         + run_warnings("shelf", _spoiling(described))
         + run_warnings(
             "deliveries", _unlike_the_orders(totals.read(), inputs.orders.marks_deliveries)

@@ -1,11 +1,10 @@
-"""Put each SKU on today's terms: its price, its cost, and whether it is still on sale."""
+"""Put each SKU on today's terms: its price, its cost and the most that may come off."""
 
 import polars as pl
 
 from ..ingest.results import Inputs
 from ..planning.models import Model
 from ..store.steps import run_warnings, step
-from .gone import with_gone_products
 from .results import CurrentSkus, PricedSkus, SalesTables
 
 _LEAST_PROMOTION = 0.07  # as a share of the regular price
@@ -18,7 +17,7 @@ _STALE = 1.1  # A figure in the product file is questioned if the orders' is thi
 def settle_terms(
     inputs: Inputs, sales: SalesTables, priced: PricedSkus, model: Model
 ) -> CurrentSkus:
-    """Follow changes of price and cost, limit each discount, and stop products that are gone."""
+    """Follow the latest changes of price and cost, and limit each SKU's discount by its cost."""
     store, settings = priced.store, model.settings
     skus = _with_listed_figures(priced.described.read(), inputs, settings.case_size)
     warnings = []
@@ -33,8 +32,7 @@ def settle_terms(
             age=(pl.lit(store.as_of) - pl.col("week_start")).dt.total_days() // 7 - 1
         )
         skus = on_todays_terms(skus, terms.read(), promoted)
-        skus, gone = with_gone_products(skus, inputs.products.read(), sales.weekly, settings)
-        warnings = _stale_figures(skus) + gone
+        warnings = _stale_figures(skus)
     else:
         skus = skus.with_columns(highest_cost="unit_cost")
         nobody = pl.DataFrame(schema={"sku": pl.String, "customer_id": pl.String})

@@ -85,7 +85,7 @@ def _same_dates(inputs: Inputs, settings: Settings) -> str | None:
     then, passed = runs["as_of"][-1], inputs.store.as_of - runs["as_of"][-1]
     start = then - timedelta(weeks=runs["weeks"][-1]) + passed
     weeks = previous_table(settings, "weekly_demand").filter(pl.col("week_start") >= start)
-    if passed < timedelta(0) or not (before := weeks["units"].sum()):
+    if passed < timedelta(0) or not (before := float(weeks["units"].sum())):
         return None
     days = {"first_day": weeks["week_start"].min(), "end_day": then}
     units = inputs.store.query("ingest/units_between", inputs.order_lines, **days).item()

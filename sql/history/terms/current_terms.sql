@@ -11,7 +11,7 @@ with stretches as (
             as has_lasted
     from daily_terms
     cross join (values (1), (2), (4)) as lengths (earlier_days)
-    where daily_terms.price is not null
+    where daily_terms.price is not null and age_of(daily_terms.day) < 5
     window stretch as (
         partition by daily_terms.sku_key, lengths.earlier_days order by daily_terms.day
         rows lengths.earlier_days preceding
@@ -33,6 +33,7 @@ costs as (
         sku_key,
         arg_max(unit_cost, if(unit_cost is null, null, day), 15) as newest_first
     from daily_terms
+    where age_of(day) < 5
     group by sku_key
 )
 

@@ -1,4 +1,4 @@
--- One row per planned SKU and day with orders in the last five weeks. The price is that of the
+-- One row per planned SKU and day with orders in the last eight weeks. The price is that of the
 -- middle line, so a few customers with trade or staff prices don't move it, however much they buy.
 -- A day on which most lines are marked as promoted has none.
 with lines as (
@@ -13,7 +13,7 @@ with lines as (
             as paid
     from sales
     semi join planned on sales.sku_key = planned.sku_key
-    where sales.age < 5
+    where sales.age < 8
 ),
 
 days as (

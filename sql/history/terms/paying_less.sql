@@ -1,5 +1,6 @@
 -- One row per SKU and past buyer who pays less than other customers do, as trade or staff do: on
--- two days or more and on four lines in five, either of that SKU or of all that they buy.
+-- four lines in five of all that they buy, or of that SKU on two days or more. Whoever can get an
+-- offer has ordered in the last eight weeks.
 with ordinary as (
     select
         daily_terms.sku_key,
@@ -27,7 +28,7 @@ lines as (
             sales.sku_key = ordinary.sku_key
             and sales.leaves_on - sales.notice_days::integer = ordinary.day
     where
-        sales.age < 5 and sales.revenue > 0 and not sales.is_delivery
+        sales.age < 8 and sales.revenue > 0 and not sales.is_delivery
         and sales.customer_key is not null and coalesce(sales.promotion_discount, 0) <= 0
 ),
 
@@ -37,7 +38,7 @@ favoured as (
         sku_key
     from lines
     group by rollup (customer_key, sku_key)
-    having avg(is_lower::integer) >= 0.8 and min(day) < max(day)
+    having avg(is_lower::integer) >= 0.8 and (sku_key is null or min(day) < max(day))
 )
 
 select

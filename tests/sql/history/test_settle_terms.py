@@ -15,7 +15,8 @@ def test_who_pays_less(run_sql):
             "revenue": 2 * price,
         }
 
-    sales = [line("staff", "a", 1, 1.8), line("staff", "b", 2, 1.8), line("coupon", "a", 1, 1.0)]
+    sales = [line("staff", "a", 1, 1.8), line("staff", "b", 2, 1.8)]
+    sales += [line("coupon", "a", 1, 1.0), line("coupon", "b", 2, 2.0), line("rare", "a", 1, 1.5)]
     sales += [
         line("deal", sku, day, paid) for sku, paid in (("a", 1.5), ("b", 2)) for day in (1, 2)
     ]
@@ -25,7 +26,10 @@ def test_who_pays_less(run_sql):
         sales=sales,
         daily_terms=[{"sku_key": sku, "day": day, "price": 2.0} for sku in "ab" for day in days],
         current_terms={"sku_key": ["a", "b"], "latest_price": [2.0, 2.0]},
-        purchases=[{"sku_key": s, "customer_key": c} for s in "abc" for c in ("staff", "deal")],
+        purchases=[
+            {"sku_key": s, "customer_key": c} for s in "abc" for c in ("staff", "deal", "coupon")
+        ]
+        + [{"sku_key": "a", "customer_key": "rare"}],
     )
     found = sorted((row["customer_key"], row["sku_key"]) for row in rows)
-    assert found == [("deal", "a"), ("staff", "a"), ("staff", "b"), ("staff", "c")]
+    assert found == [("deal", "a"), ("rare", "a"), ("staff", "a"), ("staff", "b"), ("staff", "c")]

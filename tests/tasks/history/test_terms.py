@@ -111,7 +111,7 @@ def test_a_promotion_without_an_end_runs_into_the_coming_week(shop):
 
 
 def test_customers_with_a_lower_price_are_not_offered_a_higher_one(shop):
-    with_offers = shop.offers.filter(IS_TRADE, CUSTOMER >= 70)["sku"]
+    with_offers = shop.offers.filter(IS_TRADE, CUSTOMER >= 40)["sku"]
     assert len(with_offers) and "two lists" not in with_offers
     assert shop.offers.filter(~IS_TRADE, sku="two lists").height
 
