@@ -1,9 +1,9 @@
 """Forecast the mean and the spread of each SKU's demand, from its weekly sales.
 
-With `b` buyers in a week and `L` its log lift from promotions (see lift.py):
+With `b` buyers in a week and the log lifts from promotions `L` of buyers and `S` of sizes (lift.py):
 
     level       ℓ = Σ_h w_h · average_h(b·e^(-L))      over the half-lives h of 0.5, 4 and 26 weeks
-    size        s = usual units a purchase · e^(κL)    promotions fill baskets too
+    size        s = usual units a purchase · e^S       promotions fill baskets too
     mean        μ = ℓ · e^L · s
     variance    σ² = v₁·D·μ·s + v₂·E + v₃·μ²/10 + v₄·μ²·Var(L)
     stock       q = μ + z·σ                            z from a gamma distribution of that μ and σ
@@ -22,7 +22,7 @@ import scipy
 
 from ..arrays import Flags, Floats, Integers, ratio
 from .distribution import safety_factor
-from .lift import Lift, follow, pooled_effects
+from .lift import Lift, Series, follow, pooled_effects, size_scatter
 
 _HALF_LIVES = (0.5, 4.0, 26.0)  # weeks; the slowest also averages the units per purchase
 _ERROR_HALF_LIFE = 52.0
@@ -34,6 +34,8 @@ _PRIOR_ERRORS = 2.0
 _PRIOR_STOCKOUTS = 5.0
 _ERRORS_GROW_WITH_LIFT = 1.5  # as a power; between independent buyers' 1 and a swing's 2
 _WILDEST_SKU = 4.0  # times the median SKU's dispersion, beyond which one counts no more
+_CREDIBLE_SWING = 2.0
+_SMALL_SWING = 0.1  # as a share of the mean; always credible
 _START = np.array([0.5, 0.5, 0.0, 0.5])
 _ALL = slice(None)
 
@@ -92,8 +94,8 @@ class Sales:
 class Weights:
     """What is fitted to the whole shop."""
 
-    effects: Floats  # SKU × signal, as pooled
-    size_power: float  # a purchase's units grow with the lift in buyers to this power
+    effects: Floats  # on buyers and on their purchases' size, each SKU × signal, as pooled
+    size_scatter: Floats  # per SKU
     level: Floats  # by half-life
     dispersion: float  # the shop's squared errors, over the variance of independent buyers
     variance: Floats  # by guide
@@ -129,8 +131,8 @@ class _Regular:
     """What each week would bring without promotions, as known before it."""
 
     sales: Sales
-    lift: Lift
-    size_power: float
+    lift: Lift  # of buyers
+    size_lift: Lift
 
     @cached_property
     def buyers(self) -> Floats:
@@ -143,26 +145,35 @@ class _Regular:
 
     @cached_property
     def size(self) -> Floats:
-        units = self.sales.units / self.in_units(self.lift.afterwards)
+        units = self.sales.units * np.exp(-self.lift.afterwards - self.size_lift.afterwards)
         units = _average(units, self.sales.on_sale, _HALF_LIVES[-1])
         return ratio(units, self.averages[-1], otherwise=1.0)
 
-    def in_units(self, lift: Floats) -> Floats:
-        return np.exp((1 + self.size_power) * lift)
+    @cached_property
+    def ahead(self) -> Floats:
+        """The log lift of units, as known before each week."""
+        return self.lift.ahead + self.size_lift.ahead
 
-    def guides(
-        self, weights: Weights, lift: Floats, doubt: Floats, weeks: slice
-    ) -> tuple[Floats, Floats]:
-        """The mean and a layer for each guide, from the state before `weeks`, at this lift."""
+    def foreseen(self, weights: Weights, weeks: slice) -> tuple[Floats, Floats]:
+        """`guides` for `weeks`, each at its own lift."""
+        lifts = self.lift.ahead, self.size_lift.ahead, self.lift.doubt
+        return self.guides(weights, weeks, *(each[:, weeks] for each in lifts))
+
+    def guides(self, weights: Weights, weeks: slice, *lifts: Floats) -> tuple[Floats, Floats]:
+        """The mean and a layer for each guide, from the state before `weeks`.
+
+        `lifts` are the log lift of buyers, that of their purchases, and the doubt about the first.
+        """
+        lift, size_lift, doubt = lifts
         level = np.tensordot(weights.level, self.averages, 1) * self.size
-        ahead, had_forecast = self.lift.ahead[:, :-1], self.sales.weeks_on_sale > 1
+        ahead, had_forecast = self.ahead[:, :-1], self.sales.weeks_on_sale > 1
         errors = np.pad(np.cumsum(had_forecast, axis=1), ((0, 0), (1, 0)))[:, weeks]
-        missed = (self.sales.units - level[:, :-1] * self.in_units(ahead)) ** 2
-        missed /= self.in_units(_ERRORS_GROW_WITH_LIFT * ahead)
+        missed = (self.sales.units - level[:, :-1] * np.exp(ahead)) ** 2
+        missed /= np.exp(_ERRORS_GROW_WITH_LIFT * ahead)
         squared = _average(missed, had_forecast, _ERROR_HALF_LIFE, weeks)
-        squared = squared * self.in_units(_ERRORS_GROW_WITH_LIFT * lift)
-        mean = level[:, weeks] * self.in_units(lift)
-        size = self.size[:, weeks] * np.exp(self.size_power * lift)
+        squared = squared * np.exp(_ERRORS_GROW_WITH_LIFT * (lift + size_lift))
+        mean = level[:, weeks] * np.exp(lift + size_lift)
+        size = self.size[:, weeks] * np.exp(size_lift)
         independent = weights.dispersion * mean * size
         own = (errors * squared + _PRIOR_ERRORS * independent) / (errors + _PRIOR_ERRORS)
         # A tenth puts the third weight on the scale of the others.
@@ -171,18 +182,15 @@ class _Regular:
 
 def forecast(sales: Sales, weights: Weights, first_week: int = 0) -> Forecast:
     """Forecast each week from `first_week` to the coming one, from the weeks before it."""
-    regular, weeks = _regular(sales, weights), slice(first_week, None)
-    lift = regular.lift
-    mean, guides = regular.guides(weights, lift.ahead[:, weeks], lift.doubt[:, weeks], weeks)
+    mean, guides = _regular(sales, weights).foreseen(weights, slice(first_week, None))
     return Forecast(mean, np.sqrt(weights.blend(guides)))
 
 
 def two_weeks_ahead(sales: Sales, weights: Weights) -> list[Forecast]:
     """Forecast each week of `sales` and the next one, from the weeks before both."""
-    regular = _regular(sales, weights)
-    lift = regular.lift
-    weeks = (lift.ahead[:, :-1], lift.doubt[:, :-1]), (lift.sooner, lift.doubt[:, 1:])
-    both = (regular.guides(weights, *each, slice(-1)) for each in weeks)
+    regular, weeks = _regular(sales, weights), slice(-1)
+    sooner = regular.lift.sooner, regular.size_lift.sooner, regular.lift.doubt[:, 1:]
+    both = regular.foreseen(weights, weeks), regular.guides(weights, weeks, *sooner)
     return [Forecast(mean, np.sqrt(weights.blend(guides))) for mean, guides in both]
 
 
@@ -191,8 +199,9 @@ def average_week(sales: Sales, weights: Weights) -> tuple[Forecast, Floats]:
 
     Also returns how far those promotions move demand, as a coefficient of variation.
     """
-    regular, on_sale = _regular(sales, weights), sales.on_sale
-    means, guides = regular.guides(weights, *regular.lift.on(sales.layers[:, :-1]), slice(-1, None))
+    regular, on_sale, past = _regular(sales, weights), sales.on_sale, sales.layers[:, :-1]
+    (lift, doubt), (size_lift, _) = regular.lift.on(past), regular.size_lift.on(past)
+    means, guides = regular.guides(weights, slice(-1, None), lift, size_lift, doubt)
 
     def averaged(values: Floats) -> Floats:
         return ratio((values * on_sale).sum(axis=1), on_sale.sum(axis=1))
@@ -202,11 +211,25 @@ def average_week(sales: Sales, weights: Weights) -> tuple[Forecast, Floats]:
     return Forecast(mean, sigma), planned.round(9)
 
 
+def credible(average: Forecast, by_chance: Floats, typical: Flags) -> Forecast:
+    """Limit each SKU's unexplained swing to twice that of the median `typical` SKU.
+
+    `by_chance` is the variance of independent buyers. A far larger swing than the shop's usual one
+    probably has a cause that the shop knows and the data lack, so no offer may count on it.
+    """
+    swing = np.sqrt(ratio(np.maximum(average.sigma**2 - by_chance, 0), average.mean**2))
+    usual = float(np.median(swing[typical])) if typical.any() else 0.0
+    most = max(_CREDIBLE_SWING * usual, _SMALL_SWING) * average.mean
+    return Forecast(average.mean, np.minimum(average.sigma, np.sqrt(by_chance + most**2)))
+
+
 def fit_weights(sales: Sales, service_level: float) -> Weights:
     """Fit the weights that would have forecast the shop's recent weeks best."""
     skus, weeks = sales.units.shape
     category = np.zeros(skus, dtype=np.int64) if sales.category is None else sales.category
-    effects = pooled_effects(sales.buyers, sales.layers, sales.on_sale, category)
+    scatter = size_scatter(sales.units, sales.buyers)
+    effects = [pooled_effects(each, sales.layers, category) for each in _series(sales, scatter)]
+    weights = Weights(np.stack(effects), scatter, np.array([0.0, 0.0, 1.0]), 1.0, _START)
     # Ties are broken by the sales themselves, so that renaming SKUs changes nothing.
     order = np.lexsort([sales.buyers @ np.sqrt(np.arange(weeks)), sales.buyers.sum(axis=1)])
     sample = order[:: -(-skus // _FITTED_SKUS) or 1]
@@ -214,22 +237,19 @@ def fit_weights(sales: Sales, service_level: float) -> Weights:
     # The first forecasts rest on so little that they would teach too much caution.
     scored = sales.weeks_on_sale > min(8, weeks // 2)
     scored[:, : max(weeks - _FITTED_WEEKS, 0)] = False
-    weights = Weights(effects, 0.0, np.array([0.0, 0.0, 1.0]), 1.0, _START)
     if not scored.any():
         return weights
 
-    lift = follow(sales.buyers, sales.layers, sales.on_sale, effects[sample])
-    regular = _Regular(sales, lift, _size_power(sales, lift))
-    size = (regular.size * np.exp(regular.size_power * lift.ahead))[:, :-1]
-    levels = np.moveaxis(regular.averages * regular.size * regular.in_units(lift.ahead), 0, -1)
-    levels = levels[:, :-1]
+    regular = _regular(sales, weights, sample)
+    size = (regular.size * np.exp(regular.size_lift.ahead))[:, :-1]
+    levels = np.moveaxis(regular.averages * regular.size * np.exp(regular.ahead), 0, -1)[:, :-1]
     # In purchases, so that one SKU's large orders do not set the weights of all.
     bought = (levels / size[..., None])[scored]
     level = _level_weights(bought, sales.buyers[scored], noise=bought[:, -1])
-    missed = ((sales.units - levels @ level) / size) ** 2 / regular.in_units(lift.ahead[:, :-1])
+    missed = ((sales.units - levels @ level) / size) ** 2 / np.exp(regular.ahead[:, :-1])
     dispersion = _dispersion(missed * scored, levels @ level / size * scored)
-    weights = Weights(effects, regular.size_power, level, dispersion, _START)
-    mean, guides = regular.guides(weights, lift.ahead, lift.doubt, _ALL)
+    weights = replace(weights, level=level, dispersion=dispersion)
+    mean, guides = regular.foreseen(weights, _ALL)
     # Around the median, stock does not depend on the spread and so cannot measure it.
     quantile = float(np.clip(service_level, 0.85, 0.99))
     past = guides[..., :-1][:, scored], mean[:, :-1][scored], sales.units[scored]
@@ -253,17 +273,15 @@ def _average(values: Floats, counted: Flags, half_life: float, weeks: slice = _A
     return ratio((values * counted) @ weight, counted @ weight)
 
 
-def _regular(sales: Sales, weights: Weights) -> _Regular:
-    lift = follow(sales.buyers, sales.layers, sales.on_sale, weights.effects)
-    return _Regular(sales, lift, weights.size_power)
+def _series(sales: Sales, scatter: Floats) -> tuple[Series, Series]:
+    buyers = Series.of_buyers(sales.buyers, sales.on_sale)
+    return buyers, Series.of_sizes(sales.units, sales.buyers, sales.on_sale, scatter)
 
 
-def _size_power(sales: Sales, lift: Lift) -> float:
-    sold = (sales.buyers > 0) & (sales.units > 0)
-    mean = ratio((lift.afterwards * sold).sum(axis=1), sold.sum(axis=1))
-    centred = (lift.afterwards - mean[:, None])[sold]
-    slope = centred @ np.log(sales.units[sold] / sales.buyers[sold]) / (centred @ centred + 1)
-    return float(np.clip(slope, 0, 1))
+def _regular(sales: Sales, weights: Weights, skus: Integers | slice = _ALL) -> _Regular:
+    """`skus` are the rows of `weights` that `sales` has."""
+    both = zip(_series(sales, weights.size_scatter[skus]), weights.effects[:, skus], strict=True)
+    return _Regular(sales, *(follow(series, sales.layers, prior) for series, prior in both))
 
 
 def _dispersion(squared_errors: Floats, expected: Floats) -> float:

@@ -15,6 +15,7 @@ from .supply import gaps, sale_days
 
 _PRICED_WEEKS = 5
 _LEAST_PLAIN_WEEKS = 6
+_GONE_AFTER_WEEKS = 3
 _BY_WEEK = "units", "buyers", "paid", "marked_down", "days_sold", "open_share"
 
 
@@ -141,7 +142,10 @@ class History:
         # A calendar that has ended would pass the coming week off as one without promotions.
         planned = [] if self.calendar.ended[0, -1] else self._planned()
         sales = self._sales([*planned, np.pad(_depth(self.cuts), ((0, 0), (1, 0)))])
-        return sales.without(self.out_of_stock) if self.look_ahead else sales
+        if not self.look_ahead:
+            return sales
+        may_be_back = self.buyers[:, -_GONE_AFTER_WEEKS:].any(axis=1, keepdims=True)
+        return sales.without(self.out_of_stock & may_be_back)
 
     def as_the_shop_knew(self) -> Sales:
         """Return the sales with each week's own price cut too, which the shop had planned."""

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from ...model.demand.days import lump_sizes, weekday_shares
-from ...model.demand.forecast import average_week, fit_weights, forecast
+from ...model.demand.forecast import average_week, credible, fit_weights, forecast
 from ...model.demand.history import History
 from ...model.demand.pools import Demand, purchase_sizes, reconcile
 from .frames import numbers
@@ -19,10 +19,12 @@ def with_forecasts(skus: pl.DataFrame, history: History, service_level: float) -
     sales, by_chance = history.foreseen(), history.left_to_chance()
     coming = forecast(sales, fit_weights(sales, service_level), first_week=-1).at(0)
     # A SKU that gets no offer must not set the weights by which the others' offers are valued.
-    is_odd = skus["no_offer_reason"].is_not_null().to_numpy()
-    typical = replace(by_chance, left_out=~by_chance.on_sale | (is_odd & ~is_odd.all())[:, None])
+    is_typical = skus["no_offer_reason"].is_null().to_numpy()
+    is_typical = is_typical | ~is_typical.any()
+    typical = replace(by_chance, left_out=~(by_chance.on_sale & is_typical[:, None]))
     average, planned_spread = average_week(by_chance, fit_weights(typical, service_level))
     size, size_spread = purchase_sizes(sales.units, sales.buyers)
+    average = credible(average, average.mean * size * (1 + size_spread), is_typical)
     return skus.with_columns(
         coming_units=coming.mean,
         coming_sd=coming.sigma,
