@@ -1,6 +1,6 @@
 """Forecast the mean and the spread of each SKU's demand, from its weekly sales.
 
-With `b` buyers in a week and the log lifts from promotions `L` of buyers and `S` of sizes (lift.py):
+With `b` buyers in a week, and the log lifts `L` of buyers and `S` of their purchases (lift.py):
 
     level       ℓ = Σ_h w_h · average_h(b·e^(-L))      over the half-lives h of 0.5, 4 and 26 weeks
     size        s = usual units a purchase · e^S       promotions fill baskets too

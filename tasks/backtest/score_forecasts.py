@@ -4,7 +4,6 @@ import numpy as np
 import polars as pl
 
 from ...model.arrays import Floats
-from ...model.demand.calendar import open_weeks
 from ...model.demand.distribution import safety_factor
 from ...model.demand.forecast import fit_weights, forecast, whole_units
 from ..demand.results import DemandTables, Members
@@ -69,7 +68,7 @@ def _score_stock(
     """Every held-out week is an origin: all is refitted on the window that ends before it."""
     store, history_weeks = skus.store, settings.history_weeks
     sales, level = history_of(skus, tested), numbers(tested, "service_level")
-    purchases = numbers(weeks.calendar.read().sort("week_start"), "purchases")
+    was_open = is_open(weeks)
     moments = store.query(
         "backtest/paper_moments", bought, weeks=max(ages) + 1, history_weeks=history_weeks
     )
@@ -78,7 +77,7 @@ def _score_stock(
     for age, week in zip(ages, held_out, strict=True):
         window = np.arange(max(week - history_weeks, 0), week)
         # The week's own calendar is known, but no price paid in it.
-        trading = sales.during(window[open_weeks(purchases[window])], coming=week).foreseen()
+        trading = sales.during(window[was_open[window]], coming=week).foreseen()
         coming = forecast(trading, fit_weights(trading, settings.service_level)).at(-1)
         by_weight = tested["sold_by_weight"].to_numpy()
         stocks["calibrated"].append(whole_units(coming.stock(level), by_weight))

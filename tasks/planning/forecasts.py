@@ -5,24 +5,31 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from ...model.arrays import Flags
 from ...model.demand.days import lump_sizes, weekday_shares
 from ...model.demand.forecast import average_week, credible, fit_weights, forecast
 from ...model.demand.history import History
 from ...model.demand.pools import Demand, purchase_sizes, reconcile
 from .frames import numbers
 
+# An average week's spread must not depend on the level at which the shop stocks.
+_FITTED_LEVEL = 0.97
 _LARGEST_SEGMENT_SIZE = 2  # times the SKU's, where a bulk order has swollen a segment's purchases
+
+
+def typical_skus(skus: pl.DataFrame) -> Flags:
+    """Flag the SKUs to which shop-wide figures are fitted, so that an odd one moves no other."""
+    may_have_offers = skus["no_offer_reason"].is_null().to_numpy()
+    return may_have_offers | ~may_have_offers.any()
 
 
 def with_forecasts(skus: pl.DataFrame, history: History, service_level: float) -> pl.DataFrame:
     """Add each SKU's forecasts for the coming week and for an average week."""
     sales, by_chance = history.foreseen(), history.left_to_chance()
     coming = forecast(sales, fit_weights(sales, service_level), first_week=-1).at(0)
-    # A SKU that gets no offer must not set the weights by which the others' offers are valued.
-    is_typical = skus["no_offer_reason"].is_null().to_numpy()
-    is_typical = is_typical | ~is_typical.any()
+    is_typical = typical_skus(skus)
     typical = replace(by_chance, left_out=~(by_chance.on_sale & is_typical[:, None]))
-    average, planned_spread = average_week(by_chance, fit_weights(typical, service_level))
+    average, planned_spread = average_week(by_chance, fit_weights(typical, _FITTED_LEVEL))
     size, size_spread = purchase_sizes(sales.units, sales.buyers)
     average = credible(average, average.mean * size * (1 + size_spread), is_typical)
     return skus.with_columns(
@@ -81,5 +88,8 @@ def with_days(
     for layer, name in zip(sums, ("units", "times_day", "times_week"), strict=True):
         layer[cells["row"].to_numpy(), cells["weekday"].to_numpy()] = numbers(cells, name)
     size, _ = purchase_sizes(history.units - history.bulk, history.buyers)
-    lump, weekdays = lump_sizes(sums[0], sums[1], sums[2], size), weekday_shares(sums[0])
+    lump, weekdays = (
+        lump_sizes(sums[0], sums[1], sums[2], size),
+        weekday_shares(sums[0, typical_skus(skus)]),
+    )
     return skus.with_columns(lump=lump), tuple(weekdays.tolist())
