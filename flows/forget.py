@@ -19,5 +19,6 @@ def forget_everywhere(settings: Settings, identifiers: Sequence[str]) -> Forgott
         entries = due_exports(nightly)
         # A list that the mailing tool has taken away must not come back, and be sent twice.
         lists = [entry for entry in entries if entry.names_customers and entry.to.exists()]
-        written = write_all(nightly.out, lists, "They are erased from the output all the same.")
+        done = "They are erased from the output all the same."
+        written = write_all(nightly.out, lists, done, among=entries)
     return replace(forgotten, removed=[*forgotten.removed, *(f"{file}." for file in written)])

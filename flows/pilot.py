@@ -1,6 +1,7 @@
-"""A pilot is the nightly job with a start or a stop, on the output file or on a copy of it."""
+"""A pilot is the nightly job with a start, a stop or a launch, on the output or on a copy."""
 
 from contextlib import nullcontext
+from dataclasses import replace
 from datetime import date
 
 from ..tasks.ingest.pilots import PilotChange, scratch_copy
@@ -17,7 +18,10 @@ def run_pilot(
     change: PilotChange | None = None,
     keep: bool = True,
 ) -> PilotSummary | None:
-    """`change` starts or stops a pilot. Without `keep`, the output file stays as it is."""
+    """Plan with this `change` to a pilot, and describe it. Without `keep`, do so on a copy."""
     with nullcontext(settings) if keep else scratch_copy(settings) as target:
-        plan_offers(run, target, as_of, change)
-        return describe_pilot(target.out)
+        said = plan_offers(run, target, as_of, change).warnings
+        summary = describe_pilot(target.out)
+    files = tuple(str(entry.to) for entry in target.exports)
+    about_exports = [warning for warning in said if warning.startswith(files)]
+    return summary and replace(summary, warnings=[*dict.fromkeys(summary.warnings + about_exports)])

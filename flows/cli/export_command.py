@@ -35,7 +35,7 @@ def export(
         Option(help="A row for each segment's offer, customer's offer, customer or product."),
     ] = Contents.offers,
     launch_list: Annotated[
-        bool, Option("--launch-list", help="Only the offers on the report's launch list.")
+        bool, Option("--launch-list", help="The launch list, on its own terms.")
     ] = False,
     variants: Annotated[
         Path | None,

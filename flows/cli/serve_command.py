@@ -78,6 +78,8 @@ def serve(
                 f"Deployments: {', '.join(each.name for each in all_three)}",
                 f"Output: {settings.out.absolute()}",
                 deployments.describe_next_run(nightly, settings),
+                f"A scheduled run fails if the newest order is over {settings.max_order_age_days} "
+                "days old. For old orders, such as the example's, start the run in the UI.",
                 "Ctrl-C stops." if runner else f"The workers of {work_pool} run them.",
             ]
         )

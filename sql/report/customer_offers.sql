@@ -8,7 +8,7 @@ select
     customer_offers.rank,
     sku_plan.name,
     sku_plan.price,
-    sku_plan.price * (1 - customer_offers.discount) as subscriber_price
+    sku_plan.price_varies
 from customer_offers
 inner join sku_plan on customer_offers.sku = sku_plan.sku
 order by customer_offers.customer_id, customer_offers.rank

@@ -14,7 +14,9 @@ select
     sku_plan.category,
     sku_plan.variant_id,
     sku_plan.price,
+    sku_plan.price_varies,
     sku_plan.gain_open_to_all,
+    sku_plan.discount_cost_open_to_all,
     plans.discount,
     plans.cadences
 from plans

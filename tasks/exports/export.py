@@ -1,23 +1,30 @@
 """Offers in the forms that spreadsheets, mailing tools and shop systems read."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import polars as pl
 
 from ..errors import InputError
-from ..report.launch_list import launch_offers
 from ..report.result import Result, read_result
 from ..report.scenario import scenario_name
 from ..report.wording import counted
 from ..report.writing import written_aside
-from ..settings.exports import settle_format
+from ..settings.exports import ExportEntry, settle_format
 from ..store.writing import write_parquet
-from .export_tables import ExportTable, export_table
-from .shopify import describe_selling_plans, selling_plans
+from . import export_tables
+from .export_tables import PHONE_NUMBER, ExportTable
+from .handover import noted_source
+from .shopify import describe_selling_plans, selling_plans, sold_on_shopify
+from .terms import Terms
 
 _FORMULA_START = r"^(\s*[=+\-@]|[\t\r\n])"
+_NO_ARMS = (
+    "Shopify, Recharge and WooCommerce attach a discount to a product, so they cannot hold a "
+    "pilot's arms. Give those through your own shop front, or with a discount code for each arm."
+)
 
 
 @dataclass(frozen=True)
@@ -44,30 +51,72 @@ def export_offers(
     variants: Path | None = None,
     launch_list: bool = False,
 ) -> Export:
-    """Write one table of the output file to `to`.
+    """Write one table of the output file to `to`, and say if it differs from the other kind."""
+    try:
+        settle_format(to, form, what, variants)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    entry = {"to": to, "format": form, "table": what, "variants": variants}
+    with read_result(out) as result:
+        return write_export(
+            result, ExportEntry.model_validate(entry | {"launch_list": launch_list})
+        )
+
+
+def write_export(result: Result, entry: ExportEntry, among: Sequence[ExportEntry] = ()) -> Export:
+    """Write one export. Those `among` which the settings list it go live together, and so agree.
 
     An empty export is written too, or the shop would go on with offers that have ended.
     """
-    try:
-        form = settle_format(to, form, what, variants)
-    except ValueError as error:
-        raise InputError(str(error)) from None
-    with read_result(out) as result, written_aside(to, result.inputs, form) as draft:
-        assumptions, warnings = result.basis(), _cautions(result, what)
-        if form == "shopify":
-            only = launch_offers(result) if launch_list else None
-            plans = selling_plans(result, assumptions, variants, only)
+    terms, to = _terms(result, entry, is_live=bool(among)), entry.to
+    assumptions, warnings = result.basis(), _cautions(terms, entry)
+    with written_aside(to, result.inputs, entry.form) as draft:
+        if entry.form == "shopify":
+            checkout = sold_on_shopify(terms.checkout, entry.variants)
+            plans = selling_plans(result, assumptions, checkout)
             draft.write_text(json.dumps(plans, indent=2) + "\n", encoding="utf-8")
             details, lacking = describe_selling_plans(plans)
-            count = len(plans["groups"]) + len(plans["groups_by_sku"])
-            noun, what, warnings = "selling plan group", "plan", warnings + lacking
+            details, warnings = details + terms.describe(checkout), warnings + lacking
+            count, noun = len(plans["groups"]) + len(plans["groups_by_sku"]), "selling plan group"
         else:
-            table = export_table(result, what, launch_list)
-            _write_table(draft, form, table, result, assumptions)
+            table, dropped = _table(terms, entry, among)
+            _write_table(draft, entry.form, table, result, assumptions)
             count, noun, details = table.rows.height, table.row_noun, table.notes
-        why_empty = None if count else f"{to} is empty. {_why_empty(result, what, launch_list)}"
-        wrote = f"Wrote {counted(count, noun)} to {to}"
-        return Export(wrote, details, warnings, why_empty, assumptions)
+            warnings += dropped
+        warnings += [] if among else _differences(terms, entry)
+    why_empty = None if count else f"{to} is empty. {_why_empty(terms, entry)}"
+    return Export(
+        f"Wrote {counted(count, noun)} to {to}", details, warnings, why_empty, assumptions
+    )
+
+
+def _terms(result: Result, entry: ExportEntry, is_live: bool) -> Terms:
+    """While a pilot runs, its own list is all that goes live."""
+    ends_on, withheld = result.pilot_ends_on, result.why_held
+    if ends_on and is_live and entry.is_checkout:
+        withheld = f"A pilot runs until {ends_on}, and open plans would reach its control group."
+    return Terms(result, entry.launch_list and not (ends_on and entry.names_customers), withheld)
+
+
+def _table(
+    terms: Terms, entry: ExportEntry, among: Sequence[ExportEntry]
+) -> tuple[ExportTable, list[str]]:
+    if entry.table == "offers":
+        return export_tables.offers_table(terms, exact=entry.form == "parquet"), []
+    if entry.table == "plan":
+        return export_tables.plan_table(terms), []
+    offers, warnings = terms.customer_offers, []
+    checkouts = [each for each in among if each.is_checkout and terms.can_be_compared]
+    if checkouts := [each for each in checkouts if each.launch_list == entry.launch_list]:
+        checkout = terms.checkout
+        for each in (each for each in checkouts if each.form == "shopify"):
+            checkout = sold_on_shopify(checkout, each.variants)
+        offers = terms.honoured_by(checkout)
+        if dropped := terms.customer_offers.height - offers.height:
+            warnings = [f"Left out {counted(dropped, 'offer')} that the checkout does not give."]
+    if entry.table == "mailing":
+        return export_tables.mailing_table(offers, terms.result), warnings
+    return export_tables.customer_offers_table(offers), warnings
 
 
 def _write_table(
@@ -87,29 +136,59 @@ def _write_table(
         prices = pl.col(r"^offer_\d+_.*price$").cast(pl.String).str.replace(r"(\.\d)$", "${1}0")
         # The apostrophe keeps a spreadsheet from running the cell as a formula.
         defused = pl.col(pl.String).str.replace(_FORMULA_START, "'$1")
-        table.rows.with_columns(defused, percents, prices).write_csv(file)
+        phones = pl.col("^(customer_id|phone)$").str.replace(f"^'({PHONE_NUMBER[1:]})", "$1")
+        table.rows.with_columns(defused, percents, prices).with_columns(phones).write_csv(file)
 
 
-def _cautions(result: Result, what: str) -> list[str]:
-    cautions = []
-    if result.pilot_ends_on and what in ("offers", "plan"):
+def _cautions(terms: Terms, entry: ExportEntry) -> list[str]:
+    result, cautions = terms.result, []
+    if result.pilot_ends_on and terms.withheld:
+        cautions.append(_NO_ARMS)
+    elif result.pilot_ends_on and not entry.names_customers:
         cautions.append(
             f"A pilot runs until {result.pilot_ends_on}. Launching these offers would reach its "
-            "control group and spoil it. Until then, use the table mailing or customer-offers."
+            "control group and spoil it. Until then, use the table mailing or customer-offers. "
+            + _NO_ARMS
         )
+    elif entry.launch_list and not terms.launch_list:
+        cautions.append(
+            f"Until the pilot ends on {result.pilot_ends_on}, this is the pilot's list and not the "
+            "launch list, which would reach the control group."
+        )
+    elif result.why_held and not (entry.names_customers or entry.is_checkout):
+        cautions.append(result.why_held)
     if name := scenario_name(result):
         cautions.append(f"These are the offers of the scenario {name}, not of the nightly plan.")
+    if (source := noted_source(entry.to)) not in (None, result.out.resolve()):
+        cautions.append(f"This replaced a live export, which otherwise comes from {source}.")
     return cautions
 
 
-def _why_empty(result: Result, what: str, launch_list: bool) -> str:
-    if not result.run["offers"]:
-        return f"The plan has no offers: {'; '.join(result.why_no_offers()[:3])}."
-    if what == "plan":
-        return "No product gains with one discount that any customer can pick."
-    if launch_list:
-        return "No customer is shown an offer from the launch list."
+def _differences(terms: Terms, entry: ExportEntry) -> list[str]:
+    if not (terms.can_be_compared and (entry.names_customers or entry.is_checkout)):
+        return []
+    checkout, mailed = terms.checkout, terms.customer_offers.height
+    if entry.form == "shopify":
+        checkout = sold_on_shopify(checkout, entry.variants)
+    differing = mailed - terms.honoured_by(checkout).height
+    warning = (
+        f"{differing:,} of the {mailed:,} offers in the mailing differ from the checkout (the "
+        "table plan, or Shopify), or are missing there. If you use both, list both under "
+        "[[exports]]: a run then builds them from the same terms."
+    )
+    return [warning] if differing else []
+
+
+def _why_empty(terms: Terms, entry: ExportEntry) -> str:
+    if terms.withheld and (entry.names_customers or entry.is_checkout):
+        return terms.withheld
+    if terms.launch_list and terms.offers.is_empty():
+        return "The launch list has no product."
+    if terms.offers.is_empty():
+        return f"The plan has no offers: {'; '.join(terms.result.why_no_offers()[:3])}."
+    if entry.is_checkout:
+        return "No product gains, within the budget, with one discount that any customer can pick."
     return (
         "The plan has offers, but no customer is shown one. A pilot's control or budget, declined "
-        "offers or one_discount_per_customer can cause that."
+        "offers, the checkout's terms or one_discount_per_customer can cause that."
     )

@@ -5,20 +5,25 @@ from pathlib import Path
 
 from ..errors import InputError, RunError
 from ..errors.faults import explained
+from ..report.result import read_result
 from ..settings.exports import ExportEntry
-from .export import Export, export_offers
+from .export import Export, write_export
 from .handover import note_source
 
 
-def write_all(out: Path, entries: Sequence[ExportEntry], done: str) -> dict[Path, Export]:
+def write_all(
+    out: Path, entries: Sequence[ExportEntry], done: str, among: Sequence[ExportEntry] = ()
+) -> dict[Path, Export]:
     """Write each export from the live file `out`. One that fails does not hold up the others.
 
-    `done` says what has happened all the same, for the error.
+    `done` says what has happened all the same, for the error. `among` has all the exports that
+    must agree, if only some are written.
     """
     written, failures = {}, []
     for entry in entries:
         try:
-            export = export_offers(out, entry.to, entry.format, entry.table, entry.variants)
+            with read_result(out) as result:
+                export = write_export(result, entry, among or entries)
             note_source(entry.to, out)
         except Exception as error:
             cause = error if isinstance(error, InputError | RunError) else explained(error)

@@ -7,21 +7,33 @@ import polars as pl
 
 from ..report.result import Result, Row
 from ..report.wording import counted, describe_cadence, describe_discount, money
-from .shop_front import LOSES_WHEN_OPEN, describe_left_out, shop_front
 from .variants import VARIANT, VARIANT_NUMBER, read_variants
 
 _MOST_VARIANTS = 250  # Shopify's limit on a list in one call
+_MOST_LISTED = 20
 _NO_ID = "no variant_id in the product file"
 
 
-def selling_plans(
-    result: Result, assumptions: list[str], variants: Path | None, only: pl.DataFrame | None
-) -> dict[str, Any]:
+def sold_on_shopify(checkout: pl.DataFrame, variants: Path | None) -> pl.DataFrame:
+    """Give each product its Shopify `variant`, or a `reason` if it cannot have one of its own."""
+    skus, variant = _with_variants(checkout, variants), pl.col("variant")
+    reasons = {
+        "several Shopify variants have this SKU": pl.col("is_ambiguous"),
+        "variant_id is not a Shopify variant's number or gid": variant.is_null()
+        & pl.col("variant_id").is_not_null(),
+        "shares its variant_id with another SKU": variant.is_duplicated() & variant.is_not_null(),
+    }
+    own = (pl.when(applies).then(pl.lit(text)) for text, applies in reasons.items())
+    return skus.with_columns(reason=pl.coalesce("reason", *own)).drop("numbers", strict=False)
+
+
+def selling_plans(result: Result, assumptions: list[str], checkout: pl.DataFrame) -> dict[str, Any]:
     """Group the SKUs that have the same discount and cadences. Each group is one call to Shopify.
 
     Those without an id are in `groups_by_sku`, to be entered in a subscription app by hand.
     """
-    skus = _with_variants(shop_front(result, only), variants).with_columns(reason=_why_left_out())
+    no_id = pl.when(pl.col("variant").is_null()).then(pl.lit(_NO_ID))
+    skus = checkout.with_columns(reason=pl.coalesce("reason", no_id))
     usable = skus.filter(pl.col("reason").is_null()).with_columns(
         part=pl.int_range(pl.len()).over("discount", "cadences") // _MOST_VARIANTS
     )
@@ -64,14 +76,15 @@ def describe_selling_plans(plans: dict[str, Any]) -> tuple[list[str], list[str]]
     """Return lines that say what the file holds, and a warning if variant ids are missing."""
     groups, by_sku = plans["groups"], plans["groups_by_sku"]
     skus = sum(len(group["skus"]) for group in groups)
+    without_id = [product for group in by_sku for product in group["products"]]
     lines = [
         f"{counted(len(groups), 'selling plan group')} for {counted(skus, 'SKU')} can be sent to "
         f"Shopify. Open to all customers, they gain an estimated "
         f"{money(plans['gain_open_to_all'])} a week.",
-        *describe_left_out(pl.DataFrame(plans["left_out"], schema=["sku", "reason"])),
+        *(f"  {each['sku']}: {_NO_ID}" for each in without_id[:_MOST_LISTED]),
     ]
     lacking = (
-        f"There is no variant id for {counted(sum(len(g['products']) for g in by_sku), 'SKU')}, "
+        f"There is no variant id for {counted(len(without_id), 'SKU')}, "
         "and Shopify's product CSV has none. Enter the plans under groups_by_sku in your "
         "subscription app, or save your store's /products.json?limit=250 and give it as "
         "--variants (in the settings, variants)."
@@ -92,18 +105,6 @@ def _with_variants(skus: pl.DataFrame, variants: Path | None) -> pl.DataFrame:
             is_ambiguous=given.is_null() & (numbers.len() > 1),
         )
     return skus.with_columns(variant=VARIANT + given.str.strip_chars().str.extract(VARIANT_NUMBER))
-
-
-def _why_left_out() -> pl.Expr:
-    variant = pl.col("variant")
-    reasons = {
-        LOSES_WHEN_OPEN: pl.col("gain_open_to_all") <= 0,
-        "several Shopify variants have this SKU": pl.col("is_ambiguous"),
-        _NO_ID: pl.col("variant_id").is_null(),
-        "variant_id is not a Shopify variant's number or gid": variant.is_null(),
-        "shares its variant_id with another SKU": variant.is_duplicated(),
-    }
-    return pl.coalesce(pl.when(applies).then(pl.lit(text)) for text, applies in reasons.items())
 
 
 def _variables(group: Row) -> dict[str, Any]:

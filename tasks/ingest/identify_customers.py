@@ -7,7 +7,7 @@ import polars as pl
 from ..output.erasure import account_name, empty_cache, newly_forgotten
 from ..output.moves import moved
 from ..output.paths import without_scenario
-from ..output.previous import previous_table
+from ..output.previous import empty_table, previous_table
 from ..settings import Settings
 from ..store.steps import run_warnings, step
 from ..store.tables import Table, view
@@ -35,7 +35,7 @@ def identify_customers(inputs: Inputs, settings: Settings) -> Inputs:
 def _accounts(inputs: Inputs, settings: Settings) -> pl.DataFrame:
     """The file's record counts too, since an export may lose or overwrite an old address."""
     if inputs.orders.accounts is None:
-        return previous_table(settings, "customer_accounts").clear()
+        return empty_table("customer_accounts")
     known = inputs.store.write("known_accounts", _on_record(settings, "customer_accounts"))
     tonight = Table("accounts_as_read", query=inputs.orders.accounts)
     return inputs.store.query("ingest/customer_accounts", tonight, known)

@@ -56,6 +56,11 @@ def previous_table(settings: Settings, name: str, moves: Table | None = None) ->
     if settings.out.exists():
         with open_result(settings.out, moves) as connection:
             return connection.sql(f"from {identifier(name)}").pl()
+    return empty_table(name)
+
+
+def empty_table(name: str) -> pl.DataFrame:
+    """Return an output table's columns, without rows."""
     return pl.DataFrame(schema={each.name: _TYPES[each.sql_type] for each in TABLES[name].columns})
 
 

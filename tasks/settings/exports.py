@@ -1,5 +1,6 @@
 """The files that every run hands to the shop."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, Self
 
@@ -23,6 +24,19 @@ class ExportEntry(Section):
         default=None,
         description="For Shopify: a JSON file, or a folder of them, with the variants' ids.",
     )
+    launch_list: bool = Field(
+        default=False, description="The launch list on its own terms, in place of the whole plan."
+    )
+
+    @property
+    def form(self) -> str:
+        """Its format, as given or by the file's ending."""
+        return settle_format(self.to, self.format, self.table, self.variants)
+
+    @property
+    def is_checkout(self) -> bool:
+        """Whether it holds plans that any customer can pick."""
+        return self.table == "plan" or self.form == "shopify"
 
     @property
     def names_customers(self) -> bool:
@@ -33,6 +47,21 @@ class ExportEntry(Section):
     def _can_be_written(self) -> Self:
         settle_format(self.to, self.format, self.table, self.variants)
         return self
+
+
+def mails_the_checkout(entries: Sequence[ExportEntry]) -> bool:
+    """Say whether the whole plan goes both to customers and to a checkout.
+
+    Raises ValueError if customers would be told of one list while the checkout has the other.
+    """
+    mailed = {entry.launch_list for entry in entries if entry.names_customers}
+    sold = {entry.launch_list for entry in entries if entry.is_checkout}
+    if sold and mailed - sold:
+        raise ValueError(
+            "Under [[exports]], customers would be told other terms than the checkout gives. Set "
+            "launch_list alike for the mailing and the plan."
+        )
+    return False in mailed & sold
 
 
 def settle_format(to: Path, form: str | None, table: str, variants: Path | None) -> str:

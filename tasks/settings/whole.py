@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Self
 
-from pydantic import Field, PrivateAttr
+from pydantic import Field, PrivateAttr, model_validator
 
-from .exports import ExportEntry
+from .exports import ExportEntry, mails_the_checkout
 from .feedback import FeedbackSettings
 from .launch import LaunchSettings
 from .planning import CaseSize, LeadTime, OrderInterval
@@ -100,6 +100,14 @@ class Settings(ServingSettings, FeedbackSettings, ReadingSettings, LaunchSetting
     dask: DaskSettings = DaskSettings()
 
     _usual_out: Path | None = PrivateAttr(default=None)
+
+    @model_validator(mode="after")
+    def _on_one_set_of_terms(self) -> Self:
+        """A checkout has one discount for each product, so what is mailed beside it must too."""
+        if mails_the_checkout(self.exports):
+            vars(self)["one_discount_per_sku"] = True
+            self.model_fields_set.add("one_discount_per_sku")
+        return self
 
     @property
     def usual_out(self) -> Path:

@@ -14,6 +14,7 @@ class RankedOffers(StepResult):
 @dataclass(frozen=True)
 class Shortlists(StepResult):
     table: Table
+    not_asked: Table
 
 
 @dataclass(frozen=True)

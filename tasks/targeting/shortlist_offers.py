@@ -9,6 +9,8 @@ from .results import RankedOffers, Shortlists
 def shortlist_offers(
     members: Members, habits: Habits, ranked: RankedOffers, most: int
 ) -> Shortlists:
-    """List each customer's `most` best offers among one shard's SKUs."""
+    """List each customer's `most` best offers among one shard's SKUs, and who is not asked."""
     store, tables = members.store, (members.customer_segments, habits.answered, ranked.table)
-    return Shortlists(store, store.build_large("targeting/shortlists", *tables, most=most))
+    best = store.build_large("targeting/shortlists", *tables, most=most)
+    not_asked = habits.answered.read().sort("sku", "customer_id")
+    return Shortlists(store, best, store.write("not_asked", not_asked))

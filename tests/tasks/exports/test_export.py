@@ -120,10 +120,10 @@ def test_the_plan_has_one_row_for_each_product_that_gains_when_open_to_all(edite
     assert "  sku0: does not gain when any customer can pick the plan" in written.lines
 
 
-def test_the_launch_list_alone_can_be_exported(edited, tmp_path):
+def test_a_result_from_before_launch_offers_mails_its_list_and_sells_none(edited, tmp_path):
     out = edited(
-        """delete from launch_offers;
-        insert into launch_offers from subscription_offers where sku = 'sku1'"""
+        """update runs set settings = json_merge_patch(settings, '{"launch_products": null}');
+        update subscription_offers set pays_in_every_case = sku = 'sku1'"""
     )
     export_offers(out, to := tmp_path / "mailing.parquet", what="mailing", launch_list=True)
     mailing = pl.read_parquet(to)
@@ -131,6 +131,8 @@ def test_the_launch_list_alone_can_be_exported(edited, tmp_path):
 
     assert asked["rank"].max() > 1 and set(mailing["customer_id"]) == set(asked["customer_id"])
     assert (set(mailing["offer_1_sku"]), set(mailing["offer_2_sku"])) == ({"sku1"}, {None})
+    with pytest.raises(InputError, match="Run `subplan run` again"):
+        export_offers(out, tmp_path / "plan.csv", what="plan", launch_list=True)
 
 
 def test_only_a_file_of_the_same_kind_is_replaced(shop, tmp_path):

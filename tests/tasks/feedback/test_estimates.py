@@ -10,7 +10,14 @@ from scipy import stats
 
 from subplan.model.feedback.churn import monthly_churn
 from subplan.model.feedback.take_up_fit import fit_take_up
-from subplan.model.feedback.trial import compare, effect_ratio, error_rate_at, shares
+from subplan.model.feedback.trial import (
+    compare,
+    detectable_effects,
+    effect_ratio,
+    error_rate_at,
+    shares,
+    shortfall,
+)
 from subplan.model.offers.worth import acceptance
 
 both_shops = pytest.mark.parametrize("truth", [KEEN, WARY], ids=["keen", "wary"])
@@ -123,6 +130,21 @@ def test_all_looks_together_spend_five_percent():
 
 def test_no_true_effect_is_reported_as_one_about_five_percent_of_the_time():
     assert 0.02 <= np.mean([draws.false_alarm(seed) for seed in range(200)]) <= 0.08
+
+
+def test_a_pilot_made_larger_by_its_shortfall_can_detect_what_it_expects():
+    random = np.random.default_rng(0)
+
+    def detectable(counts):
+        arm = np.repeat(np.arange(len(counts)), counts)
+        outcome, before = random.normal(size=len(arm)), random.normal(size=(len(arm), 1))
+        return detectable_effects(arm, outcome, before, 0.045)
+
+    counts, expected = np.array([800, 400, 400, 400]), np.array([0.05, -0.02, 0])
+    times = shortfall(counts, expected, detectable(counts))
+    assert times[0] < times[1] < times[2] == np.inf
+    # A lone arm needs no allowance for its rivals, so it does a little better.
+    assert 0.04 < detectable([round(1000 * times[0])] * 2)[0] <= 0.05
 
 
 def test_the_detectable_effect_is_found_four_times_in_five():
