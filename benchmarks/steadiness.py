@@ -21,7 +21,8 @@ TONIGHT = """
         (
             select count(*) from subscription_offers
             where buy_probability * cadence_weeks not between 0.5 and 1
-        ) as in_slack
+        ) as in_slack,
+        (select list(distinct concat(sku, ' at ', discount)) from launch_offers) as listed
 """
 
 
@@ -32,7 +33,8 @@ def planned(out: Path, count: int, **changes: object) -> pl.DataFrame:
         plan_demo(out, AS_OF - timedelta(days=days_back), **changes)
         with open_result(out) as result:
             nights.append(result.sql(TONIGHT).pl())
-    return pl.concat(nights[1:])
+    listed = pl.col("listed")
+    return pl.concat(nights).with_columns(new=listed.list.set_difference(listed.shift()))[1:]
 
 
 def main() -> int:
@@ -44,6 +46,8 @@ def main() -> int:
         print(
             f"{label}: {changed.mean():.2%} of offers change a night, at most {changed.max():.2%}"
         )
+        new, listed = (nights[name].list.len().mean() for name in ("new", "listed"))
+        print(f"  {new:.1f} of {listed:.1f} products are new to the launch list, or on new terms")
     cost = kept["forgone"].sum() / (kept["gain"] + kept["forgone"]).sum()
     print(f"Keeping offers forgoes {cost:.2%} of the best gain on each night's menu")
     more = kept["gain"].tail(FRESH_NIGHTS).sum() / fresh["gain"].sum() - 1
