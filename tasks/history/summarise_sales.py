@@ -3,6 +3,7 @@
 from ...sql import WEEKS_PER_BLOCK
 from ..ingest.results import Inputs
 from ..store.steps import step
+from ..store.tables import Constants
 from .results import SalesTables
 
 
@@ -11,7 +12,7 @@ def summarise_sales(inputs: Inputs) -> SalesTables:
     """Sum the order lines by customer, by day and by week."""
     store, periods, orders = inputs.store, inputs.subscription_periods, inputs.orders
     has_deliveries = orders.marks_deliveries or periods.rows > 0
-    constant_in_pairs, constant_in_days = _constants(inputs, has_deliveries)
+    constant_in_pairs, constant_in_days, constant_in_weeks = _constants(inputs, has_deliveries)
     daily = store.build_large(
         "history/sales/daily_sales",
         inputs.sales,
@@ -32,7 +33,7 @@ def summarise_sales(inputs: Inputs) -> SalesTables:
         "history/sales/delivery_rhythms", inputs.sales, has_deliveries=has_deliveries
     )
     weekly = store.build_large(
-        "history/sales/weekly_sales", daily, purchases, has_deliveries=has_deliveries
+        "history/sales/weekly_sales", daily, purchases, constants=constant_in_weeks
     )
     subscribers = store.build("history/sales/subscribers", periods, weekly, purchases)
     corrections = store.build_large(
@@ -43,15 +44,20 @@ def summarise_sales(inputs: Inputs) -> SalesTables:
     )
 
 
-def _constants(inputs: Inputs, has_deliveries: bool) -> tuple[dict[str, int], dict[str, int]]:
-    """The columns of `purchases` and of `daily_sales` for which this shop has no use."""
-    pairs: dict[str, int] = {"block": 0} if inputs.store.weeks <= WEEKS_PER_BLOCK else {}
-    days: dict[str, int] = {} if inputs.orders.has_costs else {"cost": 0, "costed_units": 0}
+def _constants(inputs: Inputs, has_deliveries: bool) -> tuple[Constants, Constants, Constants]:
+    """The columns of `purchases`, `daily_sales` and `weekly_sales` that this shop cannot fill."""
+    pairs = {"block": 0} if inputs.store.weeks <= WEEKS_PER_BLOCK else {}
+    days, weeks = {}, {}
+    if not inputs.orders.has_costs:
+        days |= {"cost": 0, "costed_units": 0}
+        weeks |= {"unit_cost": None}
     if not has_deliveries:
         pairs |= {"delivered": 0, "delivered_units": 0}
         days |= {"is_delivery": False}
+        weeks |= {"delivery_price": None}
     if not inputs.orders.has_delivery_dates:
         days |= {"notice_days": 0}
     if not inputs.orders.marks_promotions:
         days |= {"promotion_discount": 0}
-    return pairs, days
+        weeks |= {"marked_down": None}
+    return pairs, days, weeks

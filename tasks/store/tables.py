@@ -18,6 +18,7 @@ from .pool import borrowed
 from .sharing import make_folder, share
 from .writing import write_parquet
 
+Constants = Mapping[str, int | None]
 WHOLE = "all"
 # The whole numbers that a table may store in place of its identifiers.
 KEYS = {"sku": "sku_key", "customer_id": "customer_key"}
@@ -48,8 +49,8 @@ class Table:
     columns: tuple[str, ...] = ()
     # The tables that say which identifier each key stands for.
     keys: tuple["Table", ...] = ()
-    # Columns that the files leave out, since they are 0 or false in every row.
-    constants: tuple[tuple[str, int], ...] = ()
+    # Columns that the files leave out, since they are 0, false or a missing number in every row.
+    constants: tuple[tuple[str, int | None], ...] = ()
     # The size of a query's result, where that is known without running it.
     query_rows: int = 0
 
@@ -90,7 +91,10 @@ class Table:
     def stored(self) -> str:
         """The query for the rows in its files."""
         paths = ", ".join(literal(exact_path(file)) for file in self.files)
-        constants = "".join(f"{value} as {name}, " for name, value in self.constants)
+        constants = "".join(
+            f"{'null::double' if value is None else value} as {name}, "
+            for name, value in self.constants
+        )
         return f"select {constants}* from read_parquet([{paths}], hive_partitioning = false)"
 
     def expose(
@@ -148,7 +152,7 @@ class Store:
         statement: str,
         /,
         *inputs: Table,
-        constants: Mapping[str, int] | None = None,
+        constants: Constants | None = None,
         is_sorted: bool = False,
         **parameters: Any,
     ) -> Table:
@@ -176,7 +180,7 @@ class Store:
         statement: str,
         parameters: dict[str, Any],
         options: str,
-        constants: Mapping[str, int],
+        constants: Constants,
     ) -> Table:
         name, rows = Path(statement).name, sql.statement(statement)
         if constants:

@@ -1,33 +1,25 @@
 -- One row per SKU and week with sales. "Own" figures leave out subscription deliveries, and
--- own_buyers also guests. Without $has_deliveries, DuckDB drops the sums that repeat others.
-with recursive patterns as (
+-- own_buyers also guests.
+with patterns as (
     select
         sku_key,
         block,
         bought,
-        bought | delivered as unseen,
+        delivered,
         count(*) as customers
     from purchases
-    group by all
-    union all
-    -- Each round drops the newest week. Most buyers have only one, so few rows go round again.
-    select
-        sku_key,
-        block,
-        bought,
-        unseen & (unseen - 1) as unseen,
-        customers
-    from patterns
-    where bit_count(unseen) > 1
+    group by sku_key, block, bought, delivered
 ),
 
 known_buyers as (
     select
-        sku_key,
-        block::integer * weeks_per_block() + newest_of(unseen) as age,
-        sum(customers) as buyers,
-        sum(if(bought & unseen & -unseen = 0, 0, customers)) as own_buyers
+        patterns.sku_key,
+        patterns.block::integer * weeks_per_block() + bits.bit as age,
+        sum(patterns.customers) as buyers,
+        sum(patterns.customers * ((patterns.bought >> bits.bit) & 1)) as own_buyers
     from patterns
+    inner join range(weeks_per_block()) as bits (bit)
+        on ((patterns.bought | patterns.delivered) >> bits.bit) & 1 = 1
     group by all
 ),
 
@@ -38,18 +30,18 @@ weeks as (
         exact_sum(units) as units,
         sum(guest_lines) as guest_lines,
         bool_or(sold_by_weight) as sold_by_weight,
-        exact_sum(if($has_deliveries and is_delivery, 0, units)) as own_units,
+        exact_sum(if(is_delivery, 0, units)) as own_units,
         exact_sum(guest_units) as guest_units,
-        exact_sum(if($has_deliveries and is_delivery, 0, revenue))
-        / nullif(exact_sum(if($has_deliveries and is_delivery, 0, priced_units)), 0) as price,
-        exact_sum(if($has_deliveries and is_delivery, 0, promotion_discount)) / nullif(
-            exact_sum(if($has_deliveries and is_delivery, 0, revenue + promotion_discount)), 0
+        exact_sum(if(is_delivery, 0, revenue))
+        / nullif(exact_sum(if(is_delivery, 0, priced_units)), 0) as price,
+        nullif(exact_sum(if(is_delivery, 0, promotion_discount)), 0) / nullif(
+            exact_sum(if(is_delivery, 0, revenue + promotion_discount)), 0
         ) as marked_down,
         bit_or(1 << (6 - (leaves_on - notice_days::integer - week_start_of(age))))::integer
             as days_sold,
         exact_sum(cost) / nullif(exact_sum(costed_units), 0) as unit_cost,
-        exact_sum(if($has_deliveries and is_delivery, revenue, 0))
-        / nullif(exact_sum(if($has_deliveries and is_delivery, priced_units, 0)), 0)
+        exact_sum(if(is_delivery, revenue, 0))
+        / nullif(exact_sum(if(is_delivery, priced_units, 0)), 0)
             as delivery_price
     from daily_sales
     group by sku_key, age

@@ -59,7 +59,6 @@ def test_a_week_counts_a_customer_once_and_each_line_of_a_guest(run_sql):
     daily = run_sql("history/sales/daily_sales", EVERYTHING, weeks=70, sales=sales)
     rows = run_sql(
         "history/sales/weekly_sales",
-        {"has_deliveries": True},
         weeks=70,
         daily_sales=daily,
         purchases=purchases,

@@ -19,7 +19,8 @@ def test_columns_left_out_as_constant_are_what_their_queries_give(tmp_path):
         marks_promotions=True,
         **yes,
     )
-    for short, full in (sales.purchases, purchases), (sales.daily, daily):
+    weekly = store.build_large("history/sales/weekly_sales", daily, purchases)
+    for short, full in (sales.purchases, purchases), (sales.daily, daily), (sales.weekly, weekly):
         assert short.constants
         loosely = {"check_row_order": False, "check_column_order": False, "check_dtypes": False}
         assert_frame_equal(short.read(), full.read(), **loosely)
