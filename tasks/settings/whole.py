@@ -89,13 +89,13 @@ class Settings(ServingSettings, FeedbackSettings, ReadingSettings, LaunchSetting
     memory_limit: str | None = Field(
         default=None,
         pattern=r"^\d+(\.\d+)? ?[KMGTkmgt][Ii]?[Bb]$",
-        description="A query's memory, such as 4GB; beyond it, DuckDB spills to disk. "
-        "80% of the machine's if unset.",
+        description="Memory for all of a run's queries together, such as 4GB; beyond it, DuckDB "
+        "spills to disk. 80% of the machine's if unset.",
     )
     work_dir: Path | None = Field(
         default=None,
         description="Folder for intermediate files. Beside `out` if unset; with Dask, storage "
-        "that all workers see under the same path.",
+        "that all workers see under the same path, and whose group their users belong to.",
     )
     dask: DaskSettings = DaskSettings()
 
