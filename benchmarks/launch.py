@@ -70,7 +70,8 @@ def cases(values: dict[str, Any], origin: int, folder: Path) -> Iterator[Case]:
                 "best sellers at 5%": open_offers(menu, 0.05 * is_best_seller),
             }
             members = [each for each in run.results() if isinstance(each, Members)][-1]
-            replayed = members, shop.inputs, history.weeks, history.described
+            shelves = demand.shelves and demand.shelves.read()
+            replayed = members, shop.inputs, history.weeks, history.described, shelves
             yield Case(not changes, assortment, policies, replayed)
 
 

@@ -8,6 +8,7 @@ from ..tasks.backtest.check_forecasts import check_forecasts
 from ..tasks.demand.count_habits import count_habits
 from ..tasks.demand.estimate_buying_probabilities import estimate_buying_probabilities
 from ..tasks.demand.forecast_demand import forecast_demand
+from ..tasks.demand.lay_out_shelves import lay_out_shelves
 from ..tasks.demand.results import DemandTables, Habits, Members
 from ..tasks.demand.run_shelves import run_shelves
 from ..tasks.demand.segment_customers import segment_customers
@@ -36,6 +37,7 @@ from ..tasks.ingest.results import Inputs, PreviousRun
 from ..tasks.offers.apply_shop_rules import apply_shop_rules
 from ..tasks.offers.choose_launch_list import choose_launch_list
 from ..tasks.offers.compare_service_levels import compare_service_levels
+from ..tasks.offers.plan_warehouses import plan_warehouses
 from ..tasks.offers.results import (
     FeasibleOffers,
     LaunchOffers,
@@ -155,7 +157,11 @@ def estimate_demand(run: Schedule, shop: Shop, history: SalesHistory, model: Mod
     probabilities = run(estimate_buying_probabilities, habits, model)
     readout = run(read_out_pilots, inputs, skus, shop.pilots, model.settings)
     assumptions = run(settle_assumptions, inputs, sales, weeks, skus, probabilities, readout, model)
-    demand = run(run_shelves, run(split_demand, forecast, probabilities, assumptions, model), model)
+    demand = run(split_demand, forecast, probabilities, assumptions, model)
+    # Only warehouses have to wait for the segments' members.
+    buyers = members if inputs.orders.has_warehouses else None
+    layout = run(lay_out_shelves, inputs, skus, forecast, buyers, model)
+    demand = run(run_shelves, demand, layout, model)
     if draft:
         run(check_forecasts, skus, weeks, probabilities, model)
         run(compare_service_levels, demand, model)
@@ -216,6 +222,8 @@ def publish_plan(
     assert draft is not None
     run(assemble_tables, shop.inputs, shop.previous, *figures, settings)
     exports = run(choose_exports, shop.inputs, settings).entries if settings.exports else []
+    if estimates.demand.warehouse_sales:
+        run(plan_warehouses, estimates.demand, offers.valued)
     checked = run(check_tables, settings, draft, *run.results())
     summary = run(write_report, run(publish, checked, draft, settings))
     return run(write_exports, summary, exports) if exports else summary

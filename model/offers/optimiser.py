@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Integers, ratio
 from ..stock.market import Market
 from .joint_search import Choices, search
-from .worth import Behaviour, Offers, full_take_up_terms
+from .worth import Behaviour, Offers, certainty, full_take_up_terms
 
 # Options valued at once: enough to keep NumPy busy, few enough to stay in the processor's cache.
 _CELLS_PER_CHUNK = 400_000
@@ -140,10 +140,11 @@ def _solve(
     allowed = affordable[:, rungs, None] & np.take_along_axis(fits, fitting, axis=1)[:, None, :]
     payoff[~allowed] = -np.inf
 
+    known = share * certainty(market, behaviour.extra_volume_share, segment, cadence)
     pools, local_pool = np.unique(pool, return_inverse=True)
     choices = Choices(
         payoff=np.column_stack([for_no_offer, payoff.reshape(len(rows), -1)]),
-        share=np.column_stack([np.zeros(len(rows)), share.reshape(len(rows), -1)]),
+        share=np.column_stack([np.zeros(len(rows)), known.reshape(len(rows), -1)]),
         pool=local_pool,
         segment_variance=demand.own_variance[rows],
         segment_mean=demand.segment_mean[rows],

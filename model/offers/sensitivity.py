@@ -8,7 +8,15 @@ from ..arrays import Floats, Integers
 from ..demand.pools import sigma_of
 from ..stock.market import Market
 from .optimiser import Menu, max_discount
-from .worth import WEEKS_PER_MONTH, Behaviour, Offers, evaluate, full_take_up_terms, savings
+from .worth import (
+    WEEKS_PER_MONTH,
+    Behaviour,
+    Offers,
+    certainty,
+    evaluate,
+    full_take_up_terms,
+    savings,
+)
 
 
 def gain_at_volume(
@@ -21,10 +29,16 @@ def gain_at_volume(
 def break_even_volume(market: Market, behaviour: Behaviour, offers: Offers) -> Floats:
     """The least `extra_volume_share` at which each offer pays; 0 if it needs none.
 
-    Gain is linear in the share, so two points fix it.
+    Gain is linear in the share, so two points fix it. Late skips bend it, and take more steps.
     """
     without, full = (gain_at_volume(market, behaviour, offers, share) for share in (0.0, 1.0))
-    return np.clip(-without / np.maximum(full - without, 1e-300), 0, 1)
+    if market.late_skips is None:
+        return np.clip(-without / np.maximum(full - without, 1e-300), 0, 1)
+    between = (gain_at_volume(market, behaviour, offers, step / 10) for step in range(1, 10))
+    gains = np.array([without, *between, full])
+    # The part of each step that passes before the gain first reaches zero.
+    best = np.maximum.accumulate(gains, axis=0)
+    return np.clip(-best[:-1] / np.maximum(np.diff(best, axis=0), 1e-300), 0, 1).mean(axis=0)
 
 
 def gain_over_term(
@@ -35,7 +49,7 @@ def gain_over_term(
     staying = (1 - monthly_churn) ** (np.arange(term_weeks) / WEEKS_PER_MONTH)
     total = staying.sum() * (intake.volume_gain - intake.discount_cost)
     for share, weeks in zip(*np.unique(staying, return_counts=True), strict=True):
-        total += weeks * savings(market, intake.take_up * share)
+        total += weeks * savings(market, intake.known * share)
     return total
 
 
@@ -56,22 +70,22 @@ def open_to_all(offers: Offers, product: Integers, menu: Menu) -> Offers:
 def best_addition(market: Market, behaviour: Behaviour, menu: Menu, offers: Offers) -> Floats:
     """For each segment without an offer, the most that giving it one would add to the rest."""
     demand = market.demand
-    known = evaluate(market, behaviour, offers).take_up
+    known = evaluate(market, behaviour, offers).known
     segment, slot = np.nonzero(menu.fits & ~offers.made[:, None])
     pool, cadence = demand.pool[segment], menu.cadences[slot]
     variance, mean = (each[pool] for each in demand.unknown(known))
     sigma, room = demand.sigma_given(known)[pool], max_discount(market)[pool]
     gamma, power, volume = market.gamma[pool], market.elasticity[pool], behaviour.extra_volume_share
 
-    best = np.zeros(len(known))
+    best, sure = np.zeros(len(known)), certainty(market, volume, segment, cadence)
     ladder = np.geomspace(1e-5, 1, 60) if menu.discounts is None else menu.discounts
     for discount in ladder[ladder <= room.max(initial=0) + 1e-12]:
         allowed = (discount <= room + 1e-12) & menu.shows(segment, discount)
         share = allowed * behaviour.take_up(demand, segment, discount, cadence)
         extra_margin, given_away = full_take_up_terms(market, volume, segment, discount, cadence)
         left = sigma_of(
-            variance - share * demand.own_variance[segment],
-            mean - share * demand.segment_mean[segment],
+            variance - share * sure * demand.own_variance[segment],
+            mean - share * sure * demand.segment_mean[segment],
             demand.swing[pool],
         )
         saving = gamma * (sigma**power - left**power)

@@ -63,6 +63,7 @@ class Outcome:
     """What offers bring, per segment and week. A pool's gain is the sum of its segments'."""
 
     take_up: Floats
+    known: Floats  # the share of the segment's uncertainty that the subscriptions remove
     volume_gain: Floats
     discount_cost: Floats
     uncertainty_saving: Floats
@@ -146,6 +147,26 @@ def full_take_up_terms(
     return units * extra * (price - market.cost[pool]), units * price * given
 
 
+def certainty(
+    market: Market, extra_volume_share: float, segment: Integers, cadence: Integers
+) -> Floats | float:
+    """Return how much of a customer's uncertainty their subscription takes off the shelves.
+
+    That is all of it, weighed by the warehouses that serve them, unless they can skip late. They
+    take a delivery with the chance `q = kπ + e(1 - kπ)`, which has the variance `q(1-q)/k` a week.
+    """
+    demand = market.demand
+    relief = market.relief[segment] if isinstance(market.relief, np.ndarray) else market.relief
+    if market.late_skips is None:
+        return relief
+    skipped = (1 - extra_volume_share) * np.maximum(
+        1 - cadence * demand.buy_probability[segment], 0
+    )
+    variance = (demand.customers * demand.units**2)[segment] * skipped * (1 - skipped) / cadence
+    left = market.late_skips[demand.pool[segment]] * ratio(variance, demand.own_variance[segment])
+    return relief * np.maximum(1 - left, 0)
+
+
 def evaluate(
     market: Market, behaviour: Behaviour, offers: Offers, share: Floats | None = None
 ) -> Outcome:
@@ -157,16 +178,18 @@ def evaluate(
     extra_margin, given_away = full_take_up_terms(
         market, behaviour.extra_volume_share, segment, offers.discount, offers.cadence
     )
+    known = share * certainty(market, behaviour.extra_volume_share, segment, offers.cadence)
     return Outcome(
         take_up=share,
+        known=known,
         volume_gain=share * extra_margin,
         discount_cost=share * given_away,
-        uncertainty_saving=savings(market, share),
+        uncertainty_saving=savings(market, known),
     )
 
 
 def savings(market: Market, share: Floats) -> Floats:
-    """Return the uncertainty cost that each segment saves when this `share` of it subscribes.
+    """Return the uncertainty cost that each segment saves when this `share` of it is known.
 
     Segments that share a stock split its saving by the variance that each removes.
     """

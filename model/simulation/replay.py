@@ -18,9 +18,9 @@ _SETTLING_WEEKS = 4
 
 @dataclass(frozen=True)
 class Purchases:
-    """One entry per SKU, customer and day."""
+    """One entry per shelf, customer and day."""
 
-    sku: Integers
+    shelf: Integers
     day: Integers
     units: Floats
     buyers: Floats  # 1 for a customer's first purchase of the week
@@ -32,7 +32,11 @@ class Purchases:
 
 @dataclass(frozen=True)
 class Replay:
-    """A shop's real purchases and shelves, a row per SKU. The weeks from `origin` on count."""
+    """A shop's real purchases and its shelves: one for each SKU in each warehouse.
+
+    `promotions` and `bulk` have a row per SKU, and the last seven arrays a value per shelf. The
+    weeks from `origin` on count.
+    """
 
     unknown: Purchases
     known: Purchases  # today's subscribers, and orders placed far enough ahead
@@ -40,10 +44,13 @@ class Replay:
     bulk: Floats
     is_open: Flags
     origin: int
+    sku: Integers
+    is_stocked: Flags
     life: Integers
     order_every: Integers
     lead: Integers
     service_level: Floats
+    case: Floats
 
     def run(self, subscribed: Purchases) -> tuple[Floats, Floats]:
         """Return the units wasted and lost by SKU and week, if `subscribed` is known ahead."""
@@ -54,22 +61,38 @@ class Replay:
         this_week, next_week, lump = self._forecast(unknown, buyers)
         waste, lost = np.zeros_like(unknown[:, first:]), np.zeros_like(unknown[:, first:])
         rhythms = np.column_stack([self.life, self.order_every, self.lead])
-        for rhythm in np.unique(rhythms, axis=0):
-            own = (rhythms == rhythm).all(axis=1)
+        for rhythm in np.unique(rhythms[self.is_stocked], axis=0):
+            own = (rhythms == rhythm).all(axis=1) & self.is_stocked
             life, order_every, lead = rhythm.tolist()
             weeks = this_week[:, own], next_week[:, own]
             outlook = self._outlook(*weeks, lump[own], first, lead + order_every)
             demand = unknown[own, first:], (self._known + ahead)[own, first:]
             waste[own], lost[own] = run_stockroom(
-                *demand, outlook, self.service_level[own], life, order_every, lead
+                *demand, outlook, self.service_level[own], life, order_every, lead, self.case[own]
             )
         replayed = slice(7 * self.origin - first, None)
-        return _weekly(waste[:, replayed]), _weekly(lost[:, replayed])
+        return self._by_sku(waste[:, replayed]), self._by_sku(lost[:, replayed])
 
     @property
     def demand(self) -> Floats:
         """The units that customers wanted, by SKU and replayed week."""
-        return _weekly(self._units + self._known)[:, self.origin :]
+        return self._by_sku(self._units + self._known)[:, self.origin :]
+
+    def _by_sku(self, daily: Floats) -> Floats:
+        weekly = np.zeros((len(self.bulk), daily.shape[1] // 7))
+        np.add.at(weekly, self.sku, _weekly(daily))
+        return weekly
+
+    @cached_property
+    def _bulk(self) -> Floats:
+        """A SKU's bulk order is taken to be on the shelf that sold most in its week."""
+        units, most = _weekly(self._units)[:, self.is_open], np.zeros_like(self.bulk)
+        np.maximum.at(most, self.sku, units)
+        return self.bulk[self.sku] * (units == most[self.sku])
+
+    @cached_property
+    def _promotions(self) -> Sales:
+        return self.promotions.of(self.sku)
 
     @cached_property
     def _units(self) -> Floats:
@@ -94,17 +117,17 @@ class Replay:
         return fit_weights(before, float(np.median(self.service_level)))
 
     def _daily(self, purchases: Purchases, values: Floats) -> Floats:
-        skus, days = len(self.life), 7 * len(self.is_open)
-        cells = np.bincount(purchases.sku * days + purchases.day, values, skus * days)
-        return cells.reshape(skus, days).astype(float)
+        shelves, days = len(self.sku), 7 * len(self.is_open)
+        cells = np.bincount(purchases.shelf * days + purchases.day, values, shelves * days)
+        return cells.reshape(shelves, days).astype(float)
 
     def _sales(self, daily: Floats, buyers: Floats) -> Sales:
-        units = np.maximum(_weekly(daily)[:, self.is_open] - self.bulk, 0)
+        units = np.maximum(_weekly(daily)[:, self.is_open] - self._bulk, 0)
         buyers = np.where(units > 0, np.maximum(buyers[:, self.is_open], 1), 0)
-        return replace(self.promotions, units=units, buyers=buyers)
+        return replace(self._promotions, units=units, buyers=buyers)
 
     def _forecast(self, daily: Floats, buyers: Floats) -> tuple[Floats, Floats, Floats]:
-        """Mean and variance × SKU × week, for that week and the next, and a day's dispersion."""
+        """Mean and variance × shelf × week, for that week and the next, and a day's dispersion."""
         both = np.zeros((2, 2, len(daily), len(self.is_open)))
         for slot, each in zip(
             both, two_weeks_ahead(self._sales(daily, buyers), self._weights), strict=True
@@ -113,7 +136,7 @@ class Replay:
         past = daily[:, : 7 * self.origin].reshape(len(daily), -1, 7)[
             :, self.is_open[: self.origin]
         ]
-        past = past * (self.bulk[:, : past.shape[1], None] == 0)
+        past = past * (self._bulk[:, : past.shape[1], None] == 0)
         scatter = ((past - past.sum(axis=2, keepdims=True) * self._weekdays) ** 2).sum(axis=(1, 2))
         lump = ratio(scatter, past.sum(axis=(1, 2)) * (1 - self._weekdays @ self._weekdays), 1.0)
         return both[0], both[1], lump

@@ -19,14 +19,15 @@ class Losses:
     lost: Floats
     waste_elasticity: Floats
     lost_elasticity: Floats
+    fixed_waste: Floats | float = 0.0  # the part of `waste` that does not, as when cases force it
 
 
 @dataclass(frozen=True)
 class Market:
     """Pools of demand with their prices, costs and shelves. Money is per week.
 
-    Every array, given or derived, has one value per pool of `demand`. The uncertainty cost is
-    `γσᵏ`. Without a `shelf`, it is the weekly newsvendor's, and `k` is 1.
+    An array has one value per pool of `demand`, unless it says otherwise. The uncertainty cost is
+    `γσᵏ` and that of any fixed waste. Without a `shelf`, it is the newsvendor's, and `k` is 1.
     """
 
     demand: Demand
@@ -39,6 +40,10 @@ class Market:
     promoted_share: Floats | None = None  # of weeks, in which the shelf price is lower
     promotion_cut: Floats | None = None  # by this share
     habit_variance: Floats | None = None  # of `π` within each segment, not pool
+    # Per segment: what knowing its demand saves, against demand from all warehouses alike.
+    relief: Floats | float = 1.0
+    # How much of the variance of skips stays unknown, for each part of a purchase's that is.
+    late_skips: Floats | None = None
 
     @cached_property
     def losses(self) -> Losses:
@@ -84,27 +89,35 @@ class Market:
 
     @property
     def uncertainty_cost(self) -> Floats:
-        """The profit that waste and lost sales take: `γσᵏ`."""
-        return self.gamma * self.demand.sigma**self.elasticity
+        """The profit that waste and lost sales take."""
+        return self._removable_cost + self.losses.fixed_waste * (self.cost - self.salvage)
 
     def saving(self, variance_removed: Floats) -> Floats:
         """The fall in the uncertainty cost. This form loses no digits when little is removed."""
         removed = np.minimum(ratio(variance_removed, self.demand.sigma**2), 1)
         with np.errstate(divide="ignore"):
-            return -self.uncertainty_cost * np.expm1(self.elasticity / 2 * np.log1p(-removed))
+            return -self._removable_cost * np.expm1(self.elasticity / 2 * np.log1p(-removed))
 
     def waste_given(self, known_share: Floats | float) -> Floats:
         """Return the units wasted a week once this share of each segment is known in advance."""
         left = ratio(self.demand.sigma_given(known_share), self.demand.sigma)
-        return self.losses.waste * left**self.losses.waste_elasticity
+        return self.losses.fixed_waste + self._removable_waste * left**self.losses.waste_elasticity
 
     def adi_value(self, response_share: Floats | float) -> Floats:
         """What it is worth when a share `β` of last week's buyers say if they will buy again."""
         demand = self.demand
-        removed = demand.variance_removed(demand.buy_probability * response_share)
+        removed = demand.variance_removed(demand.buy_probability * response_share * self.relief)
         return self.saving(demand.total(removed))
+
+    @cached_property
+    def _removable_cost(self) -> Floats:
+        return self.gamma * self.demand.sigma**self.elasticity
+
+    @cached_property
+    def _removable_waste(self) -> Floats:
+        return np.maximum(self.losses.waste - self.losses.fixed_waste, 0)
 
     @cached_property
     def _shelf_costs(self) -> tuple[Floats, Floats]:
         margin = np.maximum(self.price - self.cost, 0)
-        return self.losses.waste * (self.cost - self.salvage), self.losses.lost * margin
+        return self._removable_waste * (self.cost - self.salvage), self.losses.lost * margin

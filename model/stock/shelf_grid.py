@@ -4,13 +4,13 @@ The shelf depends on a SKU only through ratios, so alike SKUs share the points o
 points that some SKU needs are run. The result is smooth, and the same in any batch or order.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import scipy
 
-from ..arrays import Floats, Integers, ratio
+from ..arrays import Flags, Floats, Integers, ratio
 from .shelf import Traffic, shelf_losses
 
 _SPREADS = np.geomspace(1 / 256, 4, 21)
@@ -39,6 +39,11 @@ class Shelves:
     service_level: Floats
     weekdays: tuple[float, ...]
     case: Floats | float = 0.0  # units; 0 where any amount can be ordered
+
+    def where(self, chosen: Flags) -> "Shelves":
+        """Keep the `chosen` shelves."""
+        arrays = {name: each for name, each in vars(self).items() if isinstance(each, np.ndarray)}
+        return replace(self, **{name: each[chosen] for name, each in arrays.items()})
 
 
 def expected_losses(shelves: Shelves, known_steps: tuple[float, ...] = (0.0,)) -> Floats:

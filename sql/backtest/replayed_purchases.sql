@@ -1,5 +1,5 @@
--- One row per replayed SKU, customer and day on which it left the shelf, with the customer's
--- segment at the origin. Guests share a row.
+-- One row per replayed SKU, warehouse, customer and day on which it left the shelf, with the
+-- customer's segment at the origin. Guests share a row.
 with days as (
     select
         replayed.row,
@@ -7,6 +7,7 @@ with days as (
         sales.customer_id,
         sales.leaves_on - getvariable('first_day') as day,
         sales.is_delivery,
+        sales.warehouse,
         least(sales.notice_days / replayed.horizon, 1) as notice,
         exact_sum(sales.quantity) as units,
         exact_sum(sales.revenue) as revenue,
@@ -20,6 +21,7 @@ with days as (
 select
     days.row::bigint as row,
     days.day::bigint as day,
+    days.warehouse,
     days.units,
     days.revenue,
     days.is_delivery,
@@ -34,7 +36,7 @@ from days
 left join members on days.sku = members.sku and days.customer_id = members.customer_id
 window
     week as (
-        partition by days.row, days.customer_id, days.day // 7, days.is_delivery
+        partition by days.row, days.customer_id, days.day // 7, days.is_delivery, days.warehouse
         order by days.day, days.notice
     )
-order by pair, days.day, days.is_delivery, days.notice
+order by pair, days.day, days.is_delivery, days.notice, days.warehouse

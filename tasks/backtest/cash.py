@@ -67,6 +67,7 @@ class Till:
         return {
             "before_discounts": sold * margin - waste * (cost - salvage),
             "discount_cost": self._discounts(subscribed, discount),
+            "uncertainty_cost": lost * np.maximum(margin, 0) + waste * (cost - salvage),
             "waste": waste,
             "bought": sold + waste,
         }
@@ -75,12 +76,12 @@ class Till:
         """In a promotion, subscribers pay the lower of its price and their own."""
         chosen = subscribed & (self.purchases.day >= 7 * self.replay.origin)
         bought, off = self.purchases.where(chosen), discount[self.cell[chosen]]
-        week = bought.day // 7 - self.replay.origin
-        regular = bought.units * self._net_price[bought.sku]
-        paid = self.revenue[chosen] / (1 + numbers(self.skus, "tax_rate")[bought.sku])
+        sku, week = self.replay.sku[bought.shelf], bought.day // 7 - self.replay.origin
+        regular = bought.units * self._net_price[sku]
+        paid = self.revenue[chosen] / (1 + numbers(self.skus, "tax_rate")[sku])
         paid = np.where(paid > 0, paid, regular)
         in_promotion = np.clip(paid - regular * (1 - off), 0, paid * off)
         given = np.zeros_like(self.cuts)
-        is_promoted = self.cuts[bought.sku, week] > 0
-        np.add.at(given, (bought.sku, week), np.where(is_promoted, in_promotion, paid * off))
+        is_promoted = self.cuts[sku, week] > 0
+        np.add.at(given, (sku, week), np.where(is_promoted, in_promotion, paid * off))
         return given

@@ -45,7 +45,9 @@ def replay_offers(
         flat_policy(flat): replace(planned, discount=planned.made * np.minimum(flat, at_cost))
         for flat in FLAT_DISCOUNTS
     }
-    cash = replay_policies(assortment, policies, members, inputs, weeks, skus)
+    assert past_demand.shelves
+    shelves = past_demand.shelves.read()
+    cash = replay_policies(assortment, policies, members, inputs, weeks, skus, shelves)
     return Cash(store, store.write("backtest_cash", cash))
 
 
@@ -56,6 +58,7 @@ def replay_policies(
     inputs: Inputs,
     weeks: Weeks,
     skus: Skus,
+    shelves: pl.DataFrame,
 ) -> pl.DataFrame:
     """Return the rows of `backtest_cash` for no offers and for `policies`, which have a PLAN."""
     policies = {NO_OFFERS: Offers.none(assortment.segments.height)} | policies
@@ -66,7 +69,7 @@ def replay_policies(
         rows = pl.DataFrame({"policy": list(policies)})
         return rows.with_columns(**zeros | {"category": None, "weeks": replayed_weeks})
     offered = np.any([each.made for each in policies.values()], axis=0)
-    till = _till(assortment, offered, members, inputs, weeks, skus, origin)
+    till = set_up_till(assortment, shelves, offered, members, inputs, weeks, skus, origin)
     behaviour = replace(assortment.behaviour(), extra_volume_share=0.0)
     promised = {
         name: evaluate(assortment.market, behaviour, each) for name, each in policies.items()
@@ -100,6 +103,11 @@ def replay_policies(
             replayed_gain=(profit[name] - profit[NO_OFFERS]).mean(axis=1),
             gain_error=_error(profit[name] - profit[NO_OFFERS]),
             error_against_plan=_error(profit[name] - profit[PLAN]),
+            promised_uncertainty_cost=sum_by(
+                group, assortment.market.uncertainty_cost, categories.height
+            )
+            - promise(promised[name].uncertainty_saving),
+            replayed_uncertainty_cost=total(each["uncertainty_cost"]).mean(axis=1),
             replayed_profit=profit[name].mean(axis=1),
             waste_share=ratio(*(total(each[part]).sum(axis=1) for part in ("waste", "bought"))),
         )
@@ -121,8 +129,9 @@ def _sample(offers: pl.DataFrame) -> pl.DataFrame:
     return gains.select("sku").gather_every(max(-(-gains.height // _MOST_SKUS), 1))
 
 
-def _till(
+def set_up_till(
     assortment: Assortment,
+    shelves: pl.DataFrame,
     offered: Flags,
     members: Members,
     inputs: Inputs,
@@ -130,6 +139,7 @@ def _till(
     today: Skus,
     origin: int,
 ) -> Till:
+    """Put the real purchases on the plan's `shelves`. Those of `offered` segments may subscribe."""
     store, skus, trading = inputs.store, assortment.skus, is_open(weeks)
     horizon = pl.col("order_every_days") + pl.col("lead_time_days")
     replayed = store.write("replayed", skus.with_columns(horizon=horizon).with_row_index("row"))
@@ -141,10 +151,13 @@ def _till(
         how="left",
         maintain_order="left",
     )
+    shelves = shelves.join(skus, on="sku", how="semi", maintain_order="left")
+    sku = assortment.rows_of(shelves)
+    lines = _on_shelves(lines, shelves.with_columns(row=sku))
     # An order placed a part of the horizon ahead is known in time with that chance.
     in_time = np.random.default_rng(0).random(lines.height) < numbers(lines, "notice")
     is_known = lines["is_delivery"].to_numpy() | in_time
-    every = Purchases(*(lines[name].to_numpy() for name in ("row", "day", "units", "buyers")))
+    every = Purchases(*(lines[name].to_numpy() for name in ("shelf", "day", "units", "buyers")))
 
     ids = today.described.read().select("sku", "sku_id")
     history = history_of(today, skus.drop("sku_id").join(ids, on="sku", maintain_order="left"))
@@ -160,10 +173,13 @@ def _till(
         history.bulk,
         trading,
         origin,
-        life,
-        order_every,
-        lead,
-        numbers(skus, "service_level"),
+        sku,
+        shelves["is_stocked"].to_numpy(),
+        life[sku],
+        order_every[sku],
+        lead[sku],
+        numbers(skus, "service_level")[sku],
+        numbers(skus, "case_size")[sku],
     )
     may_subscribe = lines["cell"].is_not_null().to_numpy() & ~lines["is_delivery"].to_numpy()
     theirs = lines.filter(may_subscribe)
@@ -176,4 +192,18 @@ def _till(
         numbers(theirs, "revenue"),
         np.unique(theirs["pair"].to_numpy(), return_inverse=True)[1],
         theirs["cell"].cast(pl.Int64).to_numpy(),
+    )
+
+
+def _on_shelves(lines: pl.DataFrame, shelves: pl.DataFrame) -> pl.DataFrame:
+    """Number each line's shelf. One from a warehouse that the plan lacks goes to the busiest."""
+    shelves = shelves.with_columns(shelf=pl.int_range(pl.len()))
+    busiest = shelves.group_by("row").agg(
+        busiest=pl.col("shelf").get(pl.col("demand_share").arg_max())
+    )
+    key = ["row", "warehouse"]
+    return (
+        lines.join(shelves.select(*key, "shelf"), on=key, how="left", maintain_order="left")
+        .join(busiest, on="row", maintain_order="left")
+        .with_columns(shelf=pl.coalesce("shelf", "busiest"))
     )

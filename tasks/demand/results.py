@@ -50,6 +50,14 @@ class SettledAssumptions(StepResult):
 
 
 @dataclass(frozen=True)
+class ShelfLayout(StepResult):
+    """Each SKU's shelves and, in a shop with warehouses, who buys from which."""
+
+    shelves: Table
+    warehouse_sales: Table | None
+
+
+@dataclass(frozen=True)
 class DemandTables(StepResult):
     """The demand for each SKU and segment. `reactions` has the shop-wide `assumptions`."""
 
@@ -58,6 +66,8 @@ class DemandTables(StepResult):
     reactions: dict[str, float]
     stock_per_segment: bool
     weekdays: tuple[float, ...]
+    shelves: Table | None = None  # once they have been simulated
+    warehouse_sales: Table | None = None
 
     def assortment(self) -> Assortment:
         """Read the tables, for the engine."""

@@ -1,24 +1,45 @@
-"""Put every planned SKU on its shelf, and cut them into batches for the three steps."""
+"""Put every planned SKU on its shelves, and cut the SKUs into batches for the three steps."""
 
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
+from ..planning.assortment import Assortment
 from ..planning.models import Model
+from ..planning.shelves import WASTE_SOURCE, Stockrooms, easier_shelf, with_late_skips
+from ..planning.warehouses import shelf_relief
+from ..store.catalogue import declared_columns
 from ..store.steps import step
 from ..store.tables import joined
-from .results import DemandTables
+from .results import DemandTables, ShelfLayout
 
 _SKUS_PER_BATCH = 10_000  # A batch has a tenth of a second of overhead, whatever its size.
 _MAX_BATCHES = 32  # Prefect's temporary server loses track of many more task runs
+_NOT_NUMBERS = pl.Schema(
+    {"waste_source": pl.String, "warehouses": pl.Int64}
+    | dict.fromkeys(["waste_recorded_from", "waste_recorded_until"], pl.Date)
+)
 
 
 @step("Run the shelves")
-def run_shelves(demand: DemandTables, model: Model) -> DemandTables:
+def run_shelves(demand: DemandTables, layout: ShelfLayout, model: Model) -> DemandTables:
     """Work out each SKU's waste and lost sales, and cut the SKUs into batches."""
     assortment = demand.assortment()
-    skus, segments = model.shelve(assortment, demand.weekdays), assortment.segments
+    skus, segments = assortment.skus, assortment.segments.with_columns(shelf_relief=1.0)
+    if model.simulates_shelf:
+        skus, shelves = _shelved(assortment, layout.shelves.read(), demand.weekdays, model)
+        demand = replace(demand, shelves=demand.store.write("shelves", shelves))
+        if sales := layout.warehouse_sales:
+            demand = replace(demand, warehouse_sales=sales)
+            segments = segments.with_columns(
+                shelf_relief=shelf_relief(segments, shelves, sales.read())
+            )
+    else:
+        missing = [name for name in declared_columns("sku_demand") if name not in skus.columns]
+        skus = skus.with_columns(**dict.fromkeys(missing, pl.lit(None, pl.Float64)))
+        skus = skus.cast(_NOT_NUMBERS)
+
     count = int(np.clip(-(-skus.height // _SKUS_PER_BATCH), 1, _MAX_BATCHES))
     size, sku_parts, segment_parts = -(-skus.height // count), [], []
     for number in range(count):
@@ -27,3 +48,31 @@ def run_shelves(demand: DemandTables, model: Model) -> DemandTables:
         sku_parts.append(batch.write("sku_demand", own))
         segment_parts.append(batch.write("segment_demand", theirs))
     return replace(demand, skus=joined(*sku_parts), segments=joined(*segment_parts))
+
+
+def _shelved(
+    assortment: Assortment, layout: pl.DataFrame, weekdays: tuple[float, ...], model: Model
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Return the SKUs with their losses, also on easier shelves, and their own shelves."""
+
+    def rooms(skus: pl.DataFrame) -> Stockrooms:
+        skus = with_late_skips(skus, model.settings.skip_notice_days)
+        return Stockrooms(replace(assortment, skus=skus), layout, weekdays)
+
+    own = rooms(assortment.skus)
+    (shelves, losses), (_, easier) = own.run(), rooms(easier_shelf(assortment.skus)).run()
+    shelves = shelves.with_columns(**own.demand_and_stock())
+    recorded = pl.col("recorded_waste_units")
+    totals = shelves.group_by("sku", maintain_order=True).agg(
+        pl.col("modelled_waste_units", "case_waste_units", "stock_units").sum(),
+        pl.col("waste_recorded_from", "waste_recorded_until").max(),
+        recorded_waste_units=pl.when(recorded.count() > 0).then(recorded.sum()),
+        waste_source=WASTE_SOURCE,
+        warehouses=pl.col("is_stocked").sum().cast(pl.Int64),
+        is_divided=pl.len() > 1,
+    )
+    skus = own.assortment.skus.hstack(totals.drop("sku")).hstack(losses)
+    # Each warehouse needs a safety stock of its own.
+    stock = pl.when("is_divided").then(pl.col("stock_units") - pl.col("due_units"))
+    skus = skus.with_columns(coming_stock=stock.otherwise("coming_stock"))
+    return skus.hstack(easier.select(pl.all().name.prefix("easier_"))), shelves

@@ -1,9 +1,14 @@
 """What other service levels would cost in waste and in lost sales, and whether any is plausible."""
 
+from dataclasses import replace
+
+import numpy as np
 import polars as pl
 
+from ...model.arrays import Floats
 from ..demand.results import DemandTables
 from ..planning.models import Model
+from ..planning.shelves import Stockrooms
 from ..store.steps import run_warnings, step
 from .plausibility import doubts_about, weekly_outcome
 from .results import ServiceLevels
@@ -16,10 +21,17 @@ def compare_service_levels(demand: DemandTables, model: Model) -> ServiceLevels:
     assortment = demand.assortment()
     as_planned = weekly_outcome(assortment)
 
+    def losses_at(level: float) -> tuple[Floats, Floats]:
+        if demand.shelves:
+            return Stockrooms(assortment, demand.shelves.read(), demand.weekdays).losses_at(level)
+        market = assortment.market
+        losses = replace(market, service_level=np.full_like(market.price, level)).losses
+        return assortment.sum_pools(losses.waste), assortment.sum_pools(losses.lost)
+
     def at(level: float) -> pl.DataFrame:
         if (as_planned["service_level"] == level).all():
             return as_planned
-        return weekly_outcome(assortment, model.losses_at(level, assortment, demand.weekdays))
+        return weekly_outcome(assortment, losses_at(level))
 
     levels = sorted({*LEVELS, model.settings.service_level})
     tried = pl.concat(at(level).with_columns(level=level) for level in levels)

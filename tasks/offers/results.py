@@ -44,3 +44,8 @@ class ValuedOffers(StepResult):
 @dataclass(frozen=True)
 class LaunchOffers(StepResult):
     offers: Table
+
+
+@dataclass(frozen=True)
+class WarehousePlan(StepResult):
+    table: Table

@@ -48,7 +48,7 @@ def value_offers(
     sku_gains = assortment.skus.select("sku").with_columns(
         gain=per_sku(outcome.gain),
         uncertainty_saving=per_sku(outcome.uncertainty_saving),
-        waste_units_with_offers=assortment.sum_pools(market.waste_given(outcome.take_up)),
+        waste_units_with_offers=assortment.sum_pools(market.waste_given(outcome.known)),
         gain_per_segment_discounts=per_sku(gains[PER_SEGMENT]),
         gain_single_discount=per_sku(gains[SINGLE_DISCOUNT]),
         gain_open_to_all=per_sku(public.gain),

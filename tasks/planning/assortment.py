@@ -13,7 +13,13 @@ from ...model.stock.market import Losses, Market
 from .frames import numbers
 
 # The columns that hold the fields of `Losses`.
-LOSSES = ("expected_waste_units", "lost_units", "waste_elasticity", "lost_elasticity")
+LOSSES = (
+    "expected_waste_units",
+    "lost_units",
+    "waste_elasticity",
+    "lost_elasticity",
+    "fixed_waste_units",
+)
 
 
 @dataclass(frozen=True)
@@ -28,8 +34,12 @@ class Assortment:
     @cached_property
     def sku_of_segment(self) -> Integers:
         """The row in `skus` of each segment."""
+        return self.rows_of(self.segments)
+
+    def rows_of(self, table: pl.DataFrame) -> Integers:
+        """Return the row in `skus` of each row of a table."""
         rows = self.skus.select("sku").with_row_index("row")
-        found = self.segments.select("sku").join(rows, on="sku", maintain_order="left")
+        found = table.select("sku").join(rows, on="sku", maintain_order="left")
         return found["row"].cast(pl.Int64).to_numpy()
 
     @cached_property
@@ -112,13 +122,19 @@ class Assortment:
     @cached_property
     def market(self) -> Market:
         """The shop with its own shelf, promotions and limits on discounts."""
+        losses = (self._given(name, 0)[self.sku_of_pool] for name in LOSSES)
+        relief = self.segments.get_column("shelf_relief", default=pl.Series([1.0])).fill_null(1.0)
+        unknown = 1 - self._given("preordered_share", 0)
+        late = ratio(self._given("late_skip_share", 0), unknown)[self.sku_of_pool]
         return replace(
             self.newsvendor,
             demand=self.demand,
-            shelf=Losses(*map(self.per_pool, LOSSES)) if self.is_shelved else None,
+            shelf=Losses(*losses) if self.is_shelved else None,
             discount_limit=self._given("max_discount", 1)[self.sku_of_pool],
             promoted_share=self._given("promoted_week_share", 0)[self.sku_of_pool],
             promotion_cut=self._given("promotion_cut", 0)[self.sku_of_pool],
+            relief=relief.to_numpy() if (relief != 1).any() else 1.0,
+            late_skips=late if late.any() else None,
             habit_variance=np.nan_to_num(numbers(self.segments, "habit_variance")),
         )
 

@@ -16,10 +16,9 @@ from ...model.demand.pools import Demand
 from ...model.offers.optimiser import Menu
 from ...model.offers.worth import cadence_fits
 from ..settings import Settings
-from .assortment import LOSSES, Assortment
+from .assortment import Assortment
 from .forecasts import split_among_segments, with_demand, with_forecasts
 from .frames import numbers
-from .shelves import easier_shelf, on_the_shelf, shelves_of, units_lost
 
 _COMING = ("coming_units", "coming_sd", "coming_stock")
 
@@ -82,16 +81,6 @@ class Model(ABC):
         """Divide each SKU's demand among its segments and its other buyers."""
 
     @abstractmethod
-    def shelve(self, assortment: Assortment, weekdays: tuple[float, ...]) -> pl.DataFrame:
-        """Return the SKUs with their LOSSES, on their own shelf and on an easier one."""
-
-    @abstractmethod
-    def losses_at(
-        self, service_level: float, assortment: Assortment, weekdays: tuple[float, ...]
-    ) -> tuple[Floats, Floats]:
-        """Return each SKU's units wasted and lost a week at this service level."""
-
-    @abstractmethod
     def coming_week(self, assortment: Assortment) -> tuple[Floats, Floats, Floats]:
         """Return the mean, standard deviation and stock of each SKU's unknown demand."""
 
@@ -131,19 +120,6 @@ class CalibratedModel(Model):
         self, skus: pl.DataFrame, segments: pl.DataFrame
     ) -> tuple[pl.DataFrame, pl.DataFrame]:
         return split_among_segments(skus, segments)
-
-    def shelve(self, assortment: Assortment, weekdays: tuple[float, ...]) -> pl.DataFrame:
-        easier = replace(assortment, skus=easier_shelf(assortment.skus))
-        at_best = on_the_shelf(easier, weekdays).select(pl.all().name.prefix("easier_"))
-        return assortment.skus.hstack(on_the_shelf(assortment, weekdays)).hstack(at_best)
-
-    def losses_at(
-        self, service_level: float, assortment: Assortment, weekdays: tuple[float, ...]
-    ) -> tuple[Floats, Floats]:
-        shelves = shelves_of(assortment, weekdays)
-        shelves = replace(shelves, service_level=np.full_like(shelves.mean, service_level))
-        waste, lost = units_lost(assortment, shelves, (0.0,))[:, 0]
-        return waste, lost
 
     def coming_week(self, assortment: Assortment) -> tuple[Floats, Floats, Floats]:
         mean, sigma, stock = (numbers(assortment.skus, name) for name in _COMING)
@@ -202,17 +178,6 @@ class PaperModel(Model):
         )
         skus = skus.with_columns(other_units=0.0, other_variance=0.0, swing=0.0)
         return skus, with_demand(segments, demand)
-
-    def shelve(self, assortment: Assortment, weekdays: tuple[float, ...]) -> pl.DataFrame:
-        names = (*LOSSES, *(f"easier_{name}" for name in LOSSES))
-        return assortment.skus.with_columns(**dict.fromkeys(names, pl.lit(None, pl.Float64)))
-
-    def losses_at(
-        self, service_level: float, assortment: Assortment, weekdays: tuple[float, ...]
-    ) -> tuple[Floats, Floats]:
-        market = assortment.market
-        losses = replace(market, service_level=np.full_like(market.price, service_level)).losses
-        return assortment.sum_pools(losses.waste), assortment.sum_pools(losses.lost)
 
     def coming_week(self, assortment: Assortment) -> tuple[Floats, Floats, Floats]:
         market, per_sku = assortment.market, assortment.sum_pools

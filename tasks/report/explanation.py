@@ -9,6 +9,7 @@ import polars as pl
 from ..errors import InputError
 from .basis import WITHOUT_A_SHELF, describe_behaviour, describe_rhythm
 from .result import Result, Row, read_result
+from .stocking import explain_waste
 from .wording import (
     DECISIONS,
     NO_OFFER_REASONS,
@@ -43,7 +44,7 @@ def explain_sku(out: Path, sku: str) -> list[Passage]:
         basis = _behaviour(result, product) + _product_data(result, product)
         return [
             _introduction(product, result.run),
-            _uncertainty_cost(product, result.table("promotion_weeks", [sku]), result.run),
+            _uncertainty_cost(result, product),
             _adi_value(result.table("adi_value", [sku])),
             _offers(product, result.table("segments", [sku]), offers),
             Passage("This rests on", [], basis),
@@ -77,7 +78,10 @@ def _introduction(product: Row, run: Row) -> Passage:
     return Passage(_label(product), lines)
 
 
-def _uncertainty_cost(product: Row, promoted: pl.DataFrame, run: Row) -> Passage:
+def _uncertainty_cost(result: Result, product: Row) -> Passage:
+    promoted, shelves = (
+        result.table(name, [product["sku"]]) for name in ("promotion_weeks", "warehouse_plan")
+    )
     caution = "At this service level it loses money. If the shop stocks less, offers save less."
     left = product["expected_profit"]
     known, cost = adding_up(
@@ -89,10 +93,10 @@ def _uncertainty_cost(product: Row, promoted: pl.DataFrame, run: Row) -> Passage
             f"In the coming week, demand will be about {product['expected_units']:,.1f} units, "
             f"give or take {product['demand_sd']:,.1f}. {round(product['stock_units'], 1):,.10g} "
             f"units cover it {100 * product['service_level']:g}% of the time.",
-            *_promotions(promoted, run),
-            f"In an average week, the shelf wastes {product['expected_waste_units']:,.1f} units.",
-            f"If demand were known, profit would be {money(known, like=left)} a week. Waste and "
-            f"lost sales cost {money(-cost, like=left)}, which leaves {money(left)}.",
+            *_promotions(promoted, result.run),
+            *explain_waste(product, shelves),
+            f"Without waste or lost sales, profit would be {money(known, like=left)} a week. "
+            f"They cost {money(-cost, like=left)}, which leaves {money(left)}.",
             *([caution] if left < 0 else []),
         ],
     )

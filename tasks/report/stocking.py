@@ -1,18 +1,36 @@
-"""What stocking differently is worth without any offer, which may be more than all offers are."""
+"""The shop's shelves in words: their waste, and what stocking differently would be worth."""
 
 import polars as pl
 
 from .result import Result, Row
 from .wording import counted, describe_discount
 
+_NAMED = 10  # warehouses
+# What a missing item may cost beyond its margin, before a level with more of them stops paying.
+_BREAK_EVEN = pl.when(pl.col("more_lost") > 1e-9, pl.col("change") > 0).then(
+    pl.col("change") / pl.col("more_lost")
+)
+
 
 def levels_by_category(result: Result) -> pl.DataFrame:
-    """`service_levels`, with the `change` in weekly profit against the plan's own levels."""
-    now = result.planned.group_by("category").agg(now=pl.col("expected_profit").sum())
+    """`service_levels`, with the `change` in weekly profit against the plan's own levels.
+
+    `more_lost` is that in the units that find the shelf empty.
+    """
+    levels, lost = result.table("service_levels"), pl.col("lost_units")
+    now = result.planned.group_by("category").agg(
+        now=pl.col("expected_profit").sum(),
+        lost_now=pl.when(lost.count() > 0).then(lost.sum()),
+    )
+    # The paper's model has no lost units by SKU.
+    own = lost.filter(pl.col("service_level") == result.settings["service_level"]).first()
     return (
-        result.table("service_levels")
-        .join(now, on="category", nulls_equal=True)
-        .with_columns(change=pl.col("profit") - pl.col("now"))
+        levels.join(now, on="category", nulls_equal=True)
+        .with_columns(
+            change=pl.col("profit") - pl.col("now"),
+            more_lost=lost - pl.col("lost_now").fill_null(own.over("category")),
+        )
+        .with_columns(break_even=_BREAK_EVEN)
     )
 
 
@@ -22,10 +40,11 @@ def levels_of_the_shop(levels: pl.DataFrame) -> pl.DataFrame:
     return (
         levels.group_by("service_level")
         .agg(
-            pl.col("profit", "change", "waste_cost").sum(),
+            pl.col("profit", "change", "waste_cost", "more_lost").sum(),
             availability=(1 - lost / demand).fill_nan(1),
             waste_share=(waste / (demand - lost + waste)).fill_nan(0),
         )
+        .with_columns(break_even=_BREAK_EVEN)
         .sort("service_level")
     )
 
@@ -43,8 +62,11 @@ def better_level(result: Result, than: float) -> Row | None:
     if for_all and for_all[0]["change"] > max(than, 0.005):
         return for_all[0] | {"by_category": False}
     best = best_by_category(levels)
-    if (change := float(best["change"].sum())) > max(than, 0.005):
-        return best.row(0, named=True) | {"change": change, "by_category": True}
+    if float(best["change"].sum()) > max(than, 0.005):
+        in_all = best.select(pl.col("change", "more_lost").sum()).with_columns(
+            break_even=_BREAK_EVEN
+        )
+        return best.row(0, named=True) | in_all.row(0, named=True) | {"by_category": True}
     return None
 
 
@@ -57,16 +79,13 @@ def describe_level(result: Result, better: Row) -> str:
         what = f"A service level for each category, above all {level}{instead} for {category},"
     else:
         what = f"A service level of {level}{instead}"
-    said = (
-        f"{what} would earn about {worth} more a week, without any offer. The service level is how "
-        "often stock lasts until the next delivery."
-    )
-    if not (planned > better["service_level"]).any():
+    said = f"{what} would earn about {worth} more a week, without any offer."
+    if better["break_even"] is None:
         return said
     return (
-        f"{said} Less stock means less waste, but {1 - better['availability']:.1%} of "
-        f"{'that' if better['by_category'] else 'all'} demand would find the shelf empty. Those "
-        "lost sales are counted; customers lost to empty shelves are not."
+        f"{said} But {_units(better['more_lost'])} more items a week would be missing, so it pays "
+        f"only if each costs less than {result.amount(better['break_even'])} beyond its margin, "
+        "as in customers lost to empty shelves."
     )
 
 
@@ -85,3 +104,110 @@ def describe_slow_rhythm(result: Result, than: float) -> str | None:
         "for which over half the shelf life passes between orders to the supplier. Ordering more "
         "often would save part of that; what more deliveries cost is not counted."
     )
+
+
+def describe_waste(result: Result) -> str | None:
+    """Put the recorded waste beside the modelled, if the shop gave a record."""
+    recorded = result.planned.drop_nulls("recorded_waste_units")
+    if recorded.is_empty():
+        return None
+    units = recorded.select(pl.col("^(recorded|modelled|expected)_waste_units$").sum())
+    said = {name.partition("_")[0]: _units(units[name].item()) for name in units.columns}
+    first, last = recorded["waste_recorded_from"].min(), recorded["waste_recorded_until"].max()
+    others = result.planned.height - recorded.height
+    return (
+        f"Waste: recorded for {counted(recorded.height, 'planned SKU')} from {first} to {last}, at "
+        f"{said['recorded']} units a week against {said['modelled']} modelled. The plan goes by "
+        f"{said['expected']}. A SKU without rows counts as having wasted nothing if its category "
+        "has any." + (f" For {counted(others, 'other SKU')}, waste is modelled." if others else "")
+    )
+
+
+def describe_skips(result: Result) -> str | None:
+    """Say how early skipping must close for the offers' saving to hold."""
+    offered = result.planned.filter(pl.col("uncertainty_saving") > 0)
+    if not result.model.simulates_shelf or offered["order_every_days"].count() == 0:
+        return None
+    ahead = offered["order_every_days"] + offered["lead_time_days"]
+    needed = int(ahead.sort()[-1])
+    early = f"{counted(needed, 'day')} before a delivery"
+    if (least := int(ahead.sort()[0])) < needed:
+        early += f" ({least} for some products)"
+    notice = result.settings.get("skip_notice_days")
+    if notice is None:
+        return (
+            f"The saving holds if skipping closes at least {early}. If not, set skip_notice_days."
+        )
+    if notice >= needed:
+        return f"Skipping closes early enough: the saving needs {early}."
+    return (
+        f"Skipping closes {notice:g} day{'s' * (notice != 1)} ahead, after the shop has ordered "
+        f"{counted((ahead > notice).sum(), 'product')} with offers, and the saving allows for "
+        f"that. For all of it, skipping must close {early}."
+    )
+
+
+def describe_shelves(result: Result) -> list[str]:
+    """Say how many warehouses and what cases the plan takes the shop to have."""
+    planned, shelves = result.planned, result.table("warehouse_plan")
+    if planned["warehouses"].count() == 0:
+        return []
+    lines = ["Warehouses: assumed to be one. If there are more, give the order column warehouse."]
+    if count := shelves["warehouse"].drop_nulls().n_unique():
+        lines = [f"Warehouses: {count:,} in the orders, each with its own shelf for each SKU."]
+        if seldom := (~shelves["is_stocked"]).sum():
+            lines[0] += f" {seldom:,} of {shelves.height:,} shelves sell too seldom to be stocked."
+    if cased := planned.filter(pl.col("case_size") > 1).height:
+        forced = _units(float(planned["case_waste_units"].sum()))
+        lines.append(
+            f"Cases: {counted(cased, 'planned SKU')} come in cases. These force a waste of "
+            f"{forced} units a week, which no subscription removes."
+        )
+    else:
+        lines.append("Cases: assumed to be single units; set case_size.")
+    waste = describe_waste(result) or "Waste: modelled. With --waste, it follows your own records."
+    return [*lines, waste, *filter(None, [describe_skips(result)])]
+
+
+def explain_waste(product: Row, shelves: pl.DataFrame) -> list[str]:
+    """Say what one product wastes, how that is known, and which part notice can remove."""
+    waste, recorded = product["expected_waste_units"], product["recorded_waste_units"]
+    where = (
+        f"its {count} shelves waste"
+        if (count := product["warehouses"] or 1) > 1
+        else "the shelf wastes"
+    )
+    lines = [
+        f"In an average week, {where} {waste:,.1f} units ({product['waste_source'] or 'modelled'})."
+    ]
+    if recorded is not None:
+        lines.append(
+            f"The shop recorded {recorded:,.1f} a week from {product['waste_recorded_from']} to "
+            f"{product['waste_recorded_until']}, and the model gives "
+            f"{product['modelled_waste_units']:,.1f}. A thin record leans on its category's."
+        )
+    forced, fixed = (product[f"{name}_waste_units"] or 0 for name in ("case", "fixed"))
+    parts = []
+    if product["waste_source"] and product["case_size"] > 1:
+        parts.append(f"{forced:,.1f} are forced by cases of {product['case_size']:g}")
+    if fixed - forced >= 0.05:
+        parts.append(f"{fixed - forced:,.1f} are not shown by the record to come of uncertainty")
+    if parts:
+        lines.append(
+            f"Of the {waste:,.1f}, {' and '.join(parts)}, so no notice removes them. Subscriptions "
+            f"can only reduce the other {max(waste - fixed, 0):,.1f}."
+        )
+    for shelf in shelves.sort("average_units", descending=True).head(_NAMED).iter_rows(named=True):
+        stock, wasted = shelf["stock_units"], shelf["expected_waste_units"]
+        kept = f"stocks {stock:,.0f} for the coming week, and wastes {wasted:,.1f}"
+        lines.append(
+            f"Warehouse {shelf['warehouse'] or '(not named)'} sells {shelf['average_units']:,.1f} "
+            + (f"a week, {kept}." if shelf["is_stocked"] else "a week, too few to stock it.")
+        )
+    if shelves.height > _NAMED:
+        lines.append(f"The table warehouse_plan has all {shelves.height:,} warehouses.")
+    return lines
+
+
+def _units(units: float) -> str:
+    return f"{units:,.0f}" if units >= 10 else f"{units:.1f}"

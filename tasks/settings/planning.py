@@ -59,6 +59,12 @@ class PlanningSettings(Section):
         default=1, description="Days until such an order is on the shelf, from 0 to 60."
     )
     case_size: CaseSize = Field(default=1, description="Units in a supplier's case.")
+    skip_notice_days: float | None = Field(
+        default=None,
+        ge=0,
+        le=365,
+        description="Days before a delivery at which skipping closes. Early enough if unset.",
+    )
     min_margin: float = Field(
         default=0,
         ge=0,

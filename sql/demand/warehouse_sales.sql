@@ -1,0 +1,49 @@
+-- One row per planned SKU, warehouse and segment of its buyers, with the units that it can expect
+-- there, on a scale that only compares a SKU's rows. Half of a line's weight goes in eight weeks.
+-- Each warehouse is then brought to its size in the last three, so that one that has just opened or
+-- closed counts as it does now. Weeks with a bulk order are left out.
+with sold as (
+    select
+        sales.sku,
+        sales.warehouse,
+        customer_segments.segment,
+        sales.age,
+        count(*) as lines,
+        exact_sum(if(sales.is_delivery, 0, sales.quantity)) as units,
+        exact_sum(if(sales.is_delivery, sales.quantity, 0)) as delivered_units
+    from sales
+    left join customer_segments
+        on sales.sku = customer_segments.sku and sales.customer_id = customer_segments.customer_id
+    where sales.warehouse is not null
+    group by all
+),
+
+sizes as (
+    select
+        warehouse,
+        sum(if(age < (select min(latest.age) + 3 from sold as latest), lines, 0))
+        / greatest(exact_sum(lines * 0.5 ** (age / 8)), 1e-6) as growth
+    from sold
+    group by warehouse
+),
+
+weighted as (
+    select
+        sold.*,
+        sizes.growth * 0.5 ** (sold.age / 8) as weight
+    from sold
+    inner join skus on sold.sku = skus.sku
+    inner join sizes on sold.warehouse = sizes.warehouse
+    anti join bulk_weeks on skus.sku = bulk_weeks.sku and sold.age = bulk_weeks.age
+    where skus.status = 'planned'
+)
+
+select
+    sku,
+    warehouse,
+    segment::varchar as segment,
+    exact_sum(weight * lines) as lines,
+    exact_sum(weight * units) as units,
+    exact_sum(weight * delivered_units) as delivered_units
+from weighted
+group by all
