@@ -1,5 +1,6 @@
 """The order in which offers go to customers."""
 
+import numpy as np
 import polars as pl
 
 from ...model.arrays import ratio
@@ -29,8 +30,8 @@ def rank_offers(demand: DemandTables, valued: ValuedOffers, settings: Settings) 
         unseen = unseen_discount(numbers(assortment.skus, "price"))[assortment.sku_of_segment]
         least = unseen if choose_model(settings).screens_offers else 0
         baskets = [
-            Offers(
-                discount * ((planned.discount >= discount) & (discount > least)), planned.cadence
+            Offers(np.full(len(unseen), discount), planned.cadence).where(
+                (planned.discount >= discount) & (discount > least)
             )
             for discount in settings.discounts
         ]

@@ -100,9 +100,10 @@ def test_bargain_hunters_get_no_offer(outs):
 def test_a_subscriber_never_pays_more_than_the_shelf_price(outs):
     offers = query(outs["prices"], "from subscription_offers join sku_plan using (sku)")
     usual, share = pl.col("buy_probability"), pl.col("promoted_week_share")
-    extra = 0.5 * (1 / pl.col("cadence_weeks") - usual)
+    delivered = pl.col("expected_subscribers") * pl.col("units_per_purchase")
+    extra = pl.col("volume_gain") / (delivered * (4 - pl.col("unit_cost")))
     off = (usual + extra) * (1 - share) * pl.col("discount") + extra * share * CUT
-    cost = offers.select(off * 4 * pl.col("expected_subscribers") * pl.col("units_per_purchase"))
+    cost = offers.select(off * 4 * delivered)
     assert offers.height and offers["discount_cost"].to_numpy() == pytest.approx(cost.to_series())
 
 
