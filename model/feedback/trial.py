@@ -72,14 +72,15 @@ def detectable_effects(arm: Integers, outcome: Floats, before: Floats, error_rat
 
 
 def shortfall(counts: Integers, expected: Floats, detectable: Floats) -> Floats:
-    """Return, for each arm, how many times the customer-weeks it needs to find what it expects.
+    """Return, for each arm, how many times the customer-weeks it needs to show its expected gain.
 
     That is for the best design with the same customers: this arm alone, against half of them as
     control. `counts` begins with the control. Noise is taken to fall with the root of the weeks.
+    An arm that expects no gain needs infinitely many.
     """
     evenly = 4 / counts.sum() / (1 / counts[0] + 1 / counts[1:])
     with np.errstate(divide="ignore"):
-        return evenly * (detectable / expected) ** 2
+        return evenly * (detectable / np.maximum(expected, 0)) ** 2
 
 
 def ratio_precision(

@@ -2,4 +2,4 @@
 select customer_id
 from customer_segments
 where contains(customer_id, '@') or contains(customer_id, '+')
-limit 1
+limit 1  -- noqa: AM09

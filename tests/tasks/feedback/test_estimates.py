@@ -140,7 +140,7 @@ def test_a_pilot_made_larger_by_its_shortfall_can_detect_what_it_expects():
         outcome, before = random.normal(size=len(arm)), random.normal(size=(len(arm), 1))
         return detectable_effects(arm, outcome, before, 0.045)
 
-    counts, expected = np.array([800, 400, 400, 400]), np.array([0.05, -0.02, 0])
+    counts, expected = np.array([800, 400, 400, 400]), np.array([0.05, 0.02, -0.1])
     times = shortfall(counts, expected, detectable(counts))
     assert times[0] < times[1] < times[2] == np.inf
     # A lone arm needs no allowance for its rivals, so it does a little better.

@@ -1,0 +1,145 @@
+"""Whatever a shop does, in any order, customers are sent only what was decided.
+
+For a long search: SUBPLAN_SEQUENCES=40 pytest tests/tasks/feedback/test_any_sequence.py
+"""
+
+import os
+import shutil
+from contextlib import suppress
+from datetime import timedelta
+from itertools import count
+
+import polars as pl
+from feedback.going_live import MAILING, PLAN, Shop
+from hypothesis import HealthCheck, Phase, seed, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+from support import query
+
+from subplan.flows.forget import forget_everywhere
+from subplan.tasks.errors import InputError
+from subplan.tasks.exports.handover import due_exports
+from subplan.tasks.ingest.pilots import launch_pilot, start_pilot, stop_pilot
+from subplan.tasks.output.paths import as_scenario
+
+SEQUENCES = int(os.environ.get("SUBPLAN_SEQUENCES", "0"))
+CHANGES = [start_pilot, stop_pilot, launch_pilot]
+SOME = st.integers(0, 9)
+
+
+class Owner(RuleBasedStateMachine):
+    """Keeps its own record of the control and the forgotten, by account."""
+
+    def __init__(self, started, folder):
+        super().__init__()
+        self.shop = Shop(shutil.copytree(started.folder, folder), MAILING + PLAN)
+        self.forgotten, self.is_unproven = set(), False
+        self.pilot_started()
+
+    def pilot_started(self):
+        self.control, self.ends_on = self.shop.control(), self.shop.today + timedelta(weeks=4)
+
+    def live_files(self):
+        return [each.read_bytes() for each in (self.shop.out, self.shop.mailing, self.shop.plan)]
+
+    def some_accounts(self, offset):
+        """Mailed and control customers alike. With over four addresses, one would be a guest."""
+        moved = [account for account, _ in self.shop.moves]
+        accounts = sorted(self.shop.mailed_accounts() | self.control | self.forgotten)
+        return [account for account in accounts[offset::10] if moved.count(account) < 3]
+
+    @rule(days=st.sampled_from([7, 28, 1]))
+    def night(self, days):
+        self.shop.night(days)
+        self.is_unproven = False
+
+    @rule(is_scenario=st.booleans(), weeks_back=st.integers(0, 2))
+    def look(self, is_scenario, weeks_back):
+        before, shop = self.live_files(), self.shop
+        other = shop.settings(out=shop.folder / f"past{weeks_back}.duckdb")
+        shop.run(
+            shop.today - timedelta(weeks=weeks_back),
+            settings=as_scenario(shop.settings(), "a") if is_scenario else other,
+        )
+        assert self.live_files() == before
+
+    @rule(days=st.sampled_from([35, 7, -7, 9999]), change=st.sampled_from([None, *CHANGES]))
+    def wrong_date(self, days, change):
+        before = self.live_files()
+        try:
+            self.shop.run(self.shop.today + timedelta(days=days), change)
+            self.is_unproven = True
+        except InputError:
+            assert self.live_files() == before
+
+    @rule(change=st.sampled_from(CHANGES))
+    def change_pilot(self, change):
+        if (self.shop.today < self.ends_on) != (change is stop_pilot):
+            with suppress(InputError):
+                self.shop.run(change=change)
+                raise AssertionError(f"{change.__name__} was not refused")
+            return
+        self.shop.run(change=change)
+        self.is_unproven = True
+        if change is start_pilot:
+            self.pilot_started()
+        else:
+            self.ends_on = min(self.ends_on, self.shop.today)
+
+    @rule(offset=SOME, overwrites=st.booleans())
+    def change_addresses(self, offset, overwrites):
+        self.shop.move(*self.some_accounts(offset))
+        self.shop.overwrites_addresses |= overwrites
+        self.night(1)
+
+    @rule(offset=SOME)
+    def forget(self, offset):
+        accounts = self.some_accounts(offset)[:2] or ["c00000"]
+        forget_everywhere(self.shop.settings(), [*map(self.shop.address, accounts)])
+        self.forgotten.update(accounts)
+        self.is_unproven = True
+
+    @invariant()
+    def only_what_was_decided_goes_out(self):
+        self.check(self.shop)
+        if self.is_unproven:  # The next ordinary night, on a copy.
+            shop, folder = self.shop, self.shop.folder.with_name("tomorrow")
+            shutil.rmtree(folder, ignore_errors=True)
+            copy = Shop(
+                shutil.copytree(shop.folder, folder), MAILING + PLAN, shop.today, shop.moves
+            )
+            copy.overwrites_addresses, self.is_unproven = shop.overwrites_addresses, False
+            copy.night(1)
+            self.check(copy)
+            assert copy.mailed().height or query(copy.out, "from pilots")["verdict"].count()
+
+    def check(self, shop):
+        checkout = pl.read_csv(shop.plan, infer_schema=False)
+        assert len(due_exports(shop.settings())) == 2
+        assert not shop.mailed_accounts() & self.forgotten
+        if shop.today < self.ends_on:
+            assert checkout.is_empty() and shop.mailed().height
+            assert not shop.mailed_accounts() & self.control
+        else:
+            terms = checkout.with_columns(pl.col("cadence_weeks").str.split(", "))
+            terms = terms.explode("cadence_weeks").cast({"subscriber_price": pl.Float64})
+            mailed = shop.mailed().drop("customer_id").cast({"subscriber_price": pl.Float64})
+            assert mailed.join(terms, on=mailed.columns, how="anti").is_empty()
+
+
+def test_only_what_was_decided_goes_out_after_any_sequence(tmp_path):
+    started, numbers = Shop(tmp_path / "started", MAILING + PLAN), count()
+    started.run(change=start_pilot)
+
+    @seed(int(os.environ.get("SUBPLAN_SEED", "1")))
+    def owner():
+        return Owner(started, tmp_path / str(next(numbers)))
+
+    # Each step runs the whole job, so shrinking would take hours.
+    effort = settings(
+        max_examples=SEQUENCES or 2,
+        stateful_step_count=7 if SEQUENCES else 4,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
+    )
+    run_state_machine_as_test(owner, settings=effort)
