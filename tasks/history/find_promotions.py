@@ -31,10 +31,10 @@ def find_promotions(inputs: Inputs, skus: Skus, weeks: Weeks, model: Model) -> P
     if model.follows_launches_and_delistings:
         reasons = no_offer_reasons(history, ages)
     restricted = pl.when(is_among(model.restricted_products)).then(pl.lit("restricted"))
-    reasons = planned.select(restricted.otherwise(reasons)).to_series()
+    reasons = planned.select(pl.coalesce("no_offer_reason", restricted, reasons)).to_series()
     found = _prices(planned, history, ages).with_columns(found_reason=reasons)
     priced = described.join(found, on="sku", how="left").with_columns(
-        no_offer_reason=pl.coalesce("no_offer_reason", "found_reason"),
+        no_offer_reason="found_reason",
         price_varies=pl.col("price_varies") & pl.col("price_is_paid"),
     )
     is_odd = (history.bulk > 0) | history.out_of_stock | history.feasts

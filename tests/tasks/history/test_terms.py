@@ -121,6 +121,7 @@ def test_a_product_that_is_gone_has_a_reason_and_no_offer(shop):
     assert {sku: shop.skus[sku]["no_offer_reason"] for sku in gone} == gone
     assert not set(gone) & set(query(shop.out, "from subscription_offers")["sku"])
     assert "new from old. Give each pair one `family`" in shop.warnings
+    assert "out of stock" not in shop.warnings
 
 
 def test_the_case_size_is_the_products_or_its_categorys_or_the_shops(shop):
