@@ -34,7 +34,7 @@ _PRIOR_ERRORS = 2.0
 _PRIOR_STOCKOUTS = 5.0
 _ERRORS_GROW_WITH_LIFT = 1.5  # as a power; between independent buyers' 1 and a swing's 2
 _WILDEST_SKU = 4.0  # times the median SKU's dispersion, beyond which one counts no more
-_CREDIBLE_SWING = 2.0
+_CREDIBLE_SWING = 3.0
 _SMALL_SWING = 0.1  # as a share of the mean; always credible
 _START = np.array([0.5, 0.5, 0.0, 0.5])
 _ALL = slice(None)
@@ -212,7 +212,7 @@ def average_week(sales: Sales, weights: Weights) -> tuple[Forecast, Floats]:
 
 
 def credible(average: Forecast, by_chance: Floats, typical: Flags) -> Forecast:
-    """Limit each SKU's unexplained swing to twice that of the median `typical` SKU.
+    """Limit each SKU's unexplained swing to three times that of the median `typical` SKU.
 
     `by_chance` is the variance of independent buyers. A far larger swing than the shop's usual one
     probably has a cause that the shop knows and the data lack, so no offer may count on it.

@@ -41,6 +41,7 @@ def stopped_selling(planned: pl.DataFrame, history: History, reasons: pl.Series)
     days = pl.Series("days", days_missing_now(history.gap_days))
     stopped = planned.with_columns(days, why=reasons).filter(
         pl.col("days") >= _LEAST_DAYS_TO_WARN,
+        pl.col("no_offer_reason").is_null(),  # or else the shop has withdrawn it
         pl.col("why").is_null() | (pl.col("why") == "out of stock"),
     )
     if stopped.is_empty():

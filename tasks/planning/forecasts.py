@@ -14,13 +14,18 @@ from .frames import numbers
 
 # An average week's spread must not depend on the level at which the shop stocks.
 _FITTED_LEVEL = 0.97
+_LARGE_SHOP = 100  # planned SKUs
 _LARGEST_SEGMENT_SIZE = 2  # times the SKU's, where a bulk order has swollen a segment's purchases
 
 
 def typical_skus(skus: pl.DataFrame) -> Flags:
-    """Flag the SKUs to which shop-wide figures are fitted, so that an odd one moves no other."""
+    """Flag the SKUs to which shop-wide figures are fitted, so that an odd one moves no other.
+
+    A large shop keeps them all. No single SKU can move it, and without the products that went out
+    of season the others would look safer than they are.
+    """
     may_have_offers = skus["no_offer_reason"].is_null().to_numpy()
-    return may_have_offers | ~may_have_offers.any()
+    return may_have_offers | ~may_have_offers.any() | (skus.height >= _LARGE_SHOP)
 
 
 def with_forecasts(skus: pl.DataFrame, history: History, service_level: float) -> pl.DataFrame:

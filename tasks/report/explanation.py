@@ -70,10 +70,12 @@ def _introduction(product: Row, run: Row) -> Passage:
     else:
         currency = f" Money is in {run['currency']}." if run["currency"] else ""
         tax = f", with {describe_discount(rate)} tax," if (rate := product["tax_rate"]) else ""
+        about = "about " if product["price_varies"] else ""
         lines = [
             f"Planned for the week from {run['as_of']}, with the {run['model']} model.{currency}",
-            f"It sells at {money(product['price'])}{tax} and costs {money(product['unit_cost'])}"
-            f"{' (assumed)' if product['cost_assumed'] else ''}. {buyers}",
+            f"It sells at {about}{money(product['price'])}{tax} and costs {about}"
+            f"{money(product['unit_cost'])}{' (assumed)' if product['cost_assumed'] else ''}. "
+            f"{buyers}",
         ]
     return Passage(_label(product), lines)
 
@@ -144,16 +146,17 @@ def _offers(product: Row, segments: pl.DataFrame, offers: pl.DataFrame) -> Passa
         )
     else:
         verdict = "No segment gets an offer."
-    points = [_segment(segment, made.get(segment["segment"])) for segment in ordered]
+    points = [_segment(product, segment, made.get(segment["segment"])) for segment in ordered]
     return Passage("3. Which offers pay", [verdict], points)
 
 
-def _segment(segment: Row, offer: Row | None) -> str:
+def _segment(product: Row, segment: Row, offer: Row | None) -> str:
     chance, decision = segment["buy_probability"], segment["decision"]
     habit = f", buying {describe_habit(chance)}" if chance else ""
     who = f"{segment['segment']} ({counted(segment['customers'], 'customer')}{habit})"
     if offer is None:
         return f"{who}: no offer. {DECISIONS.get(decision, decision)}"
+    price = "" if product["price_varies"] else f", at {money(offer['subscriber_price'])}"
     needed, gain = offer["break_even_extra_volume"], offer["gain"]
     parts = adding_up(
         [offer["uncertainty_saving"], offer["volume_gain"], -offer["discount_cost"]], gain
@@ -161,7 +164,7 @@ def _segment(segment: Row, offer: Row | None) -> str:
     saving, volume, discounts = (money(part, like=gain) for part in (*parts[:2], -parts[2]))
     return (
         f"{who}: {describe_discount(offer['discount'])} off, "
-        f"{describe_cadence(offer['cadence_weeks'])}, at {money(offer['subscriber_price'])}. "
+        f"{describe_cadence(offer['cadence_weeks'])}{price}. "
         f"{offer['take_up']:.0%} are expected to subscribe. That gains {money(gain)} a week: "
         f"{saving} from less uncertainty and {volume} from extra volume, less {discounts} in "
         "discounts."
