@@ -19,7 +19,12 @@ tidied as (
 
 select
     sku,
-    first(name order by lines desc, name asc) as name
+    if(
+        -- One of several flavours would name the SKU wrongly.
+        max(lines) < 0.8 * sum(lines) and count(distinct split_part(name, ' - ', 1)) = 1,
+        min(split_part(name, ' - ', 1)),
+        first(name order by lines desc, name asc)
+    ) as name
 from tidied
 where name <> ''
 group by sku

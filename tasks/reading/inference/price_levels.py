@@ -17,7 +17,8 @@ _SIZE_GAP = 1.5  # Few price cuts are as deep as a larger pack is dearer.
 def infer_variants(sample: ColumnSample) -> None:
     """Map a column whose header says that it holds a product's variant."""
     for column in sample.unused(_VARIANT):
-        sample.apply(column, "it is part of the product's name.", "variant")
+        if not column.fits(r"\d{6,}").any():  # An identifier tells a customer nothing.
+            sample.apply(column, "it is part of the product's name.", "variant")
 
 
 def infer_price_levels(sample: ColumnSample, lines: pl.DataFrame) -> None:

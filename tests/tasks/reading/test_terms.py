@@ -79,12 +79,14 @@ def test_flavours_at_one_price_and_a_renamed_size_keep_their_sku(reading):
     result = reading(
         LINES.with_columns(
             unit_price=pl.when(is_later & (SKU == "BRIE")).then(9.0).otherwise(PRICE),
+            name=NAME,
             Variant=pl.when(SKU == "BRIE")
             .then(either(is_later, "250 g", "250g"))
             .otherwise(either(ORDER % 2 == 0, "white", "brown")),
         )
     )
     assert set(result["sku"]) == {"MILK", "EGGS", "BRIE"} and result.warnings == ""
+    assert result.names["EGGS"] == "Eggs"
 
 
 def test_a_size_without_a_sku_does_not_borrow_anothers(reading):
