@@ -6,7 +6,7 @@ with tagged as (
         day,
         count(distinct sku) over (partition by customer_id, day, order_id) = 1 as is_alone
     from tagged_lines
-    where is_tagged and is_usable and customer_id is not null and day < $as_of
+    where is_subscription and is_usable and customer_id is not null and day < $as_of
 ),
 
 pairs as (

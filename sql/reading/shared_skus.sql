@@ -7,7 +7,8 @@ with named as (
         median(revenue / quantity) as price,
         min(day) as first_day,
         max(day) as last_day,
-        count(*) as lines
+        count(*) as lines,
+        arg_max(name, (count(*), name)) over (partition by sku, lower(name)) as spelling
     from labelled_lines
     where is_usable and quantity > 0 and name is not null and day < $as_of
     group by sku, name
@@ -27,7 +28,7 @@ shared as (
 select
     named.sku,
     named.name,
-    if(starts_with(named.name, named.sku), '', named.sku || ': ') || named.name as new_sku
+    if(starts_with(named.spelling, named.sku), '', named.sku || ': ') || named.spelling as new_sku
 from named
 semi join shared on named.sku = shared.sku
 order by named.sku, named.name

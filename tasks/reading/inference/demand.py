@@ -197,7 +197,9 @@ def _marks(sample: ColumnSample) -> None:
             continue
         for setting, kind in kinds.items():
             new = _marked(sample, column, setting)
-            for name in "source", "tags", "line_type":
+            # A source is firmer than a tag, so it is worth having where both agree.
+            is_source = is_named and "source" not in sample and not column.says("tag")
+            for name in ("line_type",) if is_source else ("source", "tags", "line_type"):
                 if name in sample and new.any():
                     new &= ~_marked(sample, sample[name], setting)
             if not new.any():

@@ -113,7 +113,7 @@ def test_a_products_first_row_describes_its_variants(run, inputs, exports):
     products = exports / "shopify_products_variants.csv"
     summary = run(inputs / "clean.csv", products=products, exclude_categories=["Fish"])
     plan = query(summary.out, "select status, name from sku_plan")
-    assert plan.rows() == [("excluded", "Fish box")] * 6
+    assert sorted(plan.rows()) == [("excluded", f"Fish box - Size {n}") for n in range(6)]
     assert not any("Fulfillment" in warning for warning in summary.warnings)
 
 
