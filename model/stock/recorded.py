@@ -35,6 +35,15 @@ class WasteRecord:
         )
         return np.where(self.weeks > 0, shares * ratio(total, divisor)[self.sku], modelled)
 
+    def response(self, modelled: Floats) -> Floats:
+        """Return how far real waste moves for each unit by which the modelled waste does.
+
+        Less waste than modelled scales in proportion. More may come of shorter lives, which notice
+        helps with, or of cases and damage, which it does not. The square root lies between the two.
+        """
+        factor = ratio(self.believed(modelled), modelled + _LEAST_WASTE * self.demand)
+        return np.where(self.weeks > 0, np.minimum(factor, np.sqrt(factor)), 1)
+
     def _scaled(self, expected: Floats, group: Integers) -> Floats:
         """Move each group towards its record, by the write-offs that it has or should have."""
         per_unit, groups = ratio(self.weeks, self.write_off), group.max(initial=-1) + 1
@@ -42,16 +51,3 @@ class WasteRecord:
         evidence = np.maximum(seen, due)
         trust = evidence / (evidence + _PRIOR_WRITE_OFFS)
         return expected * (1 + trust * (ratio(seen, due, otherwise=1.0) - 1))[group]
-
-
-def response(believed: Floats, modelled: Floats) -> Floats:
-    """Return how far real waste moves for each unit by which the modelled waste does.
-
-    Less waste than modelled scales in proportion. More may come of shorter lives, which notice
-    helps with, or of cases and damage, which it does not. The square root lies between the two.
-
-    >>> response(believed=np.array([1.0, 8.0]), modelled=np.array([2.0, 2.0])).tolist()
-    [0.5, 2.0]
-    """
-    factor = ratio(believed, modelled, otherwise=1.0)
-    return np.minimum(factor, np.sqrt(factor))

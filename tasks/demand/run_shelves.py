@@ -55,12 +55,16 @@ def _shelved(
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Return the SKUs with their losses, also on easier shelves, and their own shelves."""
 
-    def rooms(skus: pl.DataFrame) -> Stockrooms:
+    def rooms(skus: pl.DataFrame, layout: pl.DataFrame) -> Stockrooms:
         skus = with_late_skips(skus, model.settings.skip_notice_days)
         return Stockrooms(replace(assortment, skus=skus), layout, weekdays)
 
-    own = rooms(assortment.skus)
-    (shelves, losses), (_, easier) = own.run(), rooms(easier_shelf(assortment.skus)).run()
+    own = rooms(assortment.skus, layout)
+    shelves, losses = own.run()
+    # If the assumed shelves are wrong, it is the easier ones that wrote the record.
+    _, easier = rooms(
+        easier_shelf(assortment.skus), layout.with_columns(nightly_waste_units=None)
+    ).run()
     shelves = shelves.with_columns(**own.demand_and_stock())
     recorded = pl.col("recorded_waste_units")
     totals = shelves.group_by("sku", maintain_order=True).agg(

@@ -8,7 +8,7 @@ import polars as pl
 
 from ...model.arrays import Flags, Floats, Integers, ratio, sum_by
 from ...model.demand.forecast import Forecast, whole_units
-from ...model.stock.recorded import WasteRecord, response
+from ...model.stock.recorded import WasteRecord
 from ...model.stock.shelf import KNOWN_STEP
 from ...model.stock.shelf_grid import Shelves, expected_losses
 from .assortment import LOSSES, Assortment
@@ -85,12 +85,17 @@ class Stockrooms:
         steps = (0.0, KNOWN_STEP, 1.0) if np.any(self.shelves.case) else (0.0, KNOWN_STEP)
         waste, lost = self._modelled(self.shelves, steps)
         forced = np.minimum(waste[-1], waste[0]) * (self.shelves.case > 0)
-        record = self._record(waste[0])
-        believed = record.believed(waste[0])
-        scale = response(believed, waste[0])
+        # A scenario's record was written on the nightly plan's shelves, not on its own.
+        nightly = ratio(
+            numbers(self.layout, "nightly_waste_units"), self.per_sku(waste[0])[self.sku]
+        )
+        basis = waste[0] * np.nan_to_num(nightly, nan=1.0)
+        record = self._record(basis)
+        scale = record.response(basis)
+        believed = np.maximum(record.believed(basis) + scale * (waste[0] - basis), 0)
         # Never more than was really thrown away.
         most = np.where(record.weeks > 0, record.units, np.inf)
-        removable = np.minimum(scale * (waste[0] - forced), most)
+        removable = np.minimum.reduce([scale * (waste[0] - forced), most, believed])
         left = removable * np.maximum(ratio(waste[1] - forced, waste[0] - forced), 0)
 
         price, cost, salvage = (each[self.sku] for each in self.assortment.terms.values())
@@ -99,8 +104,9 @@ class Stockrooms:
             recorded_waste_units=pl.Series(most).replace(np.inf, None),
             modelled_waste_units=waste[0],
             expected_waste_units=believed,
-            case_waste_units=forced * np.minimum(scale, 1),
-            fixed_waste_units=np.maximum(believed - removable, 0),
+            case_waste_units=np.minimum(forced * np.minimum(scale, 1), believed - removable),
+            waste_response=scale,
+            fixed_waste_units=believed - removable,
             lost_units=lost[0],
             step_waste=step_waste,
             step_saving=step_waste * (cost - salvage)
@@ -120,10 +126,9 @@ class Stockrooms:
         """Return each SKU's units wasted and lost at another level, from a layout that has run."""
         shelves = replace(self.shelves, service_level=np.full(len(self.sku), service_level))
         waste, lost = self._modelled(shelves, (0.0,))[:, 0]
-        believed, modelled = (
-            numbers(self.layout, f"{name}_waste_units") for name in ("expected", "modelled")
-        )
-        waste = np.maximum(believed + response(believed, modelled) * (waste - modelled), 0)
+        change = waste - numbers(self.layout, "modelled_waste_units")
+        change *= numbers(self.layout, "waste_response")
+        waste = np.maximum(numbers(self.layout, "expected_waste_units") + change, 0)
         return self.per_sku(waste), self.per_sku(lost)
 
     def demand_and_stock(self) -> dict[str, Floats]:

@@ -34,6 +34,7 @@ def shop_with_everything(folder):
         unit_price=pl.col("unit_price") * pl.when(is_staff).then(0.8).otherwise(1),
         name="Product " + sku,
         delivery_date=day + timedelta(days=1),
+        warehouse=customer.str.slice(-1).is_in(["1", "2", "3"]).cast(pl.String),
     )
     answers = lines.filter(day >= AS_OF - timedelta(weeks=3), sku="sku0").unique(
         "customer_id", keep="first", maintain_order=True
