@@ -9,6 +9,7 @@ from ..tasks.backtest.score_forecasts import score_forecasts
 from ..tasks.offers.optimal_discount import optimal_discount
 from ..tasks.output.locking import locked_output
 from ..tasks.publishing.publish import publish_scores
+from ..tasks.publishing.write_report import refresh_report
 from ..tasks.settings import Settings
 from ..tasks.store.steps import Runner
 from .running.schedule import scheduled
@@ -39,4 +40,5 @@ def backtest_forecasts(
         )
         policies = offers.valued, offers.launch
         cash = run(replay_offers, demand, members, *policies, inputs, history.weeks, skus)
-        return describe_backtest(run(publish_scores, settings, scores, cash).out)
+        published = run(publish_scores, settings, scores, cash)
+        return describe_backtest(published.out, run(refresh_report, published, settings))

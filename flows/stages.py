@@ -218,7 +218,7 @@ def publish_plan(
 ) -> Summary:
     """Check every table that the run has made, replace the output, and write the other files."""
     draft = estimates.draft
-    figures = history.skus, estimates.demand, cost, offers.feasible, offers.valued, shown
+    figures = history.skus, estimates.demand, cost, *offers, shown
     assert draft is not None
     run(assemble_tables, shop.inputs, shop.previous, *figures, settings)
     exports = run(choose_exports, shop.inputs, settings).entries if settings.exports else []

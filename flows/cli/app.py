@@ -29,21 +29,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    run,
-    demo,
-    serve,
-    check,
-    backtest,
-    explain,
-    report,
-    export,
-    whatif,
-    reproduce,
-    pilot,
-    forget,
-):
-    app.command()(command)
+_PANELS = {
+    "Everyday": (demo, check, run, report, explain, export),
+    "Testing and going live": (backtest, pilot, serve, forget),
+    "The paper's calculators, which read no orders": (whatif, reproduce),
+}
+for panel, commands in _PANELS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel)(command)
 
 
 def _show_version(asked: bool) -> None:

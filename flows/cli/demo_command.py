@@ -40,8 +40,8 @@ def demo(
         settings = layered(demo_settings(Path(scratch)), config, assignments or [], options)
         if out is None:
             refuse_a_shops_result(settings)
+        show_lines([CREDIT, ASSUMPTIONS], style="dim")
         if backtest:
             show_backtest(launch(backtest_forecasts, settings, as_of, direct))
         else:
-            show_summary(launch(plan_offers, settings, as_of, direct), notes=[ASSUMPTIONS])
-    show_lines([CREDIT], style="dim")
+            show_summary(launch(plan_offers, settings, as_of, direct))

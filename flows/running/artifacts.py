@@ -31,8 +31,9 @@ def record_result(result: object, settings: Settings) -> None:
         create_markdown_artifact(summary, f"{name}-summary", "Summary")
         # Not a table artifact: one of Prefect's UIs reads its cells as Markdown and one as text,
         # so no spelling of a product's name is right in both.
-        offers = _table(result.top_offers) if result.top_offers else "No offers."
-        create_markdown_artifact(offers, f"{name}-top-offers", "The offers that gain most")
+        offers = _table(result.launch_table()) if result.launch else "Nothing to launch now."
+        title = result.launch.title if result.launch else "The launch list"
+        create_markdown_artifact(offers, f"{name}-top-offers", title)
     elif isinstance(result, Backtest):
         create_table_artifact(result.stock, f"{name}-backtest-stock", result.heading)
         create_table_artifact(result.segments, f"{name}-backtest-segments", result.heading)
@@ -56,7 +57,8 @@ def _point_to_report(summary: Summary) -> str:
 
 def _summary(summary: Summary) -> str:
     blocks = [
-        *map(as_text, summary.gains),
+        f"## {as_text(summary.answer)}",
+        *map(as_text, summary.reasons + summary.findings),
         *_section("Warnings", map(without_cells, summary.warnings)),
         *_section("This rests on", summary.assumptions),
         *_section("Data", [*summary.inputs, f"Wrote {summary.out.absolute()}"]),

@@ -12,7 +12,7 @@ from ...tasks.settings import Settings
 from ...tasks.store.steps import M, P, R, Runner, by_part, merged, step_of
 
 Job = Callable[[Runner, Settings, date | None], R]
-# Entered with a step's title while the step runs.
+# Entered with the title of a stage or step while it runs.
 Progress = Callable[[str], AbstractContextManager[object]]
 
 
@@ -33,4 +33,5 @@ class DirectRunner:
             return merged(list(spread(lambda own: called(*own, **kwargs), parts)))
 
     def stage(self, title: str, steps: Callable[[], R]) -> R:
-        return steps()
+        with self.progress(title):
+            return steps()

@@ -90,7 +90,7 @@ class PrefectRunner:
             cache_policy=NO_CACHE,
             persist_result=False,
         )
-        with restoring_cells():
+        with self.progress(title), restoring_cells():
             state = task(_LocalSteps(steps), wait_for=list(self._latest), return_state=True)
             return self._remember(state.result(), {WHOLE: state})
 

@@ -25,6 +25,21 @@ _Discounts = Annotated[
 _BUDGET = "weekly_discount_budget"
 # A scenario is planned afresh, or it would cling to whatever was last tried under its name.
 _ABOUT_KEEPING_OFFERS = ("change_threshold", "max_keeping_cost", "habit_slack")
+# What a manager changes. The form leads with these, in this order.
+_TITLES = {
+    "discounts": "Discounts to choose from",
+    "popularity": "How much customers like subscriptions",
+    "extra_volume_share": "How much more subscribers buy",
+    "service_level": "How often stock must last",
+    _BUDGET: "Most to spend on discounts a week",
+    "order_every_days": "Days between orders to the supplier",
+}
+
+
+def _title(name: str, _: object) -> str:
+    if name in _TITLES:
+        return f"{_TITLES[name]} ({name})"
+    return f"Advanced: {name.replace('_', ' ')}"
 
 
 def _fields() -> dict[str, Any]:
@@ -43,13 +58,14 @@ def _fields() -> dict[str, Any]:
     )
     # Lists take a row for each item, so they go last, and the longest at the very end.
     lengths = {name: len(f.default) for name, (_, f) in fields.items() if type(f.default) is list}
-    return {name: fields[name] for name in sorted(fields, key=lambda name: lengths.get(name, -1))}
+    order = [*_TITLES, *sorted(fields, key=lambda name: lengths.get(name, -1))]
+    return {name: fields[name] for name in order}
 
 
 class Changes(create_model("Fields", __base__=Section, **_fields())):
     """Settings that are left out stay as in the nightly run."""
 
-    model_config = ConfigDict(field_title_generator=lambda name, _: name)
+    model_config = ConfigDict(field_title_generator=_title)
 
 
 def form_values(settings: Settings) -> dict[str, Any]:

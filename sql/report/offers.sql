@@ -7,13 +7,19 @@ select
     customers,
     discount,
     cadence_weeks,
-    subscriber_price,
     expected_subscribers,
     gain,
-    gain_shown,
     gain_without_extra_volume,
     pays_in_every_case,
-    cost_assumed
+    cost_assumed,
+    if(
+        sku in (
+            select plan.sku from sku_plan as plan
+            where plan.price_varies
+        ),
+        null,
+        subscriber_price
+    ) as subscriber_price
 from subscription_offers
 order by gain desc, sku asc, segment asc
 limit $most

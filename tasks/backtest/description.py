@@ -19,9 +19,10 @@ class Backtest:
     segments: list[dict[str, str]]
     cash: list[dict[str, str]]
     about_cash: list[str]
+    report: Path | None
 
 
-def describe_backtest(out: Path) -> Backtest:
+def describe_backtest(out: Path, report: Path | None = None) -> Backtest:
     """Read the backtest tables of an output file, and format them for display."""
     with open_result(out) as result:
         stock, segments = (
@@ -37,6 +38,7 @@ def describe_backtest(out: Path) -> Backtest:
     rate = pl.col("predicted_purchases") / pl.col("customer_weeks")
     return Backtest(
         out=out,
+        report=report,
         heading=f"Backtest of {first['sku_weeks'] // first['weeks']:,} SKUs over the "
         f"{first['weeks']} open weeks before {first['as_of']}, at a service level of "
         f"{first['service_level']:.1%}.",

@@ -10,7 +10,7 @@ import polars as pl
 from ..demand.results import DemandTables
 from ..history.results import Skus
 from ..ingest.results import Inputs, PreviousRun
-from ..offers.results import FeasibleOffers, UncertaintyCost, ValuedOffers
+from ..offers.results import FeasibleOffers, LaunchOffers, UncertaintyCost, ValuedOffers
 from ..settings import Settings
 from ..store.steps import step
 from ..targeting.results import ShownGains
@@ -28,6 +28,7 @@ def assemble_tables(
     cost: UncertaintyCost,
     feasible: FeasibleOffers,
     valued: ValuedOffers,
+    launch: LaunchOffers,
     shown: ShownGains,
     settings: Settings,
 ) -> PlanTables:
@@ -41,6 +42,10 @@ def assemble_tables(
     plan = _sku_plan(skus, demand, cost, valued)
     made = store.write("subscription_offers", offers)
     history = offers.with_columns(run_id=pl.lit(inputs.run_id), as_of=store.as_of)
+    run = _run(inputs, plan, offers, feasible.keeping_cost, settings).with_columns(
+        subscribers_shown=shown.subscribers,
+        launch_subscribers=float(launch.offers.read()["expected_subscribers"].sum()),
+    )
     return PlanTables(
         store,
         subscription_offers=made,
@@ -49,7 +54,8 @@ def assemble_tables(
         offer_changes=store.build(
             "publishing/offer_changes", made, previous.offers, skus.described, valued.segments
         ),
-        runs=store.write("runs", _run(inputs, plan, offers, feasible.keeping_cost, settings)),
+        subscriber_weeks=store.build("publishing/subscriber_weeks", inputs.subscription_periods),
+        runs=store.write("runs", run),
     )
 
 

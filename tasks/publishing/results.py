@@ -28,6 +28,7 @@ class PlanTables(StepResult):
     offer_history: Table
     sku_plan: Table
     offer_changes: Table
+    subscriber_weeks: Table
     runs: Table
 
 

@@ -1,97 +1,168 @@
-"""What the person who decides is told first, in the report, the terminal and the Prefect UI."""
+"""Launch, run a pilot first, or do not bother: what the report, terminal and Prefect UI say."""
 
 from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
 
 import polars as pl
 
-from ..backtest.policies import PLAN, totals_by_policy
-from .earnings import Earnings, shown_earnings
+from ..backtest.policies import LAUNCH_LIST, totals_by_policy
+from ..feedback.verdicts import EARNS_LESS, EARNS_MORE, LESS_OVERALL
 from .launch_list import LaunchList, launch_list
+from .pilot import describe_cost
 from .result import Result, Row
 from .scenario import Scenario, compare_scenario
 from .stocking import better_level, describe_level, describe_slow_rhythm
+from .subscribers import Subscribers, subscribers_over_time
+from .wording import WEEKS_A_YEAR, counted, describe_day, describe_share, whole
+
+# All offers together must pass both of these to be worth the work of running subscriptions.
+_LEAST_SHARE_OF_MARGIN = 0.001
+_FEWEST_SUBSCRIPTIONS = 10
+
+
+class Verdict(StrEnum):
+    LAUNCH = "Launch"
+    PILOT_FIRST = "Run a pilot first"
+    DO_NOT_BOTHER = "Do not bother with subscriptions"
+    WAIT = "Wait for the pilot"
+    DO_NOT_LAUNCH = "Do not launch yet"
+    RECONSIDER = "Reconsider the launch"
+
+    @property
+    def holds_offers_back(self) -> bool:
+        """Whether a pilot, running or adverse, counts for more than the plan's estimates."""
+        return self in (Verdict.WAIT, Verdict.DO_NOT_LAUNCH, Verdict.RECONSIDER)
+
+
+class Figure(NamedTuple):
+    """A key figure, which reads as "label: value rest"."""
+
+    label: str
+    value: str
+    rest: str
 
 
 @dataclass(frozen=True)
 class Decision:
-    """Plain text throughout. The middle of the headline's three parts is its figure."""
+    """Plain text throughout. `launch` is None where there is nothing to launch or to test."""
 
-    headline: tuple[str, str, str]
-    earnings: Earnings
-    launch: LaunchList
-    replay: Row | None
+    verdict: Verdict
+    headline: str
+    reason: str
+    figures: list[Figure]
+    launch: LaunchList | None
+    subscribers: Subscribers | None
     scenario: Scenario | None
     better_level: Row | None
     slow_rhythm: str | None
-    about_pilot: list[str]
     about_stock: list[str]
-
-    @property
-    def first_things(self) -> list[str]:
-        """What must be known before the offers are read."""
-        lines = []
-        if scenario := self.scenario:
-            lines = [
-                f"Changed: {'; '.join(scenario.changes) or 'no setting'}.",
-                *(
-                    f"{what}: {here}, against {nightly} in the nightly plan ({difference})."
-                    for what, nightly, here, difference in scenario.figures
-                ),
-                *scenario.notes,
-            ]
-        return [*lines, *self.about_pilot, *self.about_stock]
 
 
 def decide(result: Result) -> Decision:
+    """Answer whether to launch, with the reason, the key figures and what else was found."""
     launch, scenario = launch_list(result), compare_scenario(result)
-    level = better_level(result, than=launch.total)
-    rhythm = describe_slow_rhythm(result, than=launch.total)
-    about_stock = ([describe_level(result, level)] if level else []) + ([rhythm] if rhythm else [])
-    lever = "How much you stock" if level else "How often you restock" if rhythm else None
+    verdict, reason = _after_pilot(result, launch) or _before_pilot(result, launch)
+    is_shown = bool(launch.rows) and (launch.is_safe or verdict != Verdict.DO_NOT_BOTHER)
+    subscribers = subscribers_over_time(result)
+    figures = _figures(result, launch) if is_shown and not verdict.holds_offers_back else []
+    weekly = launch.gain / WEEKS_A_YEAR
+    level, rhythm = better_level(result, than=weekly), describe_slow_rhythm(result, than=weekly)
     return Decision(
-        headline=_headline(result, scenario, lever),
-        earnings=shown_earnings(result),
-        launch=launch,
-        replay=next(iter(replays(result).filter(policy=PLAN).to_dicts()), None),
+        verdict=verdict,
+        headline=f"Scenario “{scenario.name}”, not the nightly plan" if scenario else verdict.value,
+        reason=f"Its answer: {verdict.lower()}. {reason}" if scenario else reason,
+        figures=figures + ([Figure("Today", *subscribers.today)] if subscribers else []),
+        launch=launch if is_shown else None,
+        subscribers=subscribers,
         scenario=scenario,
         better_level=level,
         slow_rhythm=rhythm,
-        about_pilot=_about_pilot(result),
-        about_stock=about_stock,
+        about_stock=[*filter(None, [describe_level(result, level) if level else None, rhythm])],
     )
 
 
 def replays(result: Result) -> pl.DataFrame:
-    """The cash replay by policy. Empty without a backtest, or if its plan had no offers."""
+    """Return the cash replay by policy. It is empty without a backtest of a plan with offers."""
     return totals_by_policy(result.table("backtest_cash")).filter(pl.col("skus") > 0)
 
 
-def _headline(result: Result, scenario: Scenario | None, lever: str | None) -> tuple[str, str, str]:
-    gain, has_offers = result.amount(result.run["gain_shown"]), result.run["offers"] > 0
+def _after_pilot(result: Result, launch: LaunchList) -> tuple[Verdict, str] | None:
     if ends_on := result.pilot_ends_on:
-        return "A pilot is running until ", f"{ends_on.day} {ends_on:%B %Y}", ""
-    if result.why_held:
-        return "The pilot advises against launching, so no offers are listed", "", ""
-    if scenario:
-        start = f"Scenario “{scenario.name}”, not the nightly plan: "
-        if not has_offers:
-            return f"{start}no offer is recommended", "", ""
-        return f"{start}subscriptions would earn ", gain, " a week"
-    if not has_offers:
-        return "No subscription offer is recommended", "", ""
-    if lever:
-        return f"{lever} matters more than subscriptions, which would earn ", gain, " a week"
-    return "Subscriptions would earn about ", gain, " more profit a week"
+        cost = describe_cost(result.table("runs"), result.table("pilots")["started_on"].sort()[-1])
+        return Verdict.WAIT, f"It runs until {describe_day(ends_on)}. {cost}"
+    if held := result.why_held:
+        why = held.partition(": ")[2]
+        return Verdict.DO_NOT_LAUNCH, why[0].upper() + why[1:]
+    latest = result.table("pilot_results").filter(pl.col("pilot") == pl.col("pilot").max())
+    arms = set(latest.filter(measure="margin")["verdict"])
+    if arms == {EARNS_LESS} or LESS_OVERALL in arms:
+        return Verdict.RECONSIDER, "The offers are live, but the shop earned less in the pilot."
+    if not (arms and launch.rows):
+        return None
+    if EARNS_MORE in arms:
+        return Verdict.LAUNCH, "In the pilot, customers with an offer earned the shop more."
+    if launch.is_safe and launch.span[0] > 0:
+        return Verdict.LAUNCH, (
+            "The pilot was not conclusive, but the launch list should pay even if nobody buys more "
+            "than today."
+        )
+    return (
+        Verdict.DO_NOT_BOTHER,
+        "The pilot found no gain, and no product is likely to pay without.",
+    )
 
 
-def _about_pilot(result: Result) -> list[str]:
-    if not result.pilot_ends_on:
-        held = result.why_held
-        return [f"{held} The figures here do not allow for what it found."] if held else []
-    gain = result.run["gain_shown"]
-    effect = f"earn {result.amount(gain)}" if gain >= 0 else f"cost {result.amount(-gain)}"
-    return [
-        "While it runs, customers are shown their group's trial discount, and the control group "
-        f"nothing. That is expected to {effect} a week. These discounts are chosen to learn from: "
-        "the plan's own apply after the pilot."
-    ]
+def _before_pilot(result: Result, launch: LaunchList) -> tuple[Verdict, str]:
+    if not result.run["skus_planned"]:
+        return Verdict.DO_NOT_BOTHER, "No product could be planned from these orders."
+    if not launch.rows:
+        return Verdict.DO_NOT_BOTHER, "No offer on any product would earn enough."
+    best, subscriptions = result.offers["gain_high_popularity", "expected_subscribers"].sum().row(0)
+    if max(WEEKS_A_YEAR * best, launch.span[1]) < _LEAST_SHARE_OF_MARGIN * _margin(result):
+        return Verdict.DO_NOT_BOTHER, (
+            f"At best, all offers together would add under {_LEAST_SHARE_OF_MARGIN:.1%} to the "
+            "margin."
+        )
+    if not launch.is_safe:
+        if subscriptions < _FEWEST_SUBSCRIPTIONS:
+            return Verdict.DO_NOT_BOTHER, (
+                f"All offers together would win fewer than {_FEWEST_SUBSCRIPTIONS} subscribers."
+            )
+        return Verdict.PILOT_FIRST, (
+            "No product is safe to launch on your orders alone, but these may pay if subscribers "
+            "buy more than today."
+        )
+    if launch.span[0] <= 0:
+        return Verdict.PILOT_FIRST, "The launch list pays only if subscribers buy more than today."
+    replay = replays(result).filter(policy=LAUNCH_LIST)
+    if replay.filter(pl.col("replayed_gain") + 2 * pl.col("gain_error") < 0).height:
+        return Verdict.PILOT_FIRST, "The launch list looks good, but lost money in the backtest."
+    pays = "The launch list should pay even if nobody buys more than today"
+    if _take_up_source(result) == "measured":
+        return Verdict.LAUNCH, f"{pays}, and you have seen how many subscribe."
+    return Verdict.PILOT_FIRST, f"{pays}, but how many will subscribe is still a guess."
+
+
+def _figures(result: Result, launch: LaunchList) -> list[Figure]:
+    (low, high), margin = launch.span, _margin(result)
+    products = counted(len(launch.rows), "product")
+    unit = f"{result.run['currency'] or ''} a year, from {products}".lstrip()
+    figures = [Figure("Gain", f"{whole(low)} to {whole(high)}", unit)]
+    if margin > 0:
+        shares = f"{describe_share(low / margin)} to {describe_share(high / margin)}"
+        planned = counted(result.run["skus_planned"], "planned product")
+        figures.append(Figure("Share", shares, f"of the margin on {planned}"))
+    of_100 = round(100 * launch.subscribers / max(launch.asked, 1)) or "under 1"
+    rest = f"who are asked subscribe ({_take_up_source(result)})"
+    return [*figures, Figure("Take-up", f"{of_100} of 100", rest)]
+
+
+def _margin(result: Result) -> float:
+    """Return a year's margin on the planned products, before waste."""
+    return WEEKS_A_YEAR * float(result.planned["profit_without_uncertainty"].sum())
+
+
+def _take_up_source(result: Result) -> str:
+    of_the_shop = result.table("assumptions").filter(pl.col("category").is_null())
+    return of_the_shop.filter(name="popularity")["source"].item()

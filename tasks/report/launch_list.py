@@ -1,25 +1,43 @@
-"""The launch list as the report and the terminal show it."""
+"""The launch list as the report and the terminal show it, with its money by the year."""
 
+import math
 from dataclasses import dataclass
 
 import polars as pl
 
 from .result import Result, Row
-from .wording import adding_up, counted, money
+from .wording import WEEKS_A_YEAR, describe_cadence, describe_discount, whole_parts
 
 _MOST_TO_TEST = 8
 _LEAST_OF_THE_BEST = 0.05  # A product that gains less is not worth a line.
+_CASES = {
+    "gain": "As expected",
+    "gain_without_extra_volume": "If nobody buys more than today",
+    "gain_low_popularity": "If fewer subscribe",
+    "gain_high_popularity": "If more subscribe",
+}
 
 
 @dataclass(frozen=True)
 class LaunchList:
-    """`rows` has one entry per product and discount, and their gains add up to `gain`."""
+    """Money is for a year, in whole units. The `rows` and the `sources` each add up to `gain`."""
 
-    rows: list[Row]
+    rows: list[Row]  # one for each product
     is_safe: bool  # If the list is empty, the rows are the plan's best offers, to test.
     gain: float
-    total: float  # of the whole plan
-    about: str
+    sources: dict[str, float]
+    cases: dict[str, float]
+    subscribers: float
+    asked: int
+
+    @property
+    def title(self) -> str:
+        return "The launch list" if self.is_safe else "The best offers to test"
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The worst and the best of the cases, rounded outwards to two digits."""
+        return -_rounded_up(-min(self.cases.values())), _rounded_up(max(self.cases.values()))
 
 
 def launch_offers(result: Result) -> pl.DataFrame:
@@ -33,19 +51,68 @@ def launch_list(result: Result) -> LaunchList:
     """Lay out the launch list or, if it is empty, the offers that are best to test."""
     offers = launch_offers(result)
     is_safe = not offers.is_empty()
-    shown = offers if is_safe else _leading(_worth_asking(result))
-    rows = shown.group_by("sku", "discount", maintain_order=True).agg(
-        pl.col("name", "price", "subscriber_price").first(),
-        gain=pl.col("gain_shown").sum(),
-        groups=pl.struct("segment", "cadence_weeks", asked="customers_shown").sort_by(
-            "cadence_weeks", -pl.col("buy_probability")
-        ),
+    if not is_safe:
+        offers = _leading(_worth_asking(result))
+    is_table = is_safe and "launch_products" in result.settings
+    yearly = offers.select(pl.col(pl.Float64).sum() * WEEKS_A_YEAR).row(0, named=True)
+    gain = yearly["gain"]
+    sources = {
+        "Less waste and fewer lost sales": yearly["uncertainty_saving"],
+        "Subscribers buy more": yearly["volume_gain"],
+        "Discounts": -yearly["discount_cost"],
+    }
+    rows = _by_product(result, offers)
+    gains = whole_parts([row["gain"] for row in rows], gain)
+    subscribers = float(offers["expected_subscribers"].sum())
+    counts = whole_parts([row["subscribers"] for row in rows], subscribers)
+    return LaunchList(
+        rows=[
+            row | {"gain": own, "subscribers": count}
+            for row, own, count in zip(rows, gains, counts, strict=True)
+        ],
+        is_safe=is_safe,
+        gain=round(gain),
+        sources=dict(zip(sources, whole_parts([*sources.values()], gain), strict=True)),
+        cases={label: round(yearly[name]) for name, label in _CASES.items()},
+        subscribers=subscribers,
+        asked=int(offers["customers_shown" if is_table else "customers"].sum()),
     )
-    gain = float(shown["gain_shown"].sum())
-    gains = pl.Series(adding_up(rows["gain"].to_list(), gain), dtype=pl.Float64)
-    total = result.run["gain" if result.pilot_ends_on else "gain_shown"]
-    rows = rows.with_columns(gain=gains).to_dicts()
-    return LaunchList(rows, is_safe, gain, total, _about(result, offers))
+
+
+def _by_product(result: Result, offers: pl.DataFrame) -> list[Row]:
+    varies = result.planned.select("sku", pl.col("price_varies").fill_null(False))
+    rows = (
+        offers.join(varies, on="sku", how="left", maintain_order="left")
+        .group_by("sku", maintain_order=True)
+        .agg(
+            pl.col("price", "subscriber_price", "price_varies").first(),
+            "cadence_weeks",
+            discounts=pl.col("discount").unique().sort(),
+            title=pl.coalesce("name", "sku").first(),
+            gain=WEEKS_A_YEAR * pl.col("gain").sum(),
+            subscribers=pl.col("expected_subscribers").sum(),
+        )
+        .with_columns(has_namesake=pl.col("sku").n_unique().over("title") > 1)
+    )
+    return [
+        row
+        | {
+            "title": row["title"][:100] + f" ({row['sku']})" * row["has_namesake"],
+            "off": _describe_range(row["discounts"]) + " off",
+            "has_one_price": len(row["discounts"]) == 1 and not row["price_varies"],
+            "delivered": describe_cadence(*row["cadence_weeks"]),
+        }
+        for row in rows.to_dicts()
+    ]
+
+
+def _describe_range(discounts: list[float]) -> str:
+    return " to ".join(dict.fromkeys(describe_discount(discounts[end]) for end in (0, -1)))
+
+
+def _rounded_up(amount: float) -> float:
+    step = 10 ** max(len(f"{abs(amount):.0f}") - 2, 0)
+    return math.ceil(amount / step) * step
 
 
 def _worth_asking(result: Result) -> pl.DataFrame:
@@ -60,21 +127,3 @@ def _leading(offers: pl.DataFrame) -> pl.DataFrame:
     ranked = offers.filter(worth >= _LEAST_OF_THE_BEST * worth.max())
     ranked = ranked.sort(-worth, "sku", -pl.col("gain_shown"), "segment")
     return ranked.filter(pl.col("sku").rle_id() < _MOST_TO_TEST)
-
-
-def _about(result: Result, offers: pl.DataFrame) -> str:
-    if offers.is_empty():
-        advice = "wait for the pilot" if result.pilot_ends_on else "test before you launch"
-        return (
-            "The launch list is empty: no product is likely to pay at a round discount with "
-            f"enough subscribers, unless they buy more than today. So {advice}."
-        )
-    start = "After the pilot, start" if result.pilot_ends_on else "Start"
-    products = counted(offers["sku"].n_unique(), "product")
-    if "launch_products" not in result.settings:
-        return f"{start} with {products} whose offers pay in every case."
-    gain, own = offers.select(pl.col("gain", "gain_without_extra_volume").sum()).row(0)
-    return (
-        f"{start} with {products}, each at one discount for everyone. That would gain "
-        f"{result.amount(gain)} a week, or {money(own, like=gain)} if nobody buys more than today."
-    )

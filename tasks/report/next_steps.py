@@ -1,34 +1,41 @@
-"""What to do after reading the report, each with its command."""
+"""What to do after reading the report, in the manager's words and as commands."""
 
 import shlex
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import polars as pl
+
 from ..output.paths import without_scenario
 from ..settings import Settings
-from .decision import Decision
+from .decision import Decision, Verdict
 from .result import Result
 from .wording import counted
 
 
 class Step(NamedTuple):
+    """`text` is for whoever decides, and `how` and `command` for whoever carries it out."""
+
     title: str
     text: str
+    how: str
     command: str
 
 
 def next_steps(result: Result, decision: Decision) -> list[Step]:
+    """Return the steps that follow from the decision, in the order in which to take them."""
     if decision.scenario:
-        adopt = (
-            "Put the changed settings into subplan.toml, and plan again. Until then, nothing on "
-            "this page reaches the shop."
+        adopt = Step(
+            "Adopt this scenario, or drop it",
+            "Until it is adopted, nothing on this page reaches the shop.",
+            "Put the changed settings into subplan.toml, and plan again.",
+            _command(without_scenario(result.out), _planning(result)),
         )
-        command = _command(without_scenario(result.out), _planning(result))
-        return [Step("To adopt this scenario", adopt, command)]
-    if result.pilot_ends_on:
+        return [adopt]
+    if decision.verdict == Verdict.WAIT:
         return list(_during_pilot(result))
-    return [*_about_stock(result, decision), *_about_offers(result, decision)]
+    return [*_about_offers(result, decision), *_about_stock(result, decision)]
 
 
 def backtest_command(result: Result) -> str:
@@ -39,14 +46,15 @@ def backtest_command(result: Result) -> str:
 def _during_pilot(result: Result) -> Iterator[Step]:
     yield Step(
         "Keep to the pilot’s list",
-        "It has each customer’s trial discount, and leaves out the control group. An offer that "
-        "everyone can see would spoil the pilot.",
+        "An offer that everyone can see would spoil the pilot.",
+        "This has each customer’s trial discount, and leaves out the control group.",
         _command(result.out, "export --table mailing --to mailing.csv"),
     )
     yield Step(
         "Wait for the last week",
-        "Unless it advises against, the first run after it lists offers for everyone. This shows "
-        "how it stands; add --stop only if a group loses more than you can accept.",
+        "Stop early only if a group loses more than you can accept.",
+        "This shows how it stands, and --stop ends it. Unless it advises against, the first run "
+        "after it lists offers for everyone.",
         _command(result.out, "pilot"),
     )
 
@@ -55,65 +63,65 @@ def _about_stock(result: Result, decision: Decision) -> Iterator[Step]:
     def trying(name: str, option: str) -> str:
         return _command(result.out, f"{_planning(result)} {option} --scenario {name}")
 
-    level = decision.better_level
-    if level and level["by_category"] and not _is_demo(result):
-        yield Step(
-            "Settle the service levels",
-            "Put each category’s best level into a column service_level of a copy of the product "
-            "file, and try that as a scenario: it also changes what offers can save.",
-            trying("stock", "--products COPY"),
-        )
-    elif level:
-        yield Step(
-            "Settle the service level",
-            "Try it as a scenario: it also changes what offers can save. A column service_level "
-            "in the product file sets it product by product.",
-            trying("stock", f"--set service_level={level['service_level']:g}"),
-        )
+    if level := decision.better_level:
+        how, option = "Try it as a scenario.", f"--set service_level={level['service_level']:g}"
+        if level["by_category"] and not _is_demo(result):
+            option = "--products COPY"
+            how = "Put each category’s level into a column service_level of a copied product file."
+        text = "That is how often stock must last until the next delivery."
+        yield Step("Settle the service level", text, how, trying("stock", option))
     if decision.slow_rhythm:
         yield Step(
-            "See what daily orders would save",
+            "Consider daily orders",
+            "Ask the supplier what more deliveries would cost.",
             "Try it as a scenario. A category or product with a rhythm of its own keeps that.",
             trying("daily", "--set order_every_days=1"),
         )
 
 
 def _about_offers(result: Result, decision: Decision) -> Iterator[Step]:
-    if not result.run["offers"]:
-        return
-    if result.why_held:
-        advice = "Read the pilot’s result. To go live all the same, add --launch."
-        yield Step("Do not launch yet", advice, _command(result.out, "pilot"))
-        return
-    assumed = result.offers.filter("cost_assumed")["sku"].n_unique()
-    if assumed and not _is_demo(result):
+    verdict, launch = decision.verdict, decision.launch
+    if verdict in (Verdict.DO_NOT_LAUNCH, Verdict.RECONSIDER):
         yield Step(
-            "Give the real costs",
-            f"The cost is assumed for {counted(assumed, 'product')} with an offer, and it decides "
-            "which discount pays. Fill in unit_cost in the product file.",
-            _command(result.out, "run" if result.settings["products"] else "run --products FILE"),
+            "Read the pilot’s result",
+            "The plan’s estimates do not allow for what it found.",
+            "To go live all the same, add --launch." * (verdict == Verdict.DO_NOT_LAUNCH),
+            _command(result.out, "pilot"),
         )
-    pilots = result.table("pilots")
+        return
+    if verdict == Verdict.DO_NOT_BOTHER or not launch:
+        return
     if _is_demo(result):
         yield Step(
             "Try your own orders",
             "The demo’s costs are guesses, and a pilot needs a live shop.",
+            "",
             "subplan run orders.csv --products products.csv --out shop.duckdb",
         )
-    elif pilots.is_empty():
+        return
+    listed = result.planned.filter(pl.col("sku").is_in([row["sku"] for row in launch.rows]))
+    if assumed := listed.filter("cost_assumed").height:
         yield Step(
-            "Test with a pilot, before you mail anyone",
-            "Only a trial can tell who subscribes, and whether they buy more. An offer sent "
-            "before it would reach its control group. This shows its design; with --start in "
-            "place of --preview, it begins.",
+            "Give the real costs",
+            f"The cost is a guess for {counted(assumed, 'product')} on the list, and it decides "
+            "which discount pays.",
+            "Fill in unit_cost in the product file.",
+            _command(result.out, "run" if result.settings["products"] else "run --products FILE"),
+        )
+    if verdict == Verdict.PILOT_FIRST:
+        yield Step(
+            "Approve a pilot",
+            "Customers drawn at random get offers, and the others none. Mail nobody before it, or "
+            "the two cannot be compared.",
+            "This shows its design and cost. With --start in place of --preview, it begins.",
             _command(result.out, "pilot --preview"),
         )
-    if pilots.height or decision.launch.is_safe:
-        only = " --launch-list" if decision.launch.is_safe else ""
+    if verdict == Verdict.LAUNCH or launch.is_safe:
+        only = " --launch-list" * launch.is_safe
         yield Step(
-            "Launch" if pilots.height else "After the pilot, launch",
-            "This writes one row for each customer to ask, with their offers, for your mailing "
-            "tool." + (" The plan now uses what the pilot could measure." if pilots.height else ""),
+            "Send the offers" if verdict == Verdict.LAUNCH else "After the pilot, launch",
+            "Set up the subscriptions, and ask each product’s past buyers.",
+            "This writes a row for each customer to ask, with their offers, for a mailing tool.",
             _command(result.out, f"export --table mailing{only} --to mailing.csv"),
         )
 

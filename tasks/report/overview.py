@@ -4,19 +4,29 @@ from typing import Any
 
 import polars as pl
 
-from ..backtest.policies import LIMITS, NO_OFFERS
+from ..backtest.policies import LAUNCH_LIST, LIMITS, NO_OFFERS
 from ..backtest.scores import ALL_BUYERS
 from ..errors.withholding import without_cells
+from .basis import describe_promotions
 from .decision import Decision, replays
 from .next_steps import backtest_command, next_steps
 from .pilot import describe_pilot
 from .result import Result, Row
-from .stocking import best_by_category, levels_by_category, levels_of_the_shop
-from .wording import DECISIONS, SEGMENTS, STATUSES, STOCK_RULES
+from .stocking import (
+    best_by_category,
+    describe_shelves,
+    describe_skips,
+    describe_waste,
+    levels_by_category,
+    levels_of_the_shop,
+)
+from .wording import DECISIONS, NO_OFFER_REASONS, STATUSES, STOCK_RULES, WEEKS_A_YEAR
 
 MOST_OFFERS = 40_000
 MOST_CHANGES = 100
 _MOST_CATEGORIES = 12
+_MOST_BARS = 6
+_MOST_NAMED = 8
 _MOST_REASONS = 20
 # With long names, the offer table is cut to these bytes before it reaches MOST_OFFERS.
 _OFFER_BYTES = 4_500_000
@@ -24,7 +34,7 @@ _BYTES_BESIDE_NAMES = 85
 
 
 def overview(result: Result, decision: Decision) -> dict[str, Any]:
-    """What the template prints."""
+    """Return what the template prints."""
     changes = result.query("changes", most=MOST_CHANGES)
     tallies = result.query("reasons", most=_MOST_REASONS)
 
@@ -32,27 +42,35 @@ def overview(result: Result, decision: Decision) -> dict[str, Any]:
         return tallies.filter(kind=kind).with_columns(pl.col("reason").replace(wording)).to_dicts()
 
     by_category = pl.col("category").is_not_null()
-    levels = levels_by_category(result)
+    levels, replayed = levels_by_category(result), replays(result)
+    waste = result.query("categories", most=_MOST_BARS)
+    waste = waste.filter(WEEKS_A_YEAR * pl.col("waste") >= 0.5)
     return {
         "decision": decision,
         "steps": next_steps(result, decision),
         "piloting": result.pilot_ends_on is not None,
         "pilot": describe_pilot(result.out) if result.table("pilots").height else None,
+        "waste": {category: WEEKS_A_YEAR * cost for category, cost in waste.rows()},
+        "about_waste": describe_waste(result) or "It is modelled, not counted.",
+        "about_skips": describe_skips(result),
+        "weeks_a_year": WEEKS_A_YEAR,
         "levels": levels_of_the_shop(levels).to_dicts(),
         "category_levels": best_by_category(levels).head(_MOST_CATEGORIES).to_dicts(),
-        "replays": replays(result).remove(policy=NO_OFFERS).to_dicts(),
+        "replay": next(iter(replayed.filter(policy=LAUNCH_LIST).to_dicts()), None),
+        "replays": replayed.remove(policy=NO_OFFERS).to_dicts(),
         "replay_limits": LIMITS,
-        "has_backtest": not result.table("backtest_cash").is_empty(),
         "backtest_command": backtest_command(result),
-        "segments": SEGMENTS,
         "is_taxed": (result.planned["tax_rate"] > 0).any(),
         "run": result.run,
         "previous": result.previous_run,
         "settings": result.settings,
-        "basis": result.basis(),
+        "basis": result.basis()
+        + describe_shelves(result)
+        + describe_promotions(result.table("promotion_weeks"), result.run),
         "total": result.query("totals").row(0, named=True),
         "changes": changes.to_dicts(),
         "change_counts": {row["reason"]: row["count"] for row in reasons("change", {})},
+        "barred": _barred(result),
         "unplanned": reasons("product", STATUSES),
         "unoffered": reasons("segment", DECISIONS),
         "set_aside": reasons("line", {}),
@@ -62,12 +80,11 @@ def overview(result: Result, decision: Decision) -> dict[str, Any]:
 
 
 def overview_tables(result: Result) -> dict[str, pl.DataFrame]:
-    """What the page's script draws and searches."""
+    """Return what the page's script draws and searches."""
     offers = result.query("offers", most=MOST_OFFERS)
     size = pl.sum_horizontal(pl.col("sku", "name", "category").str.len_bytes())
     return {
         "offers": offers.filter((size + _BYTES_BESIDE_NAMES).cum_sum() <= _OFFER_BYTES),
-        "categories": result.query("categories", most=_MOST_CATEGORIES),
         "coverage": _latest_backtest(result.table("backtest_stock"))
         .with_columns(label=pl.col("rule").replace(STOCK_RULES))
         .sort("rule"),
@@ -83,6 +100,18 @@ def overview_tables(result: Result) -> dict[str, pl.DataFrame]:
     }
 
 
+def _barred(result: Result) -> list[Row]:
+    """Count the planned products that may have no offer by reason, and name the best sellers."""
+    return (
+        result.planned.drop_nulls("no_offer_reason")
+        .sort(-pl.col("weekly_buyers"), "sku")
+        .group_by(reason=pl.col("no_offer_reason").replace(NO_OFFER_REASONS))
+        .agg(count=pl.len(), names=pl.coalesce("name", "sku").str.head(60).head(_MOST_NAMED))
+        .sort("count", "reason", descending=[True, False])
+        .to_dicts()
+    )
+
+
 def _latest_backtest(scores: pl.DataFrame) -> pl.DataFrame:
     """The full backtest, unless a nightly check has seen later weeks."""
     if scores.is_empty():
@@ -92,7 +121,7 @@ def _latest_backtest(scores: pl.DataFrame) -> pl.DataFrame:
 
 def _shareable(warnings: pl.DataFrame) -> list[str]:
     """Drop the cells that warnings quote, since a misplaced one may name a customer."""
-    only_products_and_dates = ("calendar", "coverage", "products")
+    only_products_and_dates = ("calendar", "coverage", "products", "stock-outs")
     return [
         message if topic in only_products_and_dates else without_cells(message)
         for topic, message in warnings.select("topic", "message").iter_rows()

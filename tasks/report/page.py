@@ -20,7 +20,15 @@ from .decision import Decision, decide
 from .overview import overview, overview_tables
 from .products import product_tables
 from .result import Result, read_result
-from .wording import counted, describe_cadence, describe_discount, money, signed
+from .wording import (
+    counted,
+    describe_cadence,
+    describe_day,
+    describe_discount,
+    money,
+    signed,
+    whole,
+)
 from .writing import first_bytes, written_aside
 
 _MARK = b'<meta name="generator" content="subplan">'
@@ -43,13 +51,15 @@ def write_page_on(result: Result, page: Path | None = None) -> tuple[Path, Decis
         drawn = beside(_drawn, same)
         decision = decide(result)
         printed = overview(result, decision)
-        draft.write_bytes(_render(printed | drawn.result()).encode())
+        tables = drawn.result()
+        if decision.subscribers:
+            tables["subscribers"] = decision.subscribers.weeks
+        draft.write_bytes(_render(printed | {"tables": tables, "data": _as_json(tables)}).encode())
     return page, decision
 
 
-def _drawn(result: Result) -> dict[str, Any]:
-    tables = overview_tables(result) | product_tables(result)
-    return {"tables": tables, "data": _as_json(tables)}
+def _drawn(result: Result) -> dict[str, pl.DataFrame]:
+    return overview_tables(result) | product_tables(result)
 
 
 def _render(figures: dict[str, Any]) -> str:
@@ -89,9 +99,9 @@ def _template_engine() -> Environment:
         counted=counted,
         discount=describe_discount,
         cadence=describe_cadence,
-        whole="{:,.0f}".format,
+        whole=whole,
         percent=lambda share, digits=0: f"{share:.{digits}%}",
-        day=lambda day: f"{day.day} {day:%B %Y}",
+        day=describe_day,
         marked=_marked,
     )
     return engine
@@ -106,7 +116,7 @@ def _tidy_figures(text: str) -> str:
 def _marked(text: str) -> Markup:
     """Escaped, with `settings` set as code and the words assumed and measured as labels."""
     html = re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text)))
-    html = re.sub(r" \(((?:assumed|measured)[^()]*)\)\.$", r" \1", html)
+    html = re.sub(r" \(((?:assumed|measured)[^()]*)\)\.?$", r" \1", html)
     return Markup(re.sub(r"\b(assumed|measured)\b", r'<b class="\1">\1</b>', html))
 
 

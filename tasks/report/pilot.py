@@ -14,7 +14,7 @@ from ..output.previous import open_result
 from ..planning.frames import numbers
 from ..settings.feedback import LONGEST_PILOT
 from .basis import describe_behaviour
-from .wording import describe_discount
+from .wording import describe_discount, money
 
 _TOPICS = ["pilot-verdict", "pilot-limits", "pilot-results", "responses", "assumptions", "not-live"]
 _HEADINGS = {
@@ -57,10 +57,22 @@ def describe_pilot(out: Path) -> PilotSummary | None:
         heading=f"Pilot {pilot.pilot}: {arms['customers'].sum():,} customers, "
         f"{pilot.started_on} to {pilot.ends_on}. {_progress(pilot, as_of)}",
         arms=table,
-        notes=notes,
+        notes=[*notes, describe_cost(runs, pilot.started_on)] if results.is_empty() else notes,
         assumptions=describe_behaviour(assumptions),
         warnings=warnings["message"].to_list(),
     )
+
+
+def describe_cost(runs: pl.DataFrame, started_on: date) -> str:
+    """Say what a pilot's offers were expected to do to the shop's profit, when it started.
+
+    Later runs leave out whoever has subscribed by then.
+    """
+    earlier = runs.filter(pl.col("as_of") <= started_on)
+    run = (earlier if earlier.height else runs).sort("as_of", "finished_at").row(-1, named=True)
+    effect = "earn" if run["gain_shown"] >= 0 else "cost"
+    amount = f"{money(abs(run['gain_shown']))} {run['currency'] or ''}".rstrip()
+    return f"Its offers are expected to {effect} {amount} a week in all."
 
 
 def _progress(pilot: Pilot, as_of: date) -> str:
@@ -82,11 +94,9 @@ def _design(pilot: Pilot, arms: pl.DataFrame) -> tuple[list[dict[str, str]], lis
         for arm in arms.to_dicts()
     ]
     notes = [
-        "Margin is per customer and week, on the products offered. The pilot finds a difference of "
-        f"the detectable size {POWER:.0%} of the time."
+        "Margin is per customer and week, on the products offered, and leaves out the waste saved. "
+        f"The pilot finds a difference of the detectable size {POWER:.0%} of the time."
     ]
-    total = (arms["customers"] * arms["expected_margin"]).sum()
-    notes.append(f"In all, the plan expects these arms to move margin by {total:+,.2f} a week.")
     if arms.filter(pl.col("expected_margin").abs() >= pl.col("detectable_margin")).is_empty():
         notes.append(
             "It is too small to detect the margin that the plan expects. "

@@ -15,7 +15,7 @@ MOST_WEEKS = 52
 _FACTS = (
     "sku name category price unit_cost cost_assumed shelf_life_days shelf_life_source "
     "service_level expected_units stock_units expected_waste_units uncertainty_cost gain "
-    "tax_rate order_every_days order_every_assumed"
+    "tax_rate order_every_days order_every_assumed price_varies"
 )
 
 
@@ -69,5 +69,5 @@ def _segments(segments: pl.DataFrame, offers: pl.DataFrame) -> pl.DataFrame:
         )
         .join(offers, on=["sku", "segment"], how="left")
         .sort("sku", -pl.col("buy_probability"), "segment")
-        .drop("buy_probability", "units_per_purchase", "variance", "declined")
+        .drop("buy_probability", "units_per_purchase", "variance", "declined", "habit_variance")
     )

@@ -10,8 +10,9 @@ from ..errors import InputError, RunError
 from ..output.paths import without_scenario
 from ..settings import Settings
 from ..settings.serving import ServingSettings
+from .launch_list import launch_offers
 from .result import Result, read_result
-from .wording import adding_up, money, signed
+from .wording import WEEKS_A_YEAR, adding_up, money, signed, whole
 
 # These name files or machines, or only concern keeping the last run's offers.
 _NOT_COMPARED = {
@@ -31,6 +32,17 @@ class Scenario:
     changes: list[str] = field(default_factory=list)
     figures: list[tuple[str, str, str, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def lines(self) -> list[str]:
+        return [
+            f"Changed: {'; '.join(self.changes) or 'no setting'}.",
+            *(
+                f"{what}: {here}, against {nightly} in the nightly plan ({difference})."
+                for what, nightly, here, difference in self.figures
+            ),
+            *self.notes,
+        ]
 
 
 def scenario_name(result: Result) -> str | None:
@@ -87,15 +99,22 @@ def _figures(nightly: Result, here: Result) -> list[tuple[str, str, str, str]]:
         parts = adding_up(parts, sum(parts), like=0)
         return [*parts, sum(parts)]
 
-    offers = "Gain from offers" + (", if all saw all theirs" if nightly.pilot_ends_on else "")
-    labels = "Profit a week before offers", offers, "Profit a week with offers"
+    offers = "Tailored plan, gain a week" + (
+        ", if all saw all theirs" if nightly.pilot_ends_on else ""
+    )
+    labels = "Profit a week before offers", offers, "Profit a week with it"
     figures = [
         (label, money(old, like=0), money(new, like=0), signed(new - old, like=0))
         for label, old, new in zip(labels, amounts(nightly), amounts(here), strict=True)
     ]
-    old, new = (each.offers["sku"].n_unique() for each in (nightly, here))
-    difference = signed(new - old, like=0).removesuffix(".00")
-    return [*figures, ("Products with an offer", f"{old:,}", f"{new:,}", difference)]
+    for label, (old, new) in {
+        "Products with an offer": [each.offers["sku"].n_unique() for each in (nightly, here)],
+        "Launch list, gain a year": [
+            round(WEEKS_A_YEAR * launch_offers(each)["gain"].sum()) for each in (nightly, here)
+        ],
+    }.items():
+        figures.append((label, whole(old), whole(new), "+" * (new > old) + whole(new - old)))
+    return figures
 
 
 def _notes(nightly: Result, here: Result) -> list[str]:

@@ -3,7 +3,7 @@
 import polars as pl
 
 from .result import Result, Row
-from .wording import counted, describe_discount
+from .wording import WEEKS_A_YEAR, counted, describe_discount, whole
 
 _NAMED = 10  # warehouses
 # What a missing item may cost beyond its margin, before a level with more of them stops paying.
@@ -71,7 +71,7 @@ def better_level(result: Result, than: float) -> Row | None:
 
 
 def describe_level(result: Result, better: Row) -> str:
-    level, worth = describe_discount(better["service_level"]), result.amount(better["change"])
+    level, worth = describe_discount(better["service_level"]), _yearly(result, better["change"])
     planned = result.planned["service_level"].unique()
     instead = f" instead of {describe_discount(planned[0])}" if len(planned) == 1 else ""
     if better["by_category"]:
@@ -79,7 +79,7 @@ def describe_level(result: Result, better: Row) -> str:
         what = f"A service level for each category, above all {level}{instead} for {category},"
     else:
         what = f"A service level of {level}{instead}"
-    said = f"{what} would earn about {worth} more a week, without any offer."
+    said = f"{what} would earn about {worth} more a year, without any offer."
     if better["break_even"] is None:
         return said
     return (
@@ -100,7 +100,7 @@ def describe_slow_rhythm(result: Result, than: float) -> str | None:
     if waste <= max(than, 0.005):
         return None
     return (
-        f"Waste costs about {result.amount(waste)} a week on {counted(slow.height, 'product')} "
+        f"Waste costs about {_yearly(result, waste)} a year on {counted(slow.height, 'product')} "
         "for which over half the shelf life passes between orders to the supplier. Ordering more "
         "often would save part of that; what more deliveries cost is not counted."
     )
@@ -207,6 +207,11 @@ def explain_waste(product: Row, shelves: pl.DataFrame) -> list[str]:
     if shelves.height > _NAMED:
         lines.append(f"The table warehouse_plan has all {shelves.height:,} warehouses.")
     return lines
+
+
+def _yearly(result: Result, weekly: float) -> str:
+    about = float(f"{WEEKS_A_YEAR * weekly:.2g}")
+    return f"{whole(about)} {result.run['currency'] or ''}".rstrip()
 
 
 def _units(units: float) -> str:

@@ -2,13 +2,18 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
-from .basis import describe_promotions
 from .decision import Decision
+from .launch_list import LaunchList
+from .next_steps import Step, next_steps
 from .result import Result
-from .wording import counted, describe_cadence, describe_discount, money
+from .stocking import describe_shelves
+from .wording import whole
+
+_MOST_REASONS = 4
 
 
 @dataclass(frozen=True)
@@ -17,23 +22,57 @@ class Summary:
 
     out: Path
     report: Path
-    inputs: list[str]
-    top_offers: list[dict[str, str]]
-    gains: list[str]
+    answer: str
+    reasons: list[str]
+    launch: LaunchList | None
+    findings: list[str]
+    next_step: Step | None
     assumptions: list[str]
+    inputs: list[str]
     warnings: list[str]
+
+    def launch_table(self, most: int | None = None) -> list[dict[str, str]]:
+        """Return the launch list with its total. Products after the first `most` share a row."""
+        if not (launch := self.launch):
+            return []
+        rows: list[tuple[Any, ...]] = [
+            (row["title"], f"{row['off']}, {row['delivered']}", row["subscribers"], row["gain"])
+            for row in launch.rows
+        ]
+        if most and len(rest := rows[most:]) > 1:
+            sums = (sum(row[column] for row in rest) for column in (2, 3))
+            rows[most:] = [(f"{len(rest)} more, in the report", "", *sums)]
+        if len(rows) > 1:
+            rows.append(("Together", "", launch.subscribers, launch.gain))
+        return [
+            {
+                launch.title: name,
+                "Offer": terms,
+                "Subscribers": whole(n),
+                "Gain a year": whole(gain),
+            }
+            for name, terms, n, gain in rows
+        ]
 
 
 def summarise(result: Result, decision: Decision, report: Path) -> Summary:
-    promotions = describe_promotions(result.table("promotion_weeks"), result.run)
-    details = _gains(result, decision) if result.run["offers"] else _why_no_offers(result)
+    """Put the decision into lines of text, with what was read and what is assumed."""
+    reasons = [decision.reason]
+    if decision.scenario:
+        reasons += decision.scenario.lines
+    if not result.run["offers"]:
+        reasons += [f"{line}." for line in result.why_no_offers()[:_MOST_REASONS]]
+    reasons += [f"{each.label}: {each.value} {each.rest}." for each in decision.figures]
     return Summary(
         out=result.out,
         report=report,
-        inputs=_inputs(result) + promotions,
-        top_offers=_top_offers(decision),
-        gains=["".join(decision.headline) + ".", *decision.first_things, *details],
-        assumptions=result.basis(),
+        answer=f"{decision.headline}.",
+        reasons=reasons,
+        launch=None if decision.verdict.holds_offers_back else decision.launch,
+        findings=decision.about_stock,
+        next_step=next(iter(next_steps(result, decision)), None),
+        assumptions=result.basis() + describe_shelves(result),
+        inputs=_inputs(result),
         warnings=result.table("warnings")["message"].to_list(),
     )
 
@@ -58,55 +97,3 @@ def _inputs(result: Result) -> list[str]:
         )
         lines.append(f"Offers since the last run: {', '.join(counts)}.")
     return lines
-
-
-def _top_offers(decision: Decision) -> list[dict[str, str]]:
-    return [
-        {
-            "Product": row["name"] or row["sku"],
-            "SKU": row["sku"],
-            "Buyers": f"{sum(group['asked'] for group in row['groups']):,}",
-            "Offer": f"{describe_discount(row['discount'])} off, "
-            + describe_cadence(*(group["cadence_weeks"] for group in row["groups"])),
-            "Gain a week": money(row["gain"], like=decision.launch.gain),
-        }
-        for row in decision.launch.rows
-    ]
-
-
-def _gains(result: Result, decision: Decision) -> list[str]:
-    run, offers, settings, earned = result.run, result.offers, result.settings, decision.earnings
-    lines = []
-    if not result.pilot_ends_on:
-        own, extra = (money(part, like=earned.total) for part in (earned.own, earned.extra))
-        lines.append(
-            f"Of the offers' {money(earned.total)}, the shop's own orders support {own}, and "
-            f"{extra} rests on subscribers buying more than today ({earned.extra_source})."
-        )
-    if replay := decision.replay:
-        lines.append(
-            f"Replayed on real orders, the plan of {replay['planned_on']} gained "
-            f"{money(replay['replayed_gain'])} ± {money(replay['gain_error'])} a week without "
-            f"extra volume, where it promised {money(replay['promised_gain'])}."
-        )
-    lines.append(
-        f"There are {counted(offers.height, 'offer')} on {counted(offers['sku'].n_unique(), 'SKU')}"
-        f", of which {offers['pays_in_every_case'].sum():,} pay in every case. A customer is shown "
-        f"at most {settings['offers_per_customer']}; if all saw all of theirs, the gain would be "
-        f"{money(run['gain'])} a week, and {money(float(offers['gain_over_term'].sum()))} over "
-        f"{settings['term_weeks']} weeks as subscribers leave."
-    )
-    plan = result.planned
-    if losing := plan.filter(pl.col("expected_profit") < 0)["gain"].sum():
-        lines.append(
-            f"{float(losing) / run['gain']:.0%} of that is on SKUs that lose money at their "
-            "service level. Check their costs and shelf lives, and see the table service_levels."
-        )
-    if settings["one_discount_per_sku"]:
-        cost = float((plan["gain_per_segment_discounts"] - plan["gain_single_discount"]).sum())
-        lines.append(f"One discount per SKU costs {money(cost)} a week against one per segment.")
-    return [*lines, decision.launch.about]
-
-
-def _why_no_offers(result: Result) -> list[str]:
-    return [f"{line}." for line in result.why_no_offers()]

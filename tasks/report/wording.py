@@ -1,6 +1,9 @@
 """The tables' short codes in plain words. A code that is not listed stands for itself."""
 
 from collections.abc import Sequence
+from datetime import date
+
+WEEKS_A_YEAR = 52
 
 # Why a planned product may have no offer. It is then the decision for its segments too.
 NO_OFFER_REASONS = {
@@ -48,21 +51,6 @@ STATUSES = {
     "no longer sold": "No sales in the last weeks.",
 }
 
-# Who is in a segment.
-SEGMENTS = {
-    "staple": "buy it nearly every week",
-    "loyal": "buy it most weeks",
-    "frequent": "buy it every 2 to 3 weeks",
-    "regular": "buy it every 3 to 5 weeks",
-    "occasional": "buy it every 5 to 10 weeks",
-    "rare": "buy it less often than every 10 weeks",
-    "new": "bought it once, lately",
-    "one-time": "bought it once, a while ago",
-    "lapsed": "have ordered nothing for eight weeks",
-    "promotion-only": "have bought it only on promotion",
-    "subscribed": "subscribe to it today",
-}
-
 STOCK_RULES = {
     "calibrated": "subplan’s forecast",
     "normal": "Mean plus reserve",
@@ -97,6 +85,15 @@ def adding_up(parts: Sequence[float], total: float, like: float | None = None) -
     return [each / 10**digits for each in units]
 
 
+def whole(amount: float) -> str:
+    return f"{amount:z,.0f}".replace("-", "−")
+
+
+def whole_parts(parts: Sequence[float], total: float) -> list[float]:
+    """Round the parts to whole numbers that add up to the rounded total."""
+    return adding_up(parts, total, like=1000)
+
+
 def _digits(amount: float) -> int:
     return 0 if abs(amount) >= 1000 else 2
 
@@ -110,6 +107,15 @@ def describe_cadence(*weeks: int) -> str:
 
 def describe_discount(discount: float) -> str:
     return f"{round(100 * discount, 2):g}%"
+
+
+def describe_share(share: float) -> str:
+    """Write a share as a percentage to two digits."""
+    return f"{round(float(f'{100 * share:.2g}'), 3):zg}%".replace("-", "−")
+
+
+def describe_day(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
 
 
 def counted(number: int, noun: str) -> str:

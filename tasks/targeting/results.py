@@ -41,3 +41,4 @@ class OfferHistory(StepResult):
 @dataclass(frozen=True)
 class ShownGains(StepResult):
     gains: Table
+    subscribers: float

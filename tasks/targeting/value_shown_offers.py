@@ -38,4 +38,5 @@ def value_shown_offers(demand: DemandTables, listed: CustomerOffers) -> ShownGai
     gains = assortment.segments.select("sku", "segment").with_columns(
         customers_shown=customers.astype(np.int64), gain_shown=direct_gain + saving
     )
-    return ShownGains(store, store.write("shown_gains", gains))
+    subscribers = float(take_up @ market.demand.customers)
+    return ShownGains(store, store.write("shown_gains", gains), subscribers)

@@ -27,6 +27,12 @@ def test_example_runs_from_its_settings_file(example):
     assert query(folder / "subplan.duckdb", "from subscription_offers").height > 10
 
 
+def test_the_summary_opens_with_the_answer_and_fits_a_screen(example):
+    lines = example[1].stdout.strip().splitlines()
+    assert lines[0] == "Run a pilot first."
+    assert sum(1 + len(line.rstrip()) // 81 for line in lines) <= 30
+
+
 def test_direct_does_not_import_prefect(example):
     imported = {line.rpartition("|")[2].strip() for line in example[1].stderr.splitlines()}
     assert "duckdb" in imported and "prefect" not in imported

@@ -2,7 +2,7 @@
 "use strict";
 
 const style = getComputedStyle(document.body);
-const [GREEN, GREY, AMBER, SOFT, LINE] = ["green", "grey", "amber", "soft", "line"].map((name) =>
+const [GREEN, GREY, AMBER, RED, SOFT, LINE] = ["green", "grey", "amber", "red", "soft", "line"].map((name) =>
   style.getPropertyValue(`--${name}`),
 );
 
@@ -26,39 +26,28 @@ function draw(id, type, content, options) {
   new Chart(id, { type, data: content, options });
 }
 
-/** For each label, a grey bar and a green one. `series` maps their names to their values. */
-function drawPairs(id, labels, series, valueAxis) {
-  if (!byId(id)) return;
-  byId(id).parentElement.style.height = `${110 + 28 * labels.length}px`;
-  const datasets = Object.entries(series).map(([label, values], position) => ({
-    label,
-    data: values,
-    ...coloured([GREY, GREEN][position]),
-  }));
-  const shortened = (position) => labels[position].replace(/^(.{19}).{2,}/su, "$1…");
-  const y = { grid: { display: false }, ticks: { autoSkip: false, callback: shortened } };
-  const interaction = { mode: "index", axis: "y", intersect: false };
-  draw(id, "bar", { labels, datasets }, { indexAxis: "y", interaction, scales: { x: valueAxis, y } });
+const weekAxis = axis("Week from", { grid: { display: false }, ticks: { maxTicksLimit: 5, maxRotation: 0 } });
+const byIndex = { mode: "index", intersect: false };
+
+if (byId("subscriber-weeks")) {
+  const { week_start, active, planned, started, cancelled } = data.subscribers;
+  const line = { type: "line", pointRadius: 2, borderWidth: 2 };
+  const datasets = [
+    { label: "Active", data: active, ...line, ...coloured(GREEN) },
+    { label: "Planned", data: planned, ...line, ...coloured(AMBER) },
+    { label: "New", data: started, ...coloured(GREY) },
+    { label: "Cancelled", data: cancelled, ...coloured(RED) },
+  ].filter((series) => series.data.some((count) => count !== null));
+  const scales = { x: weekAxis, y: axis("Subscriptions", { ticks: { precision: 0 } }) };
+  draw("subscriber-weeks", "bar", { labels: week_start.map(day), datasets }, { interaction: byIndex, scales });
 }
 
-{
-  const { categories, coverage, calibration } = data;
-  for (const [what, unit] of [["cost", moneyAWeek], ["waste", "Units a week"]]) {
-    const series = { "Without offers": categories[`${what}_before`] };
-    if (data.offers.sku.length) series["With the offers"] = categories[`${what}_after`];
-    drawPairs(`category-${what}`, categories.category, series, axis(unit));
-  }
-  const rest = (shares) => shares.map((share) => 1 - share);
-  drawPairs(
-    "coverage",
-    coverage.label,
-    { Aim: rest(coverage.service_level), Happened: rest(coverage.weeks_covered) },
-    axis("Weeks in which the stock ran short", inPercent),
-  );
-  drawPairs(
-    "calibration",
-    calibration.segment,
-    { Forecast: calibration.predicted, Happened: calibration.actual },
-    axis("Weeks with a purchase", inPercent),
-  );
+if (byId("calibration")) {
+  const { segment, predicted, actual } = data.calibration;
+  const datasets = [
+    { label: "Forecast", data: predicted, ...coloured(GREY) },
+    { label: "Happened", data: actual, ...coloured(GREEN) },
+  ];
+  const scales = { x: axis("Weeks with a purchase", inPercent), y: { ticks: { autoSkip: false } } };
+  draw("calibration", "bar", { labels: segment, datasets }, { indexAxis: "y", scales });
 }

@@ -9,10 +9,9 @@ const OFFER_COLUMNS = [
   { key: "customers", heading: "Customers", format: quantity, className: "optional" },
   { key: "discount", heading: "Discount", format: percent },
   { key: "cadence_weeks", heading: "Delivered", format: cadence, className: "optional" },
-  { key: "subscriber_price", heading: "Subscriber price", format: money, className: "optional" },
+  { key: "subscriber_price", heading: "Subscriber price", format: (price) => (price === null ? "varies" : money(price)), className: "optional" },
   { key: "expected_subscribers", heading: "Subscribers", format: quantity, className: "optional" },
-  { key: "gain_shown", heading: "Gain a week, as shown", format: money, className: "optional" },
-  { key: "gain", heading: "Gain if all see it", format: money },
+  { key: "gain", heading: "Gain a week, if all see it", format: money },
   { key: "gain_without_extra_volume", heading: "And nobody buys extra", format: money, className: "optional" },
 ];
 

@@ -3,7 +3,6 @@
 
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
-const moneyAWeek = `${document.body.dataset.currency || "Money"} a week`;
 
 /** One of the tables, which are stored by column, as a list of rows. */
 function rowsOf(name) {
@@ -34,3 +33,10 @@ const percent = formatter({ style: "percent", maximumFractionDigits: 2 });
 const cadence = (weeks) => (weeks === 1 ? "weekly" : `every ${weeks} weeks`);
 const terms = (offer) => `${percent(offer.discount)} off, ${cadence(offer.cadence_weeks)}`;
 const assumed = (text = "assumed") => element("b", { className: "assumed" }, text);
+const dayAndMonth = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
+const day = (date) => dayAndMonth.format(new Date(date));
+
+// A link to a folded part opens it.
+document.addEventListener("click", ({ target }) => {
+  if (target.hash) byId(target.hash.slice(1)).open = true;
+});

@@ -4,7 +4,7 @@
 const products = new Map(rowsOf("products").map((product) => [product.sku, product]));
 const segments = rowsOf("segments");
 const curves = rowsOf("curves");
-const CURVE_COLOURS = [GREEN, "#2f6fb7", "#c9771a", "#8a4fa3", "#b23a2a", "#2aa3b0", "#7d8a1e", "#d0639b", SOFT];
+const CURVE_COLOURS = [GREEN, "#2f6fb7", "#c9771a", "#8a4fa3", RED, "#2aa3b0", "#7d8a1e", "#d0639b", SOFT];
 
 function showProduct(sku) {
   const product = products.get(sku);
@@ -19,8 +19,9 @@ function showProduct(sku) {
 
 function showFacts(product) {
   const flagged = (text, isAssumed) => (isAssumed ? [text, " ", assumed()] : [text]);
+  const price = product.price_varies ? "Average price" : "Price";
   const facts = {
-    [product.tax_rate ? `Price, with ${percent(product.tax_rate)} tax` : "Price"]: [money(product.price)],
+    [product.tax_rate ? `${price}, with ${percent(product.tax_rate)} tax` : price]: [money(product.price)],
     Cost: flagged(money(product.unit_cost), product.cost_assumed),
     "Shelf life": flagged(`${quantity(product.shelf_life_days)} days`, product.shelf_life_source !== "product"),
     ...(product.order_every_days && { "Days between orders": flagged(quantity(product.order_every_days), product.order_every_assumed) }),
@@ -54,8 +55,7 @@ function segmentRow(segment) {
 }
 
 function drawDemand(product) {
-  const day = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
-  const labels = data.weeks.week_start.map((start) => day.format(new Date(start)));
+  const labels = data.weeks.week_start.map(day);
   const level = (label, units, colour) => ({
     type: "line",
     label,
@@ -79,9 +79,8 @@ function drawDemand(product) {
     bars("Sold", false, GREY),
     ...(product.promoted.length ? [bars("Sold on promotion", true, CURVE_COLOURS[1])] : []),
   ];
-  const x = axis("Week from", { grid: { display: false }, ticks: { maxTicksLimit: 5, maxRotation: 0 } });
-  const interaction = { mode: "index", intersect: false };
-  draw("demand", "bar", { labels, datasets }, { interaction, scales: { x, y: axis("Units a week") } });
+  const scales = { x: weekAxis, y: axis("Units a week") };
+  draw("demand", "bar", { labels, datasets }, { interaction: byIndex, scales });
 }
 
 /** Lines of money against a share. */

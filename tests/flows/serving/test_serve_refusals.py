@@ -76,6 +76,12 @@ def test_a_scenario_changes_what_it_is_told_to_and_shares_the_parsed_orders():
     assert scenario_settings(served, "rich", unlimited).weekly_discount_budget is None
 
 
+def test_the_form_leads_with_what_a_manager_changes():
+    titles = [each["title"] for each in Changes.model_json_schema()["properties"].values()]
+    assert titles[0] == "Discounts to choose from (discounts)"
+    assert [title.startswith("Advanced") for title in titles[5:7]] == [False, True]
+
+
 def test_what_the_form_leaves_as_served_is_not_chosen():
     served = Settings(popularity=0.6)
     form = form_values(served)

@@ -1,5 +1,6 @@
 """Publishing under kills, full disks, rivals and analysts, each with real processes."""
 
+import re
 import shutil
 import signal
 import subprocess
@@ -73,7 +74,11 @@ def test_readers_see_one_whole_result_or_the_other_throughout(two_nights, work, 
 
 @pytest.mark.parametrize(
     ("spare_kib", "work_dir", "reached"),
-    [(60, "disk", None), (1500, "disk", "Summarise sales"), (60, "roomy", "Check the tables")],
+    [
+        (60, "disk", None),
+        (1500, "disk", "Summarise sales|Summarise history +[0-9]"),
+        (60, "roomy", "Check the tables"),
+    ],
     ids=["while loading", "on two threads", "while publishing"],
 )
 def test_a_full_disk_is_named_and_costs_nothing(work, out, tmp_path, spare_kib, work_dir, reached):
@@ -90,7 +95,7 @@ def test_a_full_disk_is_named_and_costs_nothing(work, out, tmp_path, spare_kib, 
     )
     assert done.returncode == 1
     assert "No space left" in done.stderr and "Traceback" not in done.stderr
-    assert reached is None or reached in done.stderr
+    assert reached is None or re.search(reached, done.stderr)
     assert ("Check the tables" in done.stderr) == (work_dir == "roomy")
     after = tmp_path / "after" / out.name
     assert after.read_bytes() == out.read_bytes()
@@ -120,7 +125,7 @@ def test_the_wait_has_a_limit_and_holds_through_a_link(work, out, tmp_path):
 
 def test_ctrl_c_leaves_nothing_behind(two_nights, work, out):
     run = subprocess.Popen(command(work, "--direct"), stderr=-1, text=True)
-    assert "Load orders" in run.stderr.readline()
+    assert "Load inputs" in run.stderr.readline()
     run.send_signal(signal.SIGINT)
     assert "Traceback" not in run.communicate()[1]
     assert run.returncode == 130

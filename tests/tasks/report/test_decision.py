@@ -1,19 +1,32 @@
-"""What is said first: the earnings, the launch list, the stock, and what to do."""
+"""What is said first: the answer, the launch list, the stock, and what to do."""
 
 import shlex
 import shutil
 
 import numpy as np
 import pytest
-from shops import mixed_shop, plan
+from shops import AS_OF, mixed_shop, plan
 from support import query, summary_of
 
+from subplan.flows.backtest import backtest_forecasts
+from subplan.flows.running.direct import DirectRunner
 from subplan.tasks.output.paths import scenario_file
-from subplan.tasks.report.decision import decide
+from subplan.tasks.report.decision import Verdict, decide
 from subplan.tasks.report.next_steps import next_steps
 from subplan.tasks.report.result import read_result
 from subplan.tasks.report.stocking import levels_by_category
 from subplan.tasks.report.wording import adding_up, money, signed
+from subplan.tasks.settings import Settings
+
+MEASURED = "update assumptions set source = 'measured' where name = 'popularity';"
+NO_LIST = "delete from launch_offers;"
+
+
+def after_pilot(verdict, launched_on="null"):
+    return f"""insert into pilot_results (pilot, weeks, measure, arm, verdict)
+    values (1, 12, 'margin', 1, '{verdict}');
+    insert into pilots (pilot, started_on, ends_on, launched_on)
+    values (1, '2025-01-06', '2025-03-31', {launched_on});"""
 
 
 def decided(out):
@@ -34,27 +47,108 @@ def test_rounded_parts_add_up_and_stay_within_a_step():
     assert [money(-0.004), signed(-0.004), signed(0.004), signed(0.006)] == [*["0.00"] * 3, "+0.01"]
 
 
-def test_the_split_is_each_offers_own_for_the_share_of_its_segment_that_sees_it(shop):
-    earned = decided(shop.out)[0].earnings
-    extra, subscriptions, total = query(
-        shop.out,
-        """select sum((gain - gain_without_extra_volume) * customers_shown / customers),
-        sum(take_up * customers_shown), sum(gain_shown) from subscription_offers""",
-    ).row(0)
-    assert extra > 1
-    assert (earned.extra, earned.own) == pytest.approx((extra, total - extra), abs=0.01)
-    assert earned.subscriptions == pytest.approx(subscriptions)
+@pytest.mark.parametrize(
+    ("sql", "verdict", "because", "last_command"),
+    [
+        ("", Verdict.PILOT_FIRST, "still a guess", "--launch-list"),
+        (MEASURED, Verdict.LAUNCH, "you have seen", "--launch-list"),
+        (
+            MEASURED + "update launch_offers set gain_without_extra_volume = -1",
+            Verdict.PILOT_FIRST,
+            "only if subscribers buy more",
+            "--launch-list",
+        ),
+        (
+            MEASURED + "insert into backtest_cash (policy, skus, replayed_gain, gain_error) "
+            "values ('launch list', 2, -3, 1)",
+            Verdict.PILOT_FIRST,
+            "lost money in the backtest",
+            "--launch-list",
+        ),
+        (NO_LIST, Verdict.PILOT_FIRST, "No product is safe", "pilot --preview"),
+        (
+            NO_LIST + "update subscription_offers set expected_subscribers = 0.1",
+            Verdict.DO_NOT_BOTHER,
+            "fewer than 10",
+            None,
+        ),
+        (
+            "update sku_plan set profit_without_uncertainty = 1e6",
+            Verdict.DO_NOT_BOTHER,
+            "under 0.1%",
+            None,
+        ),
+        (NO_LIST + after_pilot("earns more"), Verdict.LAUNCH, "In the pilot", "mailing --to"),
+        (after_pilot("no difference found"), Verdict.LAUNCH, "not conclusive", "--launch-list"),
+        (NO_LIST + after_pilot("no difference found"), Verdict.DO_NOT_BOTHER, "no gain", None),
+        (after_pilot("earns more here, less overall"), Verdict.DO_NOT_LAUNCH, "gave up", "pilot"),
+        (after_pilot("earns less", "'2025-04-07'"), Verdict.RECONSIDER, "earned less", "pilot"),
+    ],
+)
+def test_the_answer_follows_the_evidence(listing, sql, verdict, because, last_command):
+    decision, steps = decided(listing(sql))
+    assert decision.verdict == verdict and because in decision.reason
+    commands = [step.command for step in steps if "subplan run" not in step.command]
+    assert last_command in commands[-1] if last_command else not commands
+    if verdict == Verdict.PILOT_FIRST:
+        assert "pilot --preview" in commands[0], "nobody is mailed before the pilot"
 
 
-def test_where_all_offers_are_shown_the_parts_are_the_published_ones(paper_out):
-    earned, offers = decided(paper_out)[0].earnings, query(paper_out, "from subscription_offers")
-    published = offers["uncertainty_saving", "gain_without_extra_volume"].sum().row(0)
-    assert (earned.saving, earned.own) == pytest.approx(published, abs=0.015)
+def test_the_key_figures_are_the_launch_lists_own(edited):
+    out = edited(
+        """delete from launch_offers;
+        insert into launch_offers select * replace (5 as gain, 1.1 as gain_without_extra_volume,
+            3 as gain_low_popularity, 7 as gain_high_popularity, 6 as expected_subscribers,
+            50 as customers_shown)
+        from subscription_offers where sku in ('007', 'sku1') and segment = 'regular';
+        update sku_plan set profit_without_uncertainty = 100 where status = 'planned'"""
+    )
+    assert summary_of(out).reasons[1:] == [
+        "Gain: 110 to 730 a year, from 2 products.",
+        "Share: 0.35% to 2.3% of the margin on 6 planned products.",
+        "Take-up: 12 of 100 who are asked subscribe (assumed).",
+    ]
 
 
-def test_the_summary_leads_with_the_gain_of_the_offers_shown(shop):
-    shown = query(shop.out, "select sum(gain_shown) from subscription_offers").item()
-    assert f" {shown:.2f} " in summary_of(shop.out).gains[0]
+def test_a_shortened_list_still_adds_up(listing):
+    *rows, total = summary_of(listing()).launch_table(most=1)
+    assert len(rows) == 2 and "more, in the report" in rows[1]["The launch list"]
+    for column in "Subscribers", "Gain a year":
+        assert sum(int(row[column]) for row in rows) == int(total[column])
+
+
+def test_subscribers_are_set_against_the_plan_that_began_them(edited):
+    out = edited(
+        """update runs set as_of = as_of - 14, launch_subscribers = 100,
+            settings = json_merge_patch(settings, '{"monthly_churn": 0.2}')
+        where finished_at = (select min(finished_at) from runs);
+        insert into subscriber_weeks values
+            ('2025-06-09', 20, 20, 0), ('2025-06-16', 50, 31, 1), ('2025-06-23', 70, 24, 4)"""
+    )
+    subscribers = decided(out)[0].subscribers
+    assert subscribers.plan == "the launch list of 16 June 2025"
+    staying = round(120 * 0.8 ** (14 / 30.44))
+    assert subscribers.against == [
+        ("New", "100", "55"),
+        ("Cancelled", str(120 - staying), "5"),
+        ("Active now", str(staying), "70"),
+    ]
+    assert "Today: 70 subscriptions, with 75 new and 5 cancelled" in summary_of(out).reasons[-1]
+
+
+def test_a_run_records_the_subscribers_that_it_expects(shop):
+    run = query(shop.out, "from runs order by finished_at").row(-1, named=True)
+    expected = """select (select sum(take_up * customers_shown) from subscription_offers),
+        (select coalesce(sum(expected_subscribers), 0) from launch_offers)"""
+    assert (run["subscribers_shown"], run["launch_subscribers"]) == pytest.approx(
+        query(shop.out, expected).row(0)
+    )
+
+
+def test_a_backtest_refreshes_the_report(shop, edited):
+    settings = Settings(orders=[str(shop.out.with_name("orders.parquet"))], out=edited())
+    report = backtest_forecasts(DirectRunner(), settings, AS_OF).report
+    assert "by the full backtest" in report.read_text()
 
 
 def test_the_launch_list_is_the_table_in_its_order(edited):
@@ -63,13 +157,13 @@ def test_the_launch_list_is_the_table_in_its_order(edited):
         insert into launch_offers select * replace (0.05 as discount, 1 as gain, 1 as gain_shown,
             0.25 as gain_without_extra_volume)
         from subscription_offers
-        where sku in ('007', 'sku1') and segment in ('regular', 'frequent') order by sku desc"""
+        where sku in ('007', 'sku1') and segment = 'regular' order by sku desc"""
     )
     decision, steps = decided(out)
     launch = decision.launch
 
-    assert [(row["sku"], row["gain"]) for row in launch.rows] == [("sku1", 2), ("007", 2)]
-    assert "2 products" in launch.about and "4.00 a week, or 1.00 if nobody" in launch.about
+    assert [(row["sku"], row["gain"]) for row in launch.rows] == [("sku1", 52), ("007", 52)]
+    assert (launch.gain, launch.cases["If nobody buys more than today"]) == (104, 26)
     assert any("--launch-list" in step.command for step in steps)
 
 
@@ -81,22 +175,13 @@ def test_a_file_from_before_the_table_lists_what_pays_in_every_case_and_is_worth
         update runs set settings = json_merge_patch(settings, '{"launch_products": null}')"""
     )
     launch = decided(out)[0].launch
-    assert [(row["sku"], row["gain"]) for row in launch.rows] == [("007", 4), ("sku1", 2)]
+    assert [row["sku"] for row in launch.rows] == ["007", "sku1"]
 
 
 def test_an_empty_launch_list_advises_a_test(edited):
     decision, steps = decided(edited("delete from launch_offers"))
-    assert decision.launch.rows and "test before you launch" in decision.launch.about
+    assert decision.launch.rows and decision.launch.title == "The best offers to test"
     assert not any("export" in step.command for step in steps)
-
-
-def test_a_pilot_that_lost_overall_stops_the_launch(edited):
-    out = edited(
-        """insert into pilot_results (pilot, weeks, measure, arm, verdict)
-        values (1, 12, 'margin', 1, 'earns more here, less overall');
-        insert into pilots (pilot, started_on, ends_on) values (1, '2025-01-06', '2025-03-31')"""
-    )
-    assert [step.title for step in decided(out)[1]] == ["Do not launch yet"]
 
 
 def test_the_plans_own_level_changes_nothing(shop, paper_out):
@@ -106,16 +191,15 @@ def test_the_plans_own_level_changes_nothing(shop, paper_out):
         assert changes.abs().max() < 1e-6
 
 
-def test_stock_that_matters_more_comes_first_and_its_scenario_bears_the_figure_out(tmp_path):
+def test_stock_that_matters_more_is_said_and_its_scenario_bears_the_figure_out(tmp_path):
     folder, lines = tmp_path / "o'shop", mixed_shop(skus=2)
     shop = {"order_every_days": 4, "default_shelf_life_days": 4, "service_level": 0.99}
     out = plan(folder, lines, popularity=0.01, **shop)
     decision, steps = decided(out)
-    gains = summary_of(out).gains
+    (level, rhythm), steps = summary_of(out).findings, steps[-2:]
 
-    assert gains[0].startswith("How much you stock matters more than subscriptions")
-    assert "90% instead of 99%" in gains[1] and "customers lost to empty shelves" in gains[1]
-    assert "Ordering more often" in gains[2] and "order_every_days=1" in steps[1].command
+    assert "90% instead of 99%" in level and "customers lost to empty shelves" in level
+    assert "Ordering more often" in rhythm and "order_every_days=1" in steps[1].command
     *_, setting, _, name, _, nightly = shlex.split(steps[0].command)
     assert setting == "service_level=0.9" and nightly == str(out)
     scenario = scenario_file(out, name)
@@ -132,11 +216,11 @@ def test_levels_that_pay_only_by_category_are_said_so(edited):
     )
     decision, steps = decided(out)
     assert "above all 95% instead of 97% for Cheese" in decision.about_stock[0]
-    assert "--set" not in steps[0].command and "product file" in steps[0].text
+    assert "--set" not in steps[-1].command and "product file" in steps[-1].how
 
 
 def test_a_scenario_without_a_nightly_plan_is_still_a_scenario(scenario_out, tmp_path):
     alone = shutil.copyfile(scenario_out, tmp_path / scenario_out.name)
-    gains = summary_of(alone).gains
-    assert gains[0].startswith("Scenario “keen”")
-    assert gains[1] == "Changed: popularity from 0.5 to 0.9."
+    summary = summary_of(alone)
+    assert summary.answer.startswith("Scenario “keen”")
+    assert summary.reasons[1] == "Changed: popularity from 0.5 to 0.9."

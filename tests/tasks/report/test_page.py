@@ -2,7 +2,6 @@
 
 import re
 
-import polars as pl
 import pytest
 from shops import mixed_shop, plan
 from support import query
@@ -15,6 +14,18 @@ pytestmark = pytest.mark.slow
 @pytest.fixture(scope="module")
 def report(shop):
     return write_page(shop.out)
+
+
+@pytest.fixture
+def unfolded(visit):
+    """Open a report, and all that it folds away."""
+
+    def open_all(*arguments):
+        page = visit(*arguments)
+        page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
+        return page
+
+    return open_all
 
 
 def drawn(page, chart):
@@ -32,46 +43,74 @@ def column(page, heading):
 
 def numbers(page, cells):
     texts = page.locator(cells).all_text_contents()
-    return [float(text.split()[0].replace("−", "-")) for text in texts]
+    return [float(text.split()[0].replace("−", "-").replace(",", "")) for text in texts]
 
 
 def is_on_the_first_screen(page, part):
     return page.locator(part).bounding_box()["y"] < 500
 
 
-def test_the_first_screen_leads_with_what_would_be_earned_and_its_parts_add_up(shop, report, visit):
-    page = visit(report)
-    offers = query(shop.out, "from subscription_offers")
-    shown = round(offers["gain_shown"].sum(), 2)
+def test_the_first_screen_answers_and_its_one_gain_adds_up(listing, visit):
+    page, listed = visit(write_page(out := listing())), query(out, "from launch_offers")
+    gain = round(52 * listed["gain"].sum())
+
+    assert page.inner_text("h1") == "Run a pilot first"
+    low, high = map(float, page.locator("#figures b").first.inner_text().split(" to "))
+    assert 0 < low <= 52 * listed["gain_without_extra_volume"].sum() < gain < high
+    for parts in "#list td:last-child", "#sources .number":
+        *amounts, total = numbers(page, parts)
+        assert sum(amounts) == total == gain
+    assert numbers(page, "#list tfoot .number")[0] == round(listed["expected_subscribers"].sum())
+    assert all(is_on_the_first_screen(page, part) for part in ("#figures", "#list", "#next"))
+    shown = page.inner_text("main")
+    assert "Approve a pilot" in shown and "subplan " not in shown and len(shown.split()) < 400
+
+    page.click("#list a")
+    assert page.locator("#segment-table").is_visible()
+    assert page.input_value("#product-choice") == listed["sku"][0]
+
+
+def test_commands_assumptions_and_other_measures_are_folded_away(shop, report, unfolded):
+    page, offers = unfolded(report), query(shop.out, "from subscription_offers")
     changed = query(shop.out, "from offer_changes where change = 'changed'").height
 
-    assert shown < offers["gain"].sum() - 0.1 and page.inner_text("h1 em") == f"{shown:.2f}"
-    saving, discounts, own, extra, total = numbers(page, "#worth .sum .number")
-    assert (saving + discounts, own + extra, total) == pytest.approx((own, shown, shown))
-    *parts, total = numbers(page, "#what td:last-child")
-    assert (sum(parts), total) == pytest.approx((shown, shown))
-    assert is_on_the_first_screen(page, "#what") and is_on_the_first_screen(page, "#replay")
-    assert "subplan backtest --out" in page.inner_text("#replay")
-    assert "subplan pilot --preview" in page.inner_text("#next")
+    assert "subplan pilot --preview" in page.inner_text("#commands")
+    assert numbers(page, "#tailored") == [round(52 * offers["gain_shown"].sum())]
     basis = page.inner_text("#basis")
-    assert f"{offers['gain_without_extra_volume'].sum():.2f}".replace("-", "−") in basis
     assert "Costs: assumed for 1 of 6" in basis
     assert "Shelf life: assumed by category for 2 planned SKUs" in basis
-    assert changed and f"Changed\n{changed}\n" in page.inner_text("#since")
+    assert changed and f" {changed} changed" in page.inner_text("#changes")
 
 
-def test_the_replay_and_promotion_weeks_are_shown_and_no_zero_has_a_sign(edited, visit):
+def test_subscribers_varying_prices_and_reasons_for_no_offer_are_shown(listing, unfolded):
+    out = listing(
+        """insert into subscriber_weeks values ('2025-06-16', 30, 31, 1), ('2025-06-23', 50, 24, 4);
+        update sku_plan set price_varies = true, no_offer_reason = if(sku = '007', 'seasonal', null)
+        """
+    )
+    page = unfolded(write_page(out))
+    weeks = {"Active": [30, 50], "New": [31, 24], "Cancelled": [1, 4]}
+    assert drawn(page, "subscriber-weeks") == weeks
+    assert "% off" in (listed := page.inner_text("#list")) and not re.search(r"\d\.\d\d", listed)
+    assert set(column(page, "Subscriber price")) == {"varies"}
+    assert re.search(
+        r"1\tIt sells in only a part of the year.*\nOat milk", page.inner_text("#input")
+    )
+
+
+def test_the_replay_and_promotion_weeks_are_shown_and_no_zero_has_a_sign(edited, unfolded):
     out = edited(
         """insert into backtest_cash (policy, category, planned_on, weeks, skus, promised_gain,
             replayed_gain, gain_error)
-        values ('plan', 'a', '2025-05-05', 8, 2, 4, 3, 0.3), ('plan', 'b', '2025-05-05', 8, 1, 2,
-            1.5, 0.4), ('flat 5%', 'a', '2025-05-05', 8, 2, -0.001, -0.001, 0.1);
+        values ('launch list', 'a', '2025-05-05', 8, 2, 4, 3, 0.3),
+            ('launch list', 'b', '2025-05-05', 8, 1, 2, 1.5, 0.4),
+            ('flat 5%', 'a', '2025-05-05', 8, 2, -0.001, -0.001, 0.1);
         update subscription_offers set gain_without_extra_volume = -0.00001;
         delete from promotion_weeks;
         insert into promotion_weeks values ('007', '2025-06-16', 'prices', 0.2)"""
     )
-    page = visit(write_page(out))
-    assert page.locator("#replay dd").all_text_contents() == ["6.00", "4.50 ± 0.50"]
+    page = unfolded(write_page(out))
+    assert "earned 4.50 ± 0.50 a week, where it promised 6.00" in page.inner_text("#replay")
     assert "Flat 5%\t0.00\t0.00" in page.inner_text("#cash")
     assert set(column(page, "And nobody buys extra")) == {"0.00"}
     assert not re.search(r"[-−]0\.00\b", page.inner_text("main"))
@@ -83,23 +122,27 @@ def test_the_replay_and_promotion_weeks_are_shown_and_no_zero_has_a_sign(edited,
     assert demand["Sold"] == [*sold[:-2], None, sold[-1]]
 
 
-def test_a_pilots_report_opens_with_its_arms_progress_and_result(pilot_out, visit):
-    page = visit(write_page(pilot_out))
+def test_a_pilots_report_opens_with_its_arms_progress_and_result(pilot_out, unfolded):
+    page = unfolded(write_page(pilot_out))
     arms = query(pilot_out, "from pilot_arms order by arm")
-    cost = -query(pilot_out, "from runs order by finished_at")["gain_shown"][-1]
+    cost = -query(pilot_out, "from runs order by finished_at")["gain_shown"][0]
 
-    assert page.inner_text("h1") == "A pilot is running until 8 September 2025"
+    assert page.inner_text("h1") == "Wait for the pilot"
+    reason = page.inner_text("#reason")
+    assert "until 8 September 2025" in reason and f"expected to cost {cost:.2f} a week" in reason
     text = page.inner_text("#pilot")
-    assert "2 of 12 weeks are complete" in text and f"expected to cost {cost:.2f} a week" in text
+    assert "2 of 12 weeks are complete" in text
     assert numbers(page, "#pilot td:nth-child(2)") == arms["customers"].to_list()
     assert "45% off" in text and "too early to tell" in text
-    assert is_on_the_first_screen(page, "#pilot") and not page.locator("#worth").count()
-    assert "--launch-list" not in page.inner_text("#next")
-    assert visit(write_page(pilot_out), 360).evaluate("document.documentElement.scrollWidth") == 360
+    assert is_on_the_first_screen(page, "#pilot") and not page.locator("#sources").count()
+    assert "--launch-list" not in page.inner_text("#commands")
+    assert (
+        unfolded(write_page(pilot_out), 360).evaluate("document.documentElement.scrollWidth") == 360
+    )
 
 
-def test_a_scenario_says_what_was_changed_and_how_it_differs(scenario_out, visit):
-    page = visit(write_page(scenario_out))
+def test_a_scenario_says_what_was_changed_and_how_it_differs(scenario_out, unfolded):
+    page = unfolded(write_page(scenario_out))
     run = query(scenario_out, "from runs").row(0, named=True)
 
     assert page.inner_text("h1").startswith("Scenario “keen”, not the nightly plan")
@@ -108,15 +151,16 @@ def test_a_scenario_says_what_was_changed_and_how_it_differs(scenario_out, visit
         "min_gain from 1000.0 to 0.0",
     }
     assert f"{run['offers']} new, 0 changed, 0 dropped" in page.inner_text("#scenario")
-    before, offers, both, products = numbers(page, "#against td:last-child")
+    before, offers, both, products, launch = numbers(page, "#against td:last-child")
     assert (before, offers, products) == (0, both, 2)
     assert offers == pytest.approx(run["gain_shown"], abs=0.01)
+    assert launch == round(52 * query(scenario_out, "from launch_offers")["gain"].sum())
     assert is_on_the_first_screen(page, "#against")
 
 
-def test_offers_can_be_filtered_by_category_and_by_paying_in_every_case(edited, visit):
+def test_offers_can_be_filtered_by_category_and_by_paying_in_every_case(edited, unfolded):
     out = edited("update subscription_offers set pays_in_every_case = segment = 'regular'")
-    page, offers = visit(write_page(out)), query(out, "from subscription_offers")
+    page, offers = unfolded(write_page(out)), query(out, "from subscription_offers")
 
     page.select_option("#offer-category", label="No category")
     assert column(page, "Category") == [""] * offers["category"].null_count()
@@ -129,14 +173,14 @@ def test_offers_can_be_filtered_by_category_and_by_paying_in_every_case(edited, 
     assert column(page, "Buyer group") == ["regular"] * 6
 
 
-def test_offers_can_be_searched_sorted_and_paged(shop, report, visit):
-    page = visit(report)
+def test_offers_can_be_searched_sorted_and_paged(shop, report, unfolded):
+    page = unfolded(report)
     offers = query(shop.out, "from subscription_offers order by gain desc")
     gains = [f"{gain:.2f}" for gain in offers["gain"]]
 
-    assert column(page, "Gain if all see it") == gains[:12]
+    assert column(page, "Gain a week, if all see it") == gains[:12]
     page.click("#later")
-    assert column(page, "Gain if all see it") == gains[12:24]
+    assert column(page, "Gain a week, if all see it") == gains[12:24]
     page.click("#offer-table >> text=Customers")
     page.click("#offer-table >> text=Customers")
     assert column(page, "Customers") == [str(n) for n in offers["customers"].sort()[:12]]
@@ -146,8 +190,8 @@ def test_offers_can_be_searched_sorted_and_paged(shop, report, visit):
     assert page.inner_text("#offer-count") == "No offer in this table matches."
 
 
-def test_choosing_a_product_draws_its_published_figures(shop, report, visit):
-    page = visit(report)
+def test_choosing_a_product_draws_its_published_figures(shop, report, unfolded):
+    page = unfolded(report)
     page.fill("#offer-search", "Käse")
     page.click("#offer-table a")
 
@@ -173,16 +217,12 @@ def test_choosing_a_product_draws_its_published_figures(shop, report, visit):
     assert page.locator("#product-facts .assumed").count() == 3
 
 
-def test_categories_and_backtest_show_the_published_figures(shop, report, visit):
-    page = visit(report)
-    plan_ = query(shop.out, "from sku_plan where status = 'planned'").select(pl.col(float)).sum()
-    cost, waste = drawn(page, "category-cost"), drawn(page, "category-waste")
-    before, saving = plan_["uncertainty_cost"].item(), plan_["uncertainty_saving"].item()
-
-    assert [sum(bars) for bars in cost.values()] == pytest.approx([before, before - saving], 1e-4)
-    assert [sum(bars) for bars in waste.values()] == pytest.approx(
-        plan_["expected_waste_units", "waste_units_with_offers"].row(0), 1e-4
-    )
+def test_categories_and_backtest_show_the_published_figures(shop, report, unfolded):
+    page = unfolded(report)
+    waste = query(
+        shop.out, "select 52 * sum(expected_waste_units * unit_cost) from sku_plan"
+    ).item()
+    assert sum(numbers(page, "#waste .number")) == pytest.approx(waste, abs=2)
     covered = query(shop.out, "from backtest_stock where rule = 'calibrated'")["weeks_covered"]
     assert f"{covered.item():.1%}" in page.inner_text("#backtest tr.total")
     rate = "select actual_purchases / customer_weeks from backtest_segments where segment ^@ 'all'"
@@ -191,8 +231,8 @@ def test_categories_and_backtest_show_the_published_figures(shop, report, visit)
     assert "quantity is zero" in page.inner_text("#input")
 
 
-def test_names_stay_text(shop, report, visit):
-    page = visit(report)
+def test_names_stay_text(shop, report, unfolded):
+    page = unfolded(report)
     for sku in shop.names:
         page.select_option("#product-choice", sku)
     page.fill("#offer-search", "sku0")
@@ -204,43 +244,43 @@ def test_names_stay_text(shop, report, visit):
     assert page.locator("img, main script").count() == 0
 
 
-def test_long_names_need_no_sideways_scrolling_on_a_phone_a_laptop_or_paper(edited, visit):
+def test_long_names_need_no_sideways_scrolling_on_a_phone_a_laptop_or_paper(edited, unfolded):
     long = "set name = repeat('W', 300), category = repeat('M', 200)"
     report = write_page(
         edited(
             f"update subscription_offers {long}; update sku_plan {long};"
-            "update offer_changes set name = repeat('W', 300)"
+            f"update launch_offers {long}; update offer_changes set name = repeat('W', 300)"
         )
     )
     overflowing = """[document.documentElement, ...document.querySelectorAll('article, .scrolls')]
         .filter(box => box.scrollWidth > box.clientWidth).map(box => box.outerHTML.slice(0, 80))"""
     for width, media in (360, "screen"), (1280, "screen"), (720, "print"):
-        page = visit(report, width)
+        page = unfolded(report, width)
         page.emulate_media(media=media)
         assert page.evaluate(overflowing) == [], width
 
 
-def test_the_papers_model_has_a_report_without_a_backtest(paper_out, visit):
-    page = visit(write_page(paper_out))
+def test_the_papers_model_has_a_report_without_a_backtest(paper_out, unfolded):
+    page = unfolded(write_page(paper_out))
     assert "under the paper’s assumptions" in page.inner_text("header")
-    assert "first run" in page.inner_text("#since")
+    assert not page.locator("#changes").count()
     assert "no backtest" in page.inner_text("#backtest")
     assert drawn(page, "profit")
 
 
-def test_a_run_without_offers_says_why(offerless_out, visit):
-    page = visit(write_page(offerless_out))
-    assert page.inner_text("h1") == "No subscription offer is recommended"
+def test_a_run_without_offers_says_why(offerless_out, unfolded):
+    page = unfolded(write_page(offerless_out))
+    assert page.inner_text("h1") == "Do not bother with subscriptions"
     assert "no more than min_gain" in page.inner_text("#why")
     assert "frequent (no offer)" in drawn(page, "profit")
 
 
-def test_a_run_that_plans_nothing_says_why(tmp_path, visit):
-    page = visit(write_page(plan(tmp_path, mixed_shop(skus=2), min_weekly_buyers=1000)))
+def test_a_run_that_plans_nothing_says_why(tmp_path, unfolded):
+    page = unfolded(write_page(plan(tmp_path, mixed_shop(skus=2), min_weekly_buyers=1000)))
     assert "2\tToo few buyers a week" in page.inner_text("#why")
 
 
-def test_70000_planned_skus_stay_under_10_mb_and_say_what_is_left_out(edited, visit):
+def test_70000_planned_skus_stay_under_10_mb_and_say_what_is_left_out(edited, unfolded):
     copies = "from {0}, range(11667) copies(n)"
     sku = "sku || '-400000000-' || n as sku"
     named = f"{sku}, repeat('牛乳', 60) || n as name"
@@ -258,7 +298,7 @@ def test_70000_planned_skus_stay_under_10_mb_and_say_what_is_left_out(edited, vi
         + "update runs set gain = 11667 * gain;"
     )
     report = write_page(out)
-    page = visit(report)
+    page = unfolded(report)
 
     assert report.stat().st_size < 10_000_000
     assert "1,000 products that gain most, of 70,002" in page.inner_text("#products-left-out")
