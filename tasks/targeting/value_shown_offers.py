@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from ...model.arrays import ratio
-from ...model.offers.worth import Offers, evaluate
+from ...model.offers.worth import evaluate, savings
 from ..demand.results import DemandTables
 from ..feedback.responses import askable_customers
 from ..store.steps import step
@@ -24,7 +24,7 @@ def value_shown_offers(demand: DemandTables, listed: CustomerOffers) -> ShownGai
         on=["sku", "segment"],
         maintain_order="left",
     )
-    take_up, direct_gain, customers = np.zeros((3, assortment.segments.height))
+    take_up, known, direct_gain, customers = np.zeros((4, assortment.segments.height))
     layer = pl.int_range(pl.len()).over("row")
     for rows in shown.with_columns(layer=layer).partition_by("layer"):
         seen = np.zeros(len(customers))
@@ -32,11 +32,11 @@ def value_shown_offers(demand: DemandTables, listed: CustomerOffers) -> ShownGai
         reach = ratio(seen, askable_customers(assortment.segments))
         outcome = evaluate(market, behaviour, assortment.offers(rows))
         take_up += reach * outcome.take_up
+        known += reach * outcome.known
         direct_gain += reach * (outcome.volume_gain - outcome.discount_cost)
         customers += seen
-    saving = evaluate(market, behaviour, Offers.none(len(take_up)), take_up).uncertainty_saving
     gains = assortment.segments.select("sku", "segment").with_columns(
-        customers_shown=customers.astype(np.int64), gain_shown=direct_gain + saving
+        customers_shown=customers.astype(np.int64), gain_shown=direct_gain + savings(market, known)
     )
     subscribers = float(take_up @ market.demand.customers)
     return ShownGains(store, store.write("shown_gains", gains), subscribers)
