@@ -9,7 +9,7 @@ import polars as pl
 from .decision import Decision
 from .launch_list import LaunchList
 from .next_steps import Step, next_steps
-from .result import Result
+from .result import Result, Row
 from .stocking import describe_shelves
 from .wording import whole
 
@@ -32,11 +32,11 @@ class Summary:
     warnings: list[str]
 
     def launch_table(self, most: int | None = None) -> list[dict[str, str]]:
-        """Return the launch list with its total. Products after the first `most` share a row."""
+        """Return the launch list with its total: in full, or briefly with `most` products."""
         if not (launch := self.launch):
             return []
         rows: list[tuple[Any, ...]] = [
-            (row["title"], f"{row['off']}, {row['delivered']}", row["subscribers"], row["gain"])
+            (row["title"], _terms(row, brief=bool(most)), row["subscribers"], row["gain"])
             for row in launch.rows
         ]
         if most and len(rest := rows[most:]) > 1:
@@ -75,6 +75,12 @@ def summarise(result: Result, decision: Decision, report: Path) -> Summary:
         inputs=_inputs(result),
         warnings=result.table("warnings")["message"].to_list(),
     )
+
+
+def _terms(row: Row, brief: bool) -> str:
+    weeks = sorted(set(row["cadence_weeks"]))
+    delivered = f"every {weeks[0]}-{weeks[-1]} weeks" if brief and weeks[1:] else row["delivered"]
+    return f"{row['off']}, {delivered}"
 
 
 def _inputs(result: Result) -> list[str]:

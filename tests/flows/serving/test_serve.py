@@ -360,10 +360,10 @@ def test_ctrl_c_ends_a_run_and_the_server_that_it_started(served):
     run = psutil.Popen(command, cwd=served.shop, env=served.environment, stderr=-1, text=True)
     assert run.stderr.readline().startswith("Start Prefect")
     assert run.stderr.readline().startswith("Reporting to")
-    assert run.stderr.readline().startswith("Load orders")
+    assert run.stderr.readline().startswith("Load inputs")
     [server] = run.children()
     run.send_signal(signal.SIGINT)
-    assert all(line.endswith(" s") for line in run.communicate()[1].splitlines()), "steps alone"
+    assert all(line.endswith(" s") for line in run.communicate()[1].splitlines()), "stages alone"
     assert run.returncode == 130
     assert not server.is_running() and not out.exists() and not leftovers(out)
 
