@@ -154,7 +154,7 @@ def estimate_demand(run: Schedule, shop: Shop, history: SalesHistory, model: Mod
     draft = history.draft and run(extend_output, history.draft, history.days, members)
 
     forecast = run(forecast_demand, skus, weeks, history.days, model)
-    probabilities = run(estimate_buying_probabilities, habits, model)
+    probabilities = run(estimate_buying_probabilities, habits, skus, model)
     readout = run(read_out_pilots, inputs, skus, shop.pilots, model.settings)
     assumptions = run(settle_assumptions, inputs, sales, weeks, skus, probabilities, readout, model)
     demand = run(split_demand, forecast, probabilities, assumptions, model)

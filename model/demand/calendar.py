@@ -53,4 +53,5 @@ def _around(values: Floats, counted: Flags) -> Floats:
 
 def _is_rhythm(closed: Flags, weeks: int) -> bool:
     """A gap every few weeks is the customers' rhythm, not an accident."""
-    return np.count_nonzero(np.diff(closed.astype(int), prepend=0) == 1) >= max(3, weeks // 5)
+    gaps = np.count_nonzero(np.diff(closed.astype(int), prepend=0) == 1)
+    return bool(gaps >= max(3, weeks // 5))

@@ -5,18 +5,19 @@ and some have left. Each SKU × segment cell's habit is corrected by the ratio o
 purchases, estimated for the shop, the segment, the SKU and the cell, each shrunk to the one before.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
 import numpy as np
 
-from ..arrays import Floats, ratio
+from ..arrays import Flags, Floats, ratio
 
 # A level's own ratio gets half the weight once it rests on this many purchases.
 _SEGMENT_STRENGTH = 10.0
 _STRENGTHS = (1e9, 1000.0, 300.0, 100.0, 30.0, 10.0)
 _SMALLEST_PROBABILITY = 1e-6
+_SUMMED = "chances", "habitual", "actual"
 
 
 @dataclass(frozen=True)
@@ -26,17 +27,18 @@ class Record:
     chances: Floats  # customer-weeks in which a purchase was possible
     habitual: Floats  # purchases, had the habits held
     actual: Floats
+    typical: Flags  # one column: the SKUs from which the others may learn
 
     @cached_property
     def by_segment(self) -> Floats:
         """Each segment's ratio of actual to habitual purchases."""
-        shop = _shrunk(self.actual, self.habitual, _SEGMENT_STRENGTH, axis=None)
-        return shop * _shrunk(self.actual, shop * self.habitual, _SEGMENT_STRENGTH, axis=0)
+        actual, habitual = self.actual * self.typical, self.habitual * self.typical
+        shop = _shrunk(actual, habitual, _SEGMENT_STRENGTH, axis=None)
+        return shop * _shrunk(actual, shop * habitual, _SEGMENT_STRENGTH, axis=0)
 
     def __add__(self, other: "Record") -> "Record":
-        return Record(
-            self.chances + other.chances, self.habitual + other.habitual, self.actual + other.actual
-        )
+        sums = (getattr(self, name) + getattr(other, name) for name in _SUMMED)
+        return replace(self, **dict(zip(_SUMMED, sums, strict=True)))
 
 
 def calibrate(habit: Floats, earlier: Record, later: Record) -> Floats:
@@ -45,7 +47,7 @@ def calibrate(habit: Floats, earlier: Record, later: Record) -> Floats:
     A SKU's deviation may be lasting or a passing promotion. It is trusted as far as the earlier
     record's deviations help to predict the later one's.
     """
-    followed = later.chances > 0
+    followed = (later.chances > 0) & later.typical
     chances, habitual, actual = (
         each[followed] for each in (later.chances, later.habitual, later.actual)
     )

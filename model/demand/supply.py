@@ -28,7 +28,7 @@ def gaps(sold: Flags, usual: Flags) -> Flags:
     surprise = -np.log1p(-chance).T
     # Days are the first axis here, so that a day is one stretch of memory.
     empty = np.ascontiguousarray(~sold.reshape(skus, 7 * weeks).T)
-    is_open, launched = ~empty.all(axis=1), np.zeros(skus, dtype=bool)
+    is_open, launched = ~np.ravel(empty.all(axis=1)), np.zeros(skus, dtype=bool)
     in_gap, run = np.zeros_like(empty), np.zeros(skus)
     for day, nothing in enumerate(empty):
         launched |= ~nothing

@@ -5,6 +5,8 @@ import polars as pl
 
 from ...model.arrays import Floats
 from ...model.demand.calibration import Record, predict_by_segment
+from ..history.results import Skus
+from ..planning.forecasts import typical_skus
 from ..planning.models import Model
 from ..store.steps import step
 from .results import Habits, Probabilities
@@ -14,7 +16,7 @@ _SIZE_STRENGTH = 5
 
 
 @step("Estimate buying probabilities")
-def estimate_buying_probabilities(habits: Habits, model: Model) -> Probabilities:
+def estimate_buying_probabilities(habits: Habits, skus: Skus, model: Model) -> Probabilities:
     """Estimate the chance that a customer of each segment buys the SKU in a week."""
     counts = habits.counts.read().with_columns(pl.col("segment").cast(pl.String))
     counts = counts.sort("sku_id", "segment", "origin").with_columns(
@@ -28,8 +30,10 @@ def estimate_buying_probabilities(habits: Habits, model: Model) -> Probabilities
         values[cells["row"].to_numpy(), cells["column"].to_numpy()] = cells[name].to_numpy()
         return values
 
+    counted = skus.described.read().join(counts, on="sku_id", how="semi").sort("sku_id")
+    typical = typical_skus(counted)[:, None]
     later, earlier = (
-        Record(grid(origin, "chances"), grid(origin, "habitual"), grid(origin, "actual"))
+        Record(grid(origin, "chances"), grid(origin, "habitual"), grid(origin, "actual"), typical)
         for origin in (1, 2)
     )
     probability = model.buy_probability(grid(0, "mean_habit"), earlier, later)
