@@ -160,7 +160,7 @@ def estimate_demand(run: Schedule, shop: Shop, history: SalesHistory, model: Mod
     demand = run(split_demand, forecast, probabilities, assumptions, model)
     # Only warehouses have to wait for the segments' members.
     buyers = members if inputs.orders.has_warehouses else None
-    layout = run(lay_out_shelves, inputs, skus, forecast, buyers, model)
+    layout = run(lay_out_shelves, inputs, sales, skus, forecast, buyers, model)
     demand = run(run_shelves, demand, layout, model)
     if draft:
         run(check_forecasts, skus, weeks, probabilities, model)

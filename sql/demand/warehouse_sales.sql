@@ -4,7 +4,7 @@
 -- closed counts as it does now. Weeks with a bulk order are left out.
 with sold as (
     select
-        sales.sku,
+        sales.sku_key,
         sales.warehouse,
         customer_segments.segment,
         sales.age,
@@ -13,7 +13,9 @@ with sold as (
         exact_sum(if(sales.is_delivery, sales.quantity, 0)) as delivered_units
     from sales
     left join customer_segments
-        on sales.sku = customer_segments.sku and sales.customer_id = customer_segments.customer_id
+        on
+            sales.sku_key = customer_segments.sku_key
+            and sales.customer_key = customer_segments.customer_key
     where sales.warehouse is not null
     group by all
 ),
@@ -30,9 +32,10 @@ sizes as (
 weighted as (
     select
         sold.*,
+        skus.sku,
         sizes.growth * 0.5 ** (sold.age / 8) as weight
     from sold
-    inner join skus on sold.sku = skus.sku
+    inner join skus on sold.sku_key = skus.sku_key
     inner join sizes on sold.warehouse = sizes.warehouse
     anti join bulk_weeks on skus.sku = bulk_weeks.sku and sold.age = bulk_weeks.age
     where skus.status = 'planned'

@@ -7,6 +7,7 @@ select
     sales.revenue,
     sales.cost,
     sales.promotion_discount,
+    sales.warehouse,
     sales.leaves_on,
     sales.notice_days::integer as notice_days,
     sales.age::integer as age,

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ..history.results import PricedSkus
+from ..history.results import PricedSkus, SalesTables
 from ..ingest.results import Inputs
 from ..output.paths import without_scenario
 from ..output.previous import empty_table, previous_table
@@ -18,7 +18,12 @@ _WEEKS_FOR_A_PURCHASE = (1, 4)
 
 @step("Lay out the shelves")
 def lay_out_shelves(
-    inputs: Inputs, skus: PricedSkus, forecast: SalesForecast, members: Members | None, model: Model
+    inputs: Inputs,
+    sales: SalesTables,
+    skus: PricedSkus,
+    forecast: SalesForecast,
+    members: Members | None,
+    model: Model,
 ) -> ShelfLayout:
     """Divide each SKU's demand among the warehouses, and add what each has thrown away.
 
@@ -28,11 +33,11 @@ def lay_out_shelves(
     shelves = planned.select(
         "sku", warehouse=pl.lit(None, pl.String), demand_share=1.0, delivery_share=1.0
     ).with_columns(is_stocked=True)
-    sales, warnings = None, []
+    sold, warnings = None, []
     if members and model.simulates_shelf:
-        tables = inputs.sales, members.customer_segments, skus.described, skus.bulk_weeks
-        sales = store.build("demand/warehouse_sales", *tables)
-        placed = _by_warehouse(sales.read(), planned)
+        tables = sales.lines, members.customer_segments, skus.described, skus.bulk_weeks
+        sold = store.build_large("demand/warehouse_sales", *tables)
+        placed = _by_warehouse(sold.read(), planned)
         shelves = pl.concat([placed, shelves.join(placed, on="sku", how="anti")])
     if not model.simulates_shelf and (members or waste.height):
         warnings, waste = (
@@ -48,7 +53,7 @@ def lay_out_shelves(
     return ShelfLayout(
         store,
         store.write("shelf_layout", shelves),
-        sales,
+        sold,
         warnings=run_warnings("shelf", warnings) + run_warnings("waste", about_waste),
     )
 

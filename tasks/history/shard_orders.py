@@ -14,6 +14,7 @@ def shard_orders(shard: Shards, inputs: Inputs) -> Inputs:
     Every shard scans all lines. That is more work than one pass, but the workers share it.
     """
     constants: dict[str, int] = {} if inputs.orders.has_delivery_dates else {"notice_days": 0}
+    constants |= {} if inputs.orders.has_warehouses else {"warehouse": 0}
     own = shard.store.build_large(
         "history/shard_sales", inputs.sales, shard.skus, *shard.skus.keys, constants=constants
     )

@@ -36,10 +36,15 @@ def weekly_outcome(
 
 
 def is_plausible(waste_factor: float | pl.Expr = 1.0) -> pl.Expr:
-    """Say whether a row of `weekly_outcome` could be a real shop's, even with more waste."""
+    """Say whether a row of `weekly_outcome` could be a real shop's, even with more waste.
+
+    Waste that the shop has recorded is believed, however much it is.
+    """
     waste = waste_factor * pl.col("waste_units")
     profit = _PROFIT - (waste_factor - 1) * pl.col("waste_cost")
-    return (waste <= _MOST_WASTE * (pl.col("demand_units") + waste)) & (profit >= 0)
+    is_usual = (waste <= _MOST_WASTE * (pl.col("demand_units") + waste)) & (profit >= 0)
+    is_recorded = pl.col("recorded_waste_units").fill_null(0) > pl.col("waste_units") / 2
+    return is_usual | (is_recorded & (pl.col("margin") > 0))
 
 
 def implausible_categories(skus: pl.DataFrame) -> pl.DataFrame:
@@ -49,6 +54,7 @@ def implausible_categories(skus: pl.DataFrame) -> pl.DataFrame:
         skus.group_by("category")
         .agg(
             pl.col("demand_units", "waste_units", "margin", "waste_cost", "lost_margin").sum(),
+            pl.col("recorded_waste_units", "case_waste_units").sum(),
             life_assumed=(pl.col("shelf_life_source") != "product").mean() > 0.5,
             cost_assumed=pl.col("cost_assumed").mean() > 0.5,
             orders_seldom=(2 * pl.col("order_every_days") > pl.col("shelf_life_days")).mean() > 0.5,
@@ -82,6 +88,8 @@ def _suspect(row: dict[str, Any]) -> str:
     if row["margin"] <= 0 or (row["cost_assumed"] and not wastes_much):
         cost = setting("default_margin", "margin") if row["cost_assumed"] else "unit_cost"
         return f"Check {cost} first."
+    if row["case_waste_units"] > row["waste_units"] / 2:
+        return "Check case_size first, and then shelf_life_days."
     if row["orders_seldom"]:
         return "Check order_every_days first, and then shelf_life_days."
     if row["life_assumed"]:

@@ -137,6 +137,9 @@ def test_waste_follows_the_record_and_no_more_is_saved_than_was_thrown_away(reco
     levels = query(out, "select sum(profit) from service_levels where service_level = 0.97")
     assert levels.item() == pytest.approx(found["expected_profit"].sum())
     assert "recorded 28.0 a week from 2025-04-07 to 2025-06-29" in explained(out, "sku0")
+    # The fish wastes over a quarter too, but the record says so.
+    doubt = query(out, "select message from warnings where topic = 'plausibility'").item()
+    assert doubt.startswith("Bread") and "Check case_size first" in doubt
     assert "counts as having wasted nothing" in basis(out)
 
 
