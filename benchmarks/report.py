@@ -87,12 +87,10 @@ def measure(folder: Path, skus: int) -> int:
 
 
 def take_picture(folder: Path) -> int:
-    """With a backtest, so that there is a cash replay to show."""
     with chdir(folder):
-        subplan("demo", "--backtest")
         subplan("demo")
     with laptop() as page:
-        page.set_viewport_size({"width": 1280, "height": 960})
+        page.set_viewport_size({"width": 1280, "height": 1000})
         page.goto((folder / "subplan.html").as_uri())
         page.screenshot(path=PICTURE)
     print(f"Wrote {PICTURE}")
