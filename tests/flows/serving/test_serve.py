@@ -130,7 +130,9 @@ def test_a_planner_runs_a_what_if_from_the_form_and_opens_its_report(served, pag
     )
     (products := page.locator("table tbody td:first-child")).first.wait_for()
     page.screenshot(path=served.shop.with_name("offers.png"))
-    assert {name.replace("\u2060", "") for name in products.all_inner_texts()} == set(NAMES)
+    *listed, total = products.all_inner_texts()
+    assert total == "Together"
+    assert {name.replace("\u2060", "") for name in listed} == set(NAMES)
     assert products.locator("*").count() == 0, "no link, image or emphasis"
 
     scenario = served.shop / "subplan.scenario-keen.duckdb"
