@@ -1,15 +1,15 @@
 """Whatever a shop does, in any order, customers are sent only what was decided.
 
-For a long search: SUBPLAN_SEQUENCES=40 pytest tests/tasks/feedback/test_any_sequence.py
+For a long search, set SUBPLAN_SEQUENCES=40, and SUBPLAN_SEED to any number.
 """
 
 import os
 import shutil
-from contextlib import suppress
 from datetime import timedelta
 from itertools import count
 
 import polars as pl
+import pytest
 from feedback.going_live import MAILING, PLAN, Shop
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
@@ -75,9 +75,8 @@ class Owner(RuleBasedStateMachine):
     @rule(change=st.sampled_from(CHANGES))
     def change_pilot(self, change):
         if (self.shop.today < self.ends_on) != (change is stop_pilot):
-            with suppress(InputError):
+            with pytest.raises(InputError, match=r"runs until|No pilot is running"):
                 self.shop.run(change=change)
-                raise AssertionError(f"{change.__name__} was not refused")
             return
         self.shop.run(change=change)
         self.is_unproven = True
@@ -131,14 +130,14 @@ def test_only_what_was_decided_goes_out_after_any_sequence(tmp_path):
     started, numbers = Shop(tmp_path / "started", MAILING + PLAN), count()
     started.run(change=start_pilot)
 
-    @seed(int(os.environ.get("SUBPLAN_SEED", "1")))
+    @seed(int(os.environ.get("SUBPLAN_SEED", "94")))
     def owner():
         return Owner(started, tmp_path / str(next(numbers)))
 
     # Each step runs the whole job, so shrinking would take hours.
     effort = settings(
         max_examples=SEQUENCES or 2,
-        stateful_step_count=7 if SEQUENCES else 4,
+        stateful_step_count=7 if SEQUENCES else 5,
         phases=[Phase.generate],
         suppress_health_check=list(HealthCheck),
     )
