@@ -56,17 +56,20 @@ def read_inputs(
         if (source := getattr(settings, name))
     }
     products, subscriptions = records.get("products"), records.get("subscriptions")
+    subscribed = subscriptions.frame if subscriptions else None
     orders = read_orders(
         settings,
         as_of,
         folder,
         cache_dir,
         listed_skus=products.frame["sku"].to_list() if products else (),
-        subscriptions=subscriptions.frame if subscriptions else None,
+        subscriptions=subscribed,
     )
     warnings = orders.warnings + [warning for each in records.values() for warning in each.warnings]
     with connect(settings.memory_limit, folder / "spill") as connection:
-        orders, products, about_tax = settle_tax(connection, orders, products, settings, folder)
+        orders, products, about_tax = settle_tax(
+            connection, orders, products, subscribed, settings, folder
+        )
         records |= {"products": products} if products else {}
         warnings += about_tax
         if products and products.conflicts:

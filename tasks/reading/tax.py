@@ -22,6 +22,7 @@ def settle_tax(
     connection: duckdb.DuckDBPyConnection,
     orders: Orders,
     products: Products | None,
+    subscriptions: pl.DataFrame | None,
     settings: Settings,
     folder: Path,
 ) -> tuple[Orders, Products | None, list[str]]:
@@ -34,7 +35,10 @@ def settle_tax(
     )
     if products and products.frame["price"].count() and (is_unset or any(rates)):
         listed = products.frame.with_columns(rate=_rate(settings))
-        paid = orders.prices_paid(connection).select("sku", paid="price")
+        # Subscribers' discounts would look like a small tax.
+        nobody = pl.DataFrame(schema={"customer_id": pl.String, "sku": pl.String})
+        subscribers = nobody if subscriptions is None else subscriptions
+        paid = orders.prices_paid(connection, but=subscribers).select("sku", paid="price")
         both = listed.join(paid, on="sku").filter(pl.col("price") > 0, pl.col("paid") > 0)
         if "include" not in bases and _differ_by_tax(both, net="paid", gross="price"):
             return _with_tax(connection, orders, listed, settings, folder), products, []
