@@ -23,6 +23,10 @@ class ProgressDisplay:
     _stage: str = ""
     _done: list[str] = field(default_factory=list)
 
+    def __reduce__(self) -> tuple[type["ProgressDisplay"], tuple[()]]:
+        """Prefect sends the flow to Dask's workers, and a running spinner cannot be pickled."""
+        return ProgressDisplay, ()
+
     @contextmanager
     def __call__(self, title: str) -> Iterator[None]:
         if threading.current_thread() is not threading.main_thread():
