@@ -11,7 +11,7 @@ QUICK := tests/test_layout.py tests/sql tests/model/offers tests/model/stock \
 	$(addprefix tests/tasks/,settings errors reading/cells offers/test_paper_model.py) \
 	$(addprefix tests/tasks/,report/test_report.py output/test_released_files.py)
 
-.PHONY: demo test quick lint wheel-check lowest bench docs lock
+.PHONY: demo test quick lint wheel-check lowest bench hosts docs lock
 
 demo: .venv/demo.installed
 	$(BIN)/subplan demo
@@ -36,6 +36,10 @@ lowest: .venv/dev.installed
 
 bench: .venv/bench.installed
 	$(BIN)/python benchmarks/scale.py
+
+# Needs root, for the network namespaces and the other users.
+hosts: .venv/dev.installed
+	$(BIN)/python benchmarks/hosts.py
 
 docs: .venv/dev.installed
 	$(BIN)/python docs/generate.py
