@@ -22,9 +22,9 @@ from ..reading.cells.typed import customer_ids
 from ..settings import Settings
 
 _OUT_OF_REACH = (
-    "Out of reach: the shop's own order, subscription and response files, exports that the "
-    "settings do not list or that a tool has already loaded, backups, copies that you made, and "
-    "outputs under another --out."
+    "Out of reach: the shop's own order, subscription and response files, files already "
+    "exported by hand or loaded by a tool, backups, copies that you made, and outputs under "
+    "another --out."
 )
 
 

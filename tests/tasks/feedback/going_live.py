@@ -1,5 +1,6 @@
 """A small shop with accounts and nightly exports, run as its owner would."""
 
+from dataclasses import fields
 from datetime import timedelta
 
 import polars as pl
@@ -24,7 +25,7 @@ class WithoutPage(DirectRunner):
 
     def __call__(self, function, *args, **kwargs):
         if function is write_report:
-            return Summary(args[0].out, args[0].out, [], [], [], [], [])
+            return Summary(**{each.name: [] for each in fields(Summary)} | {"out": args[0].out})
         return function(*args, **kwargs)
 
 
@@ -80,9 +81,9 @@ class Shop:
     def mailed(self):
         """One row for each offer in the mailing."""
         wide = pl.read_csv(self.mailing, infer_schema=False)
-        fields = "sku", "discount_percent", "cadence_weeks", "subscriber_price"
+        kept = "sku", "discount_percent", "cadence_weeks", "subscriber_price"
         return pl.concat(
-            wide.select("customer_id", **{field: f"offer_{n}_{field}" for field in fields})
+            wide.select("customer_id", **{field: f"offer_{n}_{field}" for field in kept})
             for n in (1, 2, 3)
         ).drop_nulls("sku")
 

@@ -110,7 +110,8 @@ def test_later_runs_and_new_scenarios_take_them_for_a_guest(folder, tmp_path):
 def test_an_unknown_customer_and_the_users_own_table_are_pointed_out(folder):
     edit(out := folder / "subplan.duckdb", f"create table mine as select '{WHO}' as Customer_ID")
     said = forget(folder, WHO, "nobody'; --", WHO)
-    assert "Forgot 2 " in said and "in place 2." in said and "1 row(s) of mine" in said
+    assert said.startswith("Forgot 1 customer(s) of the 2 given")
+    assert "in place 2." in said and "1 row(s) of mine" in said
     assert query(out, "from mine").item() == WHO
     forget(folder, WHO)
     assert query(out, "from forgotten_customers").height == 2
