@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Option
 
-from .options import AsOf, Assignments, Config, Direct, Model, Out
+from .options import AsOf, Assignments, Config, Direct, Model, Out, Scenario
 
 
 def demo(
@@ -16,10 +16,12 @@ def demo(
     as_of: AsOf = None,
     model: Model = None,
     assignments: Assignments = None,
+    scenario: Scenario = None,
     direct: Direct = False,
     backtest: Annotated[bool, Option("--backtest", help="Backtest in place of a plan.")] = False,
 ) -> None:
     """Run the whole job on 1.47 million real grocery order lines."""
+    from ...tasks.output.paths import as_scenario
     from ...tasks.reading.demo import (
         AS_OF,
         ASSUMPTIONS,
@@ -41,6 +43,8 @@ def demo(
         if out is None:
             refuse_a_shops_result(settings)
         show_lines([CREDIT, ASSUMPTIONS], style="dim")
+        if scenario is not None:
+            settings = as_scenario(settings, scenario)
         if backtest:
             show_backtest(launch(backtest_forecasts, settings, as_of, direct))
         else:
