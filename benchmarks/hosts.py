@@ -197,7 +197,8 @@ def prove(root: Path) -> None:
         wait_for_a_shard(process)
         ip(f"-n {SCHEDULER.namespace} link set {WORKERS[0].name} down")
         check("so it does with one worker cut off", ends_like_one_machine(process, "cut"))
-    check("the scheduler gave that worker up", "failed to heartbeat" in log_of(root, SCHEDULER))
+    removal = f"Remove worker addr: tcp://{WORKERS[0].address}:"
+    check("the scheduler gave that worker up", removal in log_of(root, SCHEDULER))
     check("nothing is left in work_dir", not any(work.iterdir()))
 
 
