@@ -218,9 +218,9 @@ def publish_plan(
 ) -> Summary:
     """Check every table that the run has made, replace the output, and write the other files."""
     draft = estimates.draft
-    figures = history.skus, estimates.demand, cost, *offers, shown
+    figures = history.skus, estimates.demand, cost, offers.feasible, offers.valued, offers.launch
     assert draft is not None
-    run(assemble_tables, shop.inputs, shop.previous, *figures, settings)
+    run(assemble_tables, shop.inputs, shop.previous, *figures, shown, settings)
     exports = run(choose_exports, shop.inputs, settings).entries if settings.exports else []
     if estimates.demand.warehouse_sales:
         run(plan_warehouses, estimates.demand, offers.valued)

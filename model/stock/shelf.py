@@ -63,7 +63,7 @@ def shelf_losses(
     demand = np.stack([rest + step + known for _, rest, step, known in days], axis=1)
     # A shop counts whole units, so it opens no case for under half of one. A purchase stands in.
     purchase = np.array([_parts(each)[0] for each in traffic]) / (1 + _SIZE_SPREAD)
-    cases = Cases(*np.float32([case, np.minimum(purchase, case) / 2])[..., None])
+    cases = Cases(*np.array([case, np.minimum(purchase, case) / 2], np.float32)[..., None])
     losses = []
     for share in known_steps:
         plans = [

@@ -59,7 +59,7 @@ def launch_options(assortment: Assortment, menu: Menu) -> pl.DataFrame:
                 proven_gain=per_sku(proven.gain),
                 likely_gain=per_sku(proven.gain - (1 - lasting) * proven.uncertainty_saving),
                 is_listed=per_sku(standing.discount) > 0,
-                stands=per_sku(1.0 * np.isclose(standing.discount, discount)) > 0,
+                stands=per_sku(np.isclose(standing.discount, discount).astype(float)) > 0,
             )
         )
     return pl.concat(options)
