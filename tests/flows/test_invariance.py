@@ -15,7 +15,7 @@ from subplan.tasks.settings import Settings
 
 # Per table, the figures that are money.
 MONEY = {
-    "sku_plan": "price|unit_cost|leftover_value|.*profit.*|uncertainty_.*|gain.*",
+    "sku_plan": "price|unit_cost|leftover_value|.*profit.*|uncertainty_.*|gain.*|discount_cost.*",
     "subscription_offers": ".*price|unit_cost|.*_cost|uncertainty_.*|(volume_)?gain.*",
     "adi_value": "value",
     "service_levels": "lost_margin|waste_cost|profit",

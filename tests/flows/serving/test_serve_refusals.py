@@ -96,10 +96,7 @@ def test_the_form_takes_discounts_as_text_or_as_a_list(discounts):
 
 
 def test_a_scenario_inherits_no_exports():
-    class Exporting(Settings):
-        exports: list[dict]
-
-    scenario = scenario_settings(Exporting(exports=[{"to": "offers.csv"}]), "a", Changes())
+    scenario = scenario_settings(Settings(exports=[{"to": "offers.csv"}]), "a", Changes())
     assert "exports" not in scenario.model_fields_set
 
 

@@ -7,7 +7,7 @@ import pytest
 from shops import mixed_shop, plan, recorded, settings_for
 
 from subplan.tasks.errors import RunError
-from subplan.tasks.offers import value_offers
+from subplan.tasks.offers import valuation
 from subplan.tasks.publishing.check_tables import check_tables
 from subplan.tasks.publishing.start_output import extend_output
 
@@ -80,7 +80,7 @@ def test_overspending_trips_the_budget_check(sound):
 def test_a_failed_check_leaves_the_last_result(tmp_path, monkeypatch):
     out = plan(tmp_path, mixed_shop())
     before = out.read_bytes()
-    monkeypatch.setattr(value_offers, "gain_over_term", lambda *_: float("nan"))
+    monkeypatch.setattr(valuation, "gain_over_term", lambda *_: float("nan"))
     with pytest.raises(RunError, match="gain_over_term is not finite"):
         plan(tmp_path, mixed_shop())
     assert out.read_bytes() == before
