@@ -29,5 +29,7 @@ def lump_sizes(units: Floats, times_day: Floats, times_week: Floats, size: Float
     same_day = (shares**2).sum(axis=1)
     scatter = (times_day - 2 * shares * times_week).sum(axis=1) + same_day * times_week.sum(axis=1)
     prior = _PRIOR_PURCHASES * size
-    chances = (1 - same_day) * units.sum(axis=1)
+    # The shares come from the same days, so one week's worth of them cannot scatter.
+    total = units.sum(axis=1)
+    chances = (1 - same_day) * (total - ratio(times_week.sum(axis=1), total))
     return ratio(np.maximum(scatter, 0) + prior * size, chances + prior, otherwise=1.0)

@@ -99,3 +99,10 @@ def test_weekdays_and_lumps_are_recovered_under_weekly_swings():
     lumps = lump_sizes(*((days * by).sum(axis=1) for by in (1, days, weeks)), np.ones(2))
     assert weekdays == pytest.approx(shares, abs=0.011)
     assert lumps == pytest.approx([1, 3], rel=0.12)
+
+
+def test_lumps_are_not_understated_in_a_short_history_with_one_large_week():
+    weekly = np.array([20, 20, 200, 20, 20, 20, 20, 20])[:, None] / 7
+    days = np.random.default_rng(0).poisson(weekly, (500, 8, 7)).astype(float)
+    sums = ((days * by).sum(axis=1) for by in (1, days, days.sum(axis=2, keepdims=True)))
+    assert lump_sizes(*sums, np.ones(500)).mean() == pytest.approx(1, abs=0.03)
