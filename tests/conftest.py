@@ -11,6 +11,12 @@ os.environ.pop("PREFECT_API_URL", None)
 # As the command does: waiting threads would take a core from the other test worker.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+# Each test worker keeps to its share of the cores, since waking a thread on another's is slow.
+if (worker := os.environ.get("PYTEST_XDIST_WORKER")) and hasattr(os, "sched_setaffinity"):
+    cores, workers = sorted(os.sched_getaffinity(0)), int(os.environ["PYTEST_XDIST_WORKER_COUNT"])
+    os.sched_setaffinity(0, cores[int(worker.removeprefix("gw")) :: workers] or cores)
+    os.environ.setdefault("POLARS_MAX_THREADS", "2")  # One thread would hide a fault of order.
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 

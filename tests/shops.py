@@ -1,6 +1,7 @@
 """Generated shops whose truth is known, and the job run on them in this process."""
 
 from contextlib import nullcontext
+from dataclasses import fields
 from datetime import date, timedelta
 from unittest.mock import patch
 
@@ -10,6 +11,8 @@ import polars as pl
 from subplan.flows import nightly
 from subplan.flows.nightly import plan_offers
 from subplan.flows.running.direct import DirectRunner
+from subplan.tasks.publishing.write_report import write_report
+from subplan.tasks.report.summary import Summary
 from subplan.tasks.settings import Settings
 from subplan.tasks.store.steps import step_of
 
@@ -64,12 +67,22 @@ def settings_for(folder, lines, products=None, **settings):
     return Settings(**files | settings)
 
 
+class WithoutReport(DirectRunner):
+    """The report takes time, and most tests read only the tables."""
+
+    def __call__(self, function, *args):
+        if function is write_report:
+            return Summary(**{each.name: [] for each in fields(Summary)} | {"out": args[0].out})
+        return super().__call__(function, *args)
+
+
 def plan(folder, lines, products=None, as_of=AS_OF, **settings):
-    """Run the whole job, and return the output file."""
-    return plan_offers(DirectRunner(), settings_for(folder, lines, products, **settings), as_of).out
+    """Run the job but for its report, and return the output file."""
+    settings = settings_for(folder, lines, products, **settings)
+    return plan_offers(WithoutReport(), settings, as_of).out
 
 
-class Recorder(DirectRunner):
+class Recorder(WithoutReport):
     """Keeps each step's arguments and result, by its title."""
 
     def __init__(self):

@@ -15,6 +15,8 @@ from subplan.tasks.report.result import read_result
 from subplan.tasks.report.summary import summarise
 
 SUBPLAN = str(Path(sys.executable).with_name("subplan"))
+# Opening a database takes five times as long as a small query.
+_DATABASE = duckdb.connect()
 
 
 def subplan(*arguments, cwd=None, env=None, timeout=300):
@@ -30,10 +32,13 @@ def subplan(*arguments, cwd=None, env=None, timeout=300):
 
 def query(file, sql, parameters=None):
     """The result as a Polars frame, from the file as it is now."""
-    with duckdb.connect() as connection:
+    with _DATABASE.cursor() as connection:
         path = str(file).replace("'", "''")
         connection.execute(f"attach '{path}' as result (read_only); use result")
-        return connection.sql(sql, params=parameters).pl()
+        try:
+            return connection.sql(sql, params=parameters).pl()
+        finally:
+            connection.execute("use memory; detach result")
 
 
 def summary_of(out):

@@ -18,7 +18,7 @@ def require_sound(
 ) -> None:
     """Raise if a table breaks its declaration, or if the caller has found `others` faults."""
     # The input's own rows were checked as they were read.
-    computed = (table for table in tables if table.parts)
+    computed = (table for table in tables if table.parts and table.rows)
     problems = [*(each for table in computed for each in _violations(connection, table)), *others]
     if problems:
         raise FailedCheckError(

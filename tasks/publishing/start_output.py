@@ -30,8 +30,10 @@ def start_output(inputs: Inputs, sales: SalesTables, settings: Settings) -> Outp
     draft = OutputDraft(store, file, {name: f"{name}_{file.stem}" for name in TABLES})
     with store.connect() as connection:
         attach_draft(connection, file)
+        connection.execute("begin")
         for name, stored_as in draft.names.items():
             create_table(connection, TABLES[name], stored_as)
+        connection.execute("commit")
         return _filled(connection, draft, tables)
 
 

@@ -208,8 +208,10 @@ class Store:
     def connect(self, *inputs: Table) -> Iterator[duckdb.DuckDBPyConnection]:
         """Open a connection that has the macros and these tables, and no others."""
         with borrowed(self.folder, self.memory_limit) as connection:
-            for name in ("as_of", "first_day", "weeks"):
-                connection.execute(f"set variable {name} = $1", [getattr(self, name)])
+            connection.execute(
+                f"set variable as_of = date '{self.as_of}'; set variable weeks = {self.weeks}; "
+                f"set variable first_day = date '{self.first_day}'"
+            )
             for table in inputs:
                 table.expose(connection)
             yield connection

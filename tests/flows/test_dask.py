@@ -34,12 +34,17 @@ def home(tmp_path_factory):
     return {"PREFECT_HOME": str(tmp_path_factory.mktemp("prefect"))}
 
 
-@pytest.fixture
-def cluster(tmp_path, home):
+@pytest.fixture(scope="module")
+def alone(tmp_path_factory):
+    return plan(tmp_path_factory.mktemp("alone"), mixed_shop(skus=12))
+
+
+@pytest.fixture(scope="module")
+def cluster(alone, home):
     address = free_address()
     dask = sys.executable, "-m", "dask"
     local = "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
-    options = {"cwd": tmp_path, "env": os.environ | home}
+    options = {"cwd": alone.parent, "env": os.environ | home}
     with ExitStack() as stack:
         stack.enter_context(running(*dask, "scheduler", "--host", address, *local, **options))
         workers = {
@@ -57,10 +62,17 @@ def cluster(tmp_path, home):
         yield client, workers
 
 
+def tasks_done(client):
+    return client.run(lambda dask_worker: dask_worker.state.executed_count)
+
+
+# In this order, since they share the cluster.
 @pytest.mark.parametrize("kill_a_worker", [False, True])
-def test_the_cluster_gives_the_single_machines_tables(tmp_path, home, cluster, kill_a_worker):
+def test_the_cluster_gives_the_single_machines_tables(
+    tmp_path, home, alone, cluster, kill_a_worker
+):
     client, workers = cluster
-    alone = plan(tmp_path / "alone", mixed_shop(skus=12))
+    before = tasks_done(client)
     command = [SUBPLAN, "run", alone.with_name("orders.parquet"), "--as-of", AS_OF]
     command += ["--set", f"dask.scheduler={client.scheduler.address}", "--set", "dask.shards=4"]
     with running(*command, cwd=tmp_path, env=os.environ | home) as job:
@@ -75,8 +87,8 @@ def test_the_cluster_gives_the_single_machines_tables(tmp_path, home, cluster, k
             time.sleep(0.02)
         assert job.wait(timeout=400) == 0
     same_tables(alone, tmp_path / "subplan.duckdb")
-    done = client.run(lambda dask_worker: dask_worker.state.executed_count)
-    assert len(done) == (1 if kill_a_worker else 2) and all(done.values())
+    done = [count - before[worker] for worker, count in tasks_done(client).items()]
+    assert len(done) == (1 if kill_a_worker else 2) and all(done)
 
 
 def test_an_unreachable_scheduler_is_reported_and_nothing_is_published(tmp_path, home):

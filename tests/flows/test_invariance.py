@@ -6,8 +6,9 @@ import numpy as np
 import polars as pl
 import pytest
 from feedback.launched_shop import LaunchedShop
-from feedback.live_shop import KEEN, WithoutReport
+from feedback.live_shop import KEEN
 from polars.testing import assert_frame_equal
+from shops import WithoutReport
 from support import query
 
 from subplan.flows.nightly import plan_offers

@@ -37,10 +37,15 @@ def launched(folder, end=52, listed=True, flagged=True, every=2):
     return plan(folder, lines, subscriptions=subscriptions, **WEEKLY)
 
 
+@pytest.fixture(scope="module")
+def rest(tmp_path_factory):
+    lines = lines_from(BOUGHT[200:], first_customer=200)
+    return plan(tmp_path_factory.mktemp("rest"), lines, **WEEKLY)
+
+
 @pytest.mark.parametrize(("listed", "flagged"), [(True, True), (True, False), (False, True)])
-def test_subscribers_are_known_demand_and_bias_nothing(tmp_path, listed, flagged):
+def test_subscribers_are_known_demand_and_bias_nothing(tmp_path, rest, listed, flagged):
     out = launched(tmp_path / "live", listed=listed, flagged=flagged)
-    rest = plan(tmp_path / "rest", lines_from(BOUGHT[200:], first_customer=200), **WEEKLY)
     live, alone = (query(each, "from sku_plan").row(0, named=True) for each in (out, rest))
     assert (live["subscribers"], live["subscribed_units"], live["price"]) == (200, 200, 2)
     # All 200 are due in the coming week, with two units each.

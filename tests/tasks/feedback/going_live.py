@@ -1,16 +1,12 @@
 """A small shop with accounts and nightly exports, run as its owner would."""
 
-from dataclasses import fields
 from datetime import timedelta
 
 import polars as pl
-from shops import AS_OF, mixed_shop
+from shops import AS_OF, WithoutReport, mixed_shop
 from support import query
 
 from subplan.flows.nightly import plan_offers
-from subplan.flows.running.direct import DirectRunner
-from subplan.tasks.publishing.write_report import write_report
-from subplan.tasks.report.summary import Summary
 from subplan.tasks.settings import load_settings
 
 WEEKS = 40
@@ -18,15 +14,6 @@ FIRST_NIGHT = AS_OF - timedelta(weeks=WEEKS - 12)
 MAILING = '[[exports]]\nto = "handover/mailing.csv"\ntable = "mailing"\n'
 PLAN = '[[exports]]\nto = "handover/plan.csv"\ntable = "plan"\n'
 _LINES = mixed_shop(skus=2, customers=120, weeks=WEEKS).rename({"customer_id": "account_id"})
-
-
-class WithoutPage(DirectRunner):
-    """The HTML report takes time, and nothing here reads it."""
-
-    def __call__(self, function, *args, **kwargs):
-        if function is write_report:
-            return Summary(**{each.name: [] for each in fields(Summary)} | {"out": args[0].out})
-        return function(*args, **kwargs)
 
 
 class Shop:
@@ -72,7 +59,7 @@ class Shop:
 
     def run(self, as_of=None, change=None, lines=None, settings=None, **options):
         (self.lines() if lines is None else lines).write_parquet(self.folder / "orders.parquet")
-        return plan_offers(WithoutPage(), settings or self.settings(**options), as_of, change)
+        return plan_offers(WithoutReport(), settings or self.settings(**options), as_of, change)
 
     def night(self, days=7, **options):
         self.today += timedelta(days=days)

@@ -9,12 +9,11 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 from scipy import stats
+from shops import WithoutReport
 from support import query
 
 from subplan.flows.nightly import plan_offers
-from subplan.flows.running.direct import DirectRunner
 from subplan.tasks.ingest.pilots import start_pilot
-from subplan.tasks.publishing.write_report import write_report
 from subplan.tasks.settings import Settings
 
 OPENING = date(2024, 9, 30)
@@ -34,13 +33,6 @@ class Truth:
 
 KEEN = Truth((6.0, 12.0, 24.0), exponent=0.8, extra_volume_share=0.9, monthly_churn=0.02)
 WARY = Truth((0.03, 0.06, 0.12), exponent=0.15, extra_volume_share=0.15, monthly_churn=0.15)
-
-
-class WithoutReport(DirectRunner):
-    """The HTML report takes time, and nothing here reads it."""
-
-    def __call__(self, function, *args, **kwargs):
-        return args[0] if function is write_report else function(*args, **kwargs)
 
 
 class LiveShop:

@@ -6,9 +6,8 @@ from datetime import timedelta
 
 import polars as pl
 import pytest
-from feedback.live_shop import WithoutReport
 from output.publishers import edit
-from shops import AS_OF, mixed_shop, settings_for
+from shops import AS_OF, WithoutReport, mixed_shop, settings_for
 from support import query
 
 from subplan.flows.nightly import plan_offers

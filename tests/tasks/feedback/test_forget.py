@@ -6,9 +6,8 @@ from importlib.metadata import version
 
 import polars as pl
 import pytest
-from feedback.live_shop import WithoutReport
 from output.publishers import analyst, contents, edit
-from shops import AS_OF, mixed_shop
+from shops import AS_OF, WithoutReport, mixed_shop
 from support import query, same_tables
 from typer.testing import CliRunner
 

@@ -13,6 +13,7 @@ from subplan.model.demand.calendar import open_shares
 from subplan.model.demand.forecast import fit_weights, forecast
 from subplan.model.demand.history import History, PromotionCalendar
 from subplan.tasks.history.seasons import no_offer_reasons
+from subplan.tasks.report.page import write_page
 
 WEEKS, CUSTOMERS = 26, 100
 OPTIONS = {"min_weekly_buyers": 3, "extra_volume_share": 0, "default_shelf_life_days": 4}
@@ -99,7 +100,7 @@ def test_a_product_that_may_not_be_there_gets_no_offer(outs, sku):
 def test_explain_and_the_report_say_why(outs):
     said = subplan("explain", "goose", "--out", outs["withheld"]).stdout
     assert "It gets no offer (seasonal)" in said
-    assert "only a part of the year" in outs["withheld"].with_suffix(".html").read_text("utf-8")
+    assert "only a part of the year" in write_page(outs["withheld"]).read_text("utf-8")
 
 
 def test_odd_products_leave_the_others_gains_alone(outs):

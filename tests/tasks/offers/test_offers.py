@@ -1,5 +1,6 @@
 """The calibrated offers, under each of the shop's rules."""
 
+import shutil
 from datetime import timedelta
 
 import numpy as np
@@ -121,18 +122,21 @@ def test_the_papers_assumptions_give_its_discount_in_the_calibrated_model(tmp_pa
 
 
 def test_a_rerun_changes_nothing(tmp_path, default):
-    plan(tmp_path, LINES, default_margin=0.3)
+    shutil.copy(default, tmp_path)
     out = plan(tmp_path, LINES, default_margin=0.3)
     assert query(out, "from offer_changes").is_empty()
     same_tables(out, default, but=["runs", "offer_history", "offer_changes"])
 
 
 def test_offers_hold_from_night_to_night(tmp_path):
+    plan(tmp_path / "kept", LINES, as_of=AS_OF - timedelta(days=9))
+    shutil.copytree(tmp_path / "kept", tmp_path / "fresh")
+
     def replay(folder, **settings):
         changes = 0
-        for days_back in (9, 6, 3, 0):
+        for days_back in (6, 3, 0):
             out = plan(folder, LINES, as_of=AS_OF - timedelta(days=days_back), **settings)
-            changes += query(out, "from offer_changes").height if days_back < 9 else 0
+            changes += query(out, "from offer_changes").height
         return changes, total(out, "gain")
 
     kept, fresh = replay(tmp_path / "kept"), replay(tmp_path / "fresh", change_threshold=0)

@@ -43,8 +43,10 @@ def test_it_is_read_as_it_stands(released):
     assert released.read_bytes() == before
 
 
-def test_a_run_carries_on_its_history_its_pilot_and_the_users_table(released):
+def test_a_run_carries_on_its_history_its_offers_its_pilot_and_the_users_table(released):
     before = {name: query(released, f"from {name}") for name in KEPT}
+    listed = "select customer_id, sku, discount, cadence_weeks from"
+    held = query(released, f"{listed} customer_offers order by all")
     plan(released.parent, LINES)
     for name, rows in before.items():
         after = query(released, f"from {name}").select(rows.columns)
@@ -59,14 +61,9 @@ def test_a_run_carries_on_its_history_its_pilot_and_the_users_table(released):
     assert_frame_equal(shown["arm"].unique().to_frame(), pl.DataFrame({"arm": [1, 2, 3]}))
     assert shown.filter(arm=1)["discount"].to_list() == [0.05]
 
-
-def test_the_history_of_listings_starts_with_the_offers_that_it_holds(released):
-    listed = "select customer_id, sku, discount, cadence_weeks from"
-    before = query(released, f"{listed} customer_offers order by all")
-    plan(released.parent, LINES)
     day = "'2025-06-23' between listed_from and coalesce(listed_until - 1, 'infinity')"
     then = f"{listed} customer_offer_history where {day} order by all"
-    assert before.height and query(released, then).equals(before)
+    assert held.height and query(released, then).equals(held)
     assert query(released, "from subplan_format").item() == FORMAT_VERSION
 
 
