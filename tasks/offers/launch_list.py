@@ -13,7 +13,7 @@ from ..planning.assortment import Assortment
 from ..planning.restricted import is_among
 from ..settings import Settings
 from ..settings.restricted import ALCOHOL
-from .plausibility import is_plausible, weekly_outcome
+from .plausibility import implausible_categories, is_plausible, weekly_outcome
 
 _LEAST_SUBSCRIBERS = 3  # Fewer are not worth the work of setting a product up.
 # A product joins well inside the limits and leaves at them, so that it does not come and go.
@@ -71,6 +71,10 @@ def pick_products(assortment: Assortment, menu: Menu, settings: Settings) -> pl.
     def by_standing(listed: float | str, new: float | str) -> pl.Expr:
         return pl.when("is_listed").then(listed).otherwise(new)
 
+    outcome = weekly_outcome(assortment)
+    # A default shelf life that is wrong for a category is no basis for its best sellers either.
+    doubted = implausible_categories(outcome)["category"].implode()
+    is_guess = pl.col("category").is_in(doubted, nulls_equal=True) & ~pl.col("is_listed")
     head_start = settings.change_threshold * pl.col("stands") * pl.col("proven_gain")
     options = (
         launch_options(assortment, menu)
@@ -79,7 +83,8 @@ def pick_products(assortment: Assortment, menu: Menu, settings: Settings) -> pl.
             pl.min_horizontal("gain", by_standing("proven_gain", "likely_gain"))
             > settings.min_gain,
         )
-        .join(weekly_outcome(assortment), on="sku")
+        .join(outcome, on="sku")
+        .remove(is_guess, shelf_life_source="default")
         .filter(is_plausible(by_standing(1, _MORE_WASTE)))
         .remove(is_among(settings.restricted_products))
         .remove(is_among([] if settings.launch_alcohol else ALCOHOL))

@@ -12,7 +12,7 @@ from .launch_list import LaunchList, launch_list
 from .pilot import describe_cost
 from .result import Result, Row
 from .scenario import Scenario, compare_scenario
-from .stocking import better_level, describe_level, describe_slow_rhythm
+from .stocking import better_level, describe_level, describe_slow_rhythm, is_ruined_by_assumed_life
 from .subscribers import Subscribers, subscribers_over_time
 from .wording import WEEKS_A_YEAR, counted, describe_day, describe_share, whole
 
@@ -25,6 +25,7 @@ class Verdict(StrEnum):
     LAUNCH = "Launch"
     PILOT_FIRST = "Run a pilot first"
     DO_NOT_BOTHER = "Do not bother with subscriptions"
+    SHELF_LIVES_FIRST = "Give shelf lives first"
     WAIT = "Wait for the pilot"
     DO_NOT_LAUNCH = "Do not launch yet"
     RECONSIDER = "Reconsider the launch"
@@ -63,11 +64,14 @@ def decide(result: Result) -> Decision:
     """Answer whether to launch, with the reason, the key figures and what else was found."""
     launch, scenario = launch_list(result), compare_scenario(result)
     verdict, reason = _after_pilot(result, launch) or _before_pilot(result, launch)
-    is_shown = bool(launch.rows) and (launch.is_safe or verdict != Verdict.DO_NOT_BOTHER)
+    has_no_test = verdict in (Verdict.DO_NOT_BOTHER, Verdict.SHELF_LIVES_FIRST)
+    is_shown = bool(launch.rows) and (launch.is_safe or not has_no_test)
     subscribers = subscribers_over_time(result)
     figures = _figures(result, launch) if is_shown and not verdict.holds_offers_back else []
     weekly = launch.gain / WEEKS_A_YEAR
     level, rhythm = better_level(result, than=weekly), describe_slow_rhythm(result, than=weekly)
+    if is_ruined_by_assumed_life(result):
+        level = rhythm = None
     return Decision(
         verdict=verdict,
         headline=f"Scenario “{scenario.name}”, not the nightly plan" if scenario else verdict.value,
@@ -116,8 +120,13 @@ def _after_pilot(result: Result, launch: LaunchList) -> tuple[Verdict, str] | No
 def _before_pilot(result: Result, launch: LaunchList) -> tuple[Verdict, str]:
     if not result.run["skus_planned"]:
         return Verdict.DO_NOT_BOTHER, "No product could be planned from these orders."
+    if not launch.is_safe and is_ruined_by_assumed_life(result):
+        return Verdict.SHELF_LIVES_FIRST, (
+            "On the assumed shelf life, waste would take the shop's whole margin, so no saving "
+            "can be trusted."
+        )
     if not launch.rows:
-        return Verdict.DO_NOT_BOTHER, "No offer on any product would earn enough."
+        return Verdict.DO_NOT_BOTHER, "No offer on a profitable product would earn enough."
     best, subscriptions = result.offers["gain_high_popularity", "expected_subscribers"].sum().row(0)
     if max(WEEKS_A_YEAR * best, launch.span[1]) < _LEAST_SHARE_OF_MARGIN * _margin(result):
         return Verdict.DO_NOT_BOTHER, (

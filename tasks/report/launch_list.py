@@ -52,7 +52,9 @@ def launch_list(result: Result) -> LaunchList:
     offers = launch_offers(result)
     is_safe = not offers.is_empty()
     if not is_safe:
-        offers = _leading(_worth_asking(result))
+        # The largest savings are on products whose modelled waste no shop would bear.
+        profitable = result.planned.filter(pl.col("expected_profit") >= 0)
+        offers = _leading(_worth_asking(result).join(profitable, on="sku", how="semi"))
     is_table = is_safe and "launch_products" in result.settings
     yearly = offers.select(pl.col(pl.Float64).sum() * WEEKS_A_YEAR).row(0, named=True)
     gain = yearly["gain"]

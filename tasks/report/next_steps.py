@@ -89,6 +89,14 @@ def _about_offers(result: Result, decision: Decision) -> Iterator[Step]:
             _command(result.out, "pilot"),
         )
         return
+    planning = "run" if result.settings["products"] else "run --products FILE"
+    if verdict == Verdict.SHELF_LIVES_FIRST:
+        yield Step(
+            "Give the real shelf lives",
+            "They decide how much is wasted, and so what an offer can save.",
+            "Fill in shelf_life_days and unit_cost in the product file.",
+            _command(result.out, planning),
+        )
     if verdict == Verdict.DO_NOT_BOTHER or not launch:
         return
     if _is_demo(result):
@@ -106,7 +114,7 @@ def _about_offers(result: Result, decision: Decision) -> Iterator[Step]:
             f"The cost is a guess for {counted(assumed, 'product')} on the list, and it decides "
             "which discount pays.",
             "Fill in unit_cost in the product file.",
-            _command(result.out, "run" if result.settings["products"] else "run --products FILE"),
+            _command(result.out, planning),
         )
     if verdict == Verdict.PILOT_FIRST:
         yield Step(

@@ -89,6 +89,14 @@ def describe_level(result: Result, better: Row) -> str:
     )
 
 
+def is_ruined_by_assumed_life(result: Result) -> bool:
+    """Say whether the whole shop would lose money on the default shelf life, as none does."""
+    planned = result.planned
+    is_guess = result.model.simulates_shelf and set(planned["shelf_life_source"]) == {"default"}
+    is_guess &= not planned["recorded_waste_units"].count()
+    return is_guess and planned["expected_profit"].sum() < 0
+
+
 def describe_slow_rhythm(result: Result, than: float) -> str | None:
     """If products that are ordered seldom for how long they keep waste more a week `than`."""
     if not result.model.simulates_shelf:

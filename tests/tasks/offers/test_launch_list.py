@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 import pytest
 from shops import AS_OF, buying, lines_from, plan, recorded, settings_for
-from support import query
+from support import query, summary_of
 
 from subplan.tasks.offers.choose_launch_list import choose_launch_list
 from subplan.tasks.planning.models import choose_model
@@ -148,6 +148,21 @@ def test_nothing_pays_in_every_case_on_implausible_waste(night):
     assert oysters["gain_without_extra_volume"].min() > 0
     assert not oysters["pays_in_every_case"].any()
     assert offers.filter(sku="fish")["pays_in_every_case"].any()
+
+
+def test_nothing_is_launched_or_restocked_on_a_default_shelf_life_that_ruins_the_shop(tmp_path):
+    """Gifts keep for years. Taken to keep for days, the slow sellers seem mostly thrown away."""
+    lines = [lines_from(buying([0.3] * 100, 20), "bags", 3)]
+    lines += [lines_from(buying([0.1] * 60, 20, seed=n), f"vase{n}", 60) for n in range(5)]
+    shop = {"default_shelf_life_days": 3, "default_margin": 0.5, "order_every_days": 2}
+    guessed = plan(tmp_path / "guessed", pl.concat(lines), **shop)
+    assert query(guessed, "from launch_offers").is_empty()
+    said = summary_of(guessed)
+    assert (said.answer, said.launch, said.findings) == ("Give shelf lives first.", None, [])
+    assert "--products" in said.next_step.command
+
+    known = plan(tmp_path, pl.concat(lines), {"sku": ["bags"], "shelf_life_days": [3]}, **shop)
+    assert list(terms(query(known, "from launch_offers"))) == ["bags"]
 
 
 def found(patterns, names):

@@ -184,6 +184,13 @@ def test_an_empty_launch_list_advises_a_test(edited):
     assert not any("export" in step.command for step in steps)
 
 
+def test_no_product_that_loses_money_is_among_the_offers_to_test(edited):
+    best = decided(edited(NO_LIST))[0].launch.rows[0]["sku"]
+    losing = edited(f"{NO_LIST} update sku_plan set expected_profit = -1 where sku = '{best}'")
+    others = [row["sku"] for row in decided(losing)[0].launch.rows]
+    assert others and best not in others
+
+
 def test_the_plans_own_level_changes_nothing(shop, paper_out):
     for out in shop.out, paper_out:
         with read_result(out) as result:
@@ -193,7 +200,8 @@ def test_the_plans_own_level_changes_nothing(shop, paper_out):
 
 def test_stock_that_matters_more_is_said_and_its_scenario_bears_the_figure_out(tmp_path):
     folder, lines = tmp_path / "o'shop", mixed_shop(skus=2)
-    shop = {"order_every_days": 4, "default_shelf_life_days": 4, "service_level": 0.99}
+    products = {"sku": ["sku0", "sku1"], "shelf_life_days": [4, 4]}
+    shop = {"order_every_days": 4, "service_level": 0.99, "products": products}
     out = plan(folder, lines, popularity=0.01, **shop)
     decision, steps = decided(out)
     (level, rhythm), steps = summary_of(out).findings, steps[-2:]
