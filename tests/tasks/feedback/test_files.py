@@ -5,14 +5,11 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 import pytest
-from shops import AS_OF, Recorder, buying, lines_from, settings_for
+from shops import AS_OF, buying, lines_from, recorded, settings_for
 
-from subplan.flows.running.schedule import scheduled
-from subplan.flows.stages import estimate_demand, load_inputs, summarise_history
 from subplan.model.offers.worth import acceptance
 from subplan.tasks.feedback.responses import first_responses
-from subplan.tasks.planning.models import CalibratedModel, choose_model
-from subplan.tasks.store.pool import pooling
+from subplan.tasks.planning.models import CalibratedModel
 from subplan.tasks.store.tables import view
 
 BOUGHT = buying(np.random.default_rng(0).beta(1, 2, 600), weeks=30)
@@ -26,11 +23,7 @@ def settled(folder, lines=ORDERS, as_of=AS_OF, products=None, model="calibrated"
         table.write_csv(folder / f"{name}.csv")
     files = {name: str(folder / f"{name}.csv") for name in tables}
     settings = settings_for(folder, lines, products, model=model, **files)
-    steps, chosen = Recorder(), choose_model(settings)
-    with pooling(work := folder / "work"), scheduled(steps) as run:
-        shop = load_inputs(run, chosen, as_of, work, publishes=False)
-        estimate_demand(run, shop, summarise_history(run, shop, chosen, publishes=False), chosen)
-    return steps.made
+    return recorded(settings, as_of).made
 
 
 def assumed(work):
@@ -42,7 +35,7 @@ def figure(work, name):
 
 
 def warned(work):
-    return " ".join(notice.message for notice in work["Settle assumptions"].warnings)
+    return " ".join(notice.message for notice in work["Check the tables"].warnings)
 
 
 def days_ago(days):
