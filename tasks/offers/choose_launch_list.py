@@ -21,8 +21,9 @@ def choose_launch_list(
 ) -> LaunchOffers:
     """Pick the products to launch, and value each at one discount for all who could take it."""
     everything = demand.assortment()
+    menu = launch_menu(everything, skus, previous, model)
     products = pick_products(
-        everything, launch_menu(everything, skus, previous, model), model.settings
+        everything, menu, feasible.implausible_categories, model.settings
     ).with_row_index("place")
     listed = everything.only(products)
     segments = listed.segments.join(products, on="sku", maintain_order="left")

@@ -1,5 +1,6 @@
 """The rule that picks the launch list: a few products, on round terms, open to everyone."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..planning.assortment import Assortment
 from ..planning.restricted import is_among
 from ..settings import Settings
 from ..settings.restricted import ALCOHOL
-from .plausibility import implausible_categories, is_plausible, weekly_outcome
+from .plausibility import is_in_categories, is_plausible, weekly_outcome
 
 _LEAST_SUBSCRIBERS = 3  # Fewer are not worth the work of setting a product up.
 # A product joins well inside the limits and leaves at them, so that it does not come and go.
@@ -65,16 +66,19 @@ def launch_options(assortment: Assortment, menu: Menu) -> pl.DataFrame:
     return pl.concat(options)
 
 
-def pick_products(assortment: Assortment, menu: Menu, settings: Settings) -> pl.DataFrame:
-    """Return the list's products with their discounts, the best first."""
+def pick_products(
+    assortment: Assortment, menu: Menu, implausible: Sequence[str | None], settings: Settings
+) -> pl.DataFrame:
+    """Return the list's products with their discounts, the best first.
+
+    `implausible` are the categories whose waste no real shop has.
+    """
 
     def by_standing(listed: float | str, new: float | str) -> pl.Expr:
         return pl.when("is_listed").then(listed).otherwise(new)
 
-    outcome = weekly_outcome(assortment)
     # A default shelf life that is wrong for a category is no basis for its best sellers either.
-    doubted = implausible_categories(outcome)["category"].implode()
-    is_guess = pl.col("category").is_in(doubted, nulls_equal=True) & ~pl.col("is_listed")
+    is_guess = is_in_categories(implausible) & (pl.col("shelf_life_source") == "default")
     head_start = settings.change_threshold * pl.col("stands") * pl.col("proven_gain")
     options = (
         launch_options(assortment, menu)
@@ -83,8 +87,8 @@ def pick_products(assortment: Assortment, menu: Menu, settings: Settings) -> pl.
             pl.min_horizontal("gain", by_standing("proven_gain", "likely_gain"))
             > settings.min_gain,
         )
-        .join(outcome, on="sku")
-        .remove(is_guess, shelf_life_source="default")
+        .join(weekly_outcome(assortment), on="sku")
+        .remove(is_guess & ~pl.col("is_listed"))
         .filter(is_plausible(by_standing(1, _MORE_WASTE)))
         .remove(is_among(settings.restricted_products))
         .remove(is_among([] if settings.launch_alcohol else ALCOHOL))

@@ -1,5 +1,6 @@
 """Waste or losses that no real shop has, and the setting that is most likely behind them."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,12 @@ def implausible_categories(skus: pl.DataFrame) -> pl.DataFrame:
         .with_columns(wasted=waste / (pl.col("demand_units") + waste), profit=_PROFIT)
         .sort("profit", "category")
     )
+
+
+def is_in_categories(categories: Sequence[str | None]) -> pl.Expr:
+    """Say whether a SKU is in one of these. None stands for the SKUs without a category."""
+    names = pl.Series(categories, dtype=pl.String).implode()
+    return pl.col("category").is_in(names, nulls_equal=True)
 
 
 def doubts_about(skus: pl.DataFrame) -> list[str]:

@@ -12,7 +12,7 @@ from ..planning.assortment import LOSSES, Assortment
 from ..planning.frames import numbers
 from ..planning.models import Model
 from ..planning.shelves import easier_shelf
-from .plausibility import is_plausible, weekly_outcome
+from .plausibility import is_in_categories, is_plausible, weekly_outcome
 from .results import FeasibleOffers
 
 _MARGIN_ERROR = 0.5  # an assumed margin may be wrong by this share of itself
@@ -61,8 +61,7 @@ def offer_table(
 
 def _is_believed(assortment: Assortment, feasible: FeasibleOffers) -> Flags:
     """Say whether the waste of each SKU, and that of its category, is plausible."""
-    categories = pl.Series(feasible.implausible_categories, dtype=pl.String).implode()
-    doubted = pl.col("category").is_in(categories, nulls_equal=True)
+    doubted = is_in_categories(feasible.implausible_categories)
     return weekly_outcome(assortment).select(is_plausible() & ~doubted).to_series().to_numpy()
 
 

@@ -68,10 +68,10 @@ def decide(result: Result) -> Decision:
     is_shown = bool(launch.rows) and (launch.is_safe or not has_no_test)
     subscribers = subscribers_over_time(result)
     figures = _figures(result, launch) if is_shown and not verdict.holds_offers_back else []
-    weekly = launch.gain / WEEKS_A_YEAR
-    level, rhythm = better_level(result, than=weekly), describe_slow_rhythm(result, than=weekly)
-    if is_ruined_by_assumed_life(result):
-        level = rhythm = None
+    level = rhythm = None
+    if not is_ruined_by_assumed_life(result):
+        weekly = launch.gain / WEEKS_A_YEAR
+        level, rhythm = better_level(result, than=weekly), describe_slow_rhythm(result, than=weekly)
     return Decision(
         verdict=verdict,
         headline=f"Scenario “{scenario.name}”, not the nightly plan" if scenario else verdict.value,
