@@ -1,7 +1,7 @@
 """Files of an earlier format, in which a name that subplan has taken since may be a user's."""
 
 import re
-from itertools import count
+from itertools import accumulate, count
 
 import duckdb
 
@@ -18,7 +18,8 @@ subscription_offers warnings weekly_demand"""
 _ADDED_IN_FORMAT_2 = """
 backtest_cash customer_offer_history daily_demand delivery_schedule forgotten_customers order_lines
 promotion_weeks service_levels"""
-_RELEASED = {1: _FORMAT_1, 2: _FORMAT_1 + _ADDED_IN_FORMAT_2}
+_ADDED_IN_FORMAT_3 = " customer_accounts launch_offers not_asked subscriber_weeks warehouse_plan"
+_RELEASED = dict(enumerate(accumulate([_FORMAT_1, _ADDED_IN_FORMAT_2, _ADDED_IN_FORMAT_3]), 1))
 
 
 def taken_names(connection: duckdb.DuckDBPyConnection, alias: str) -> list[str]:

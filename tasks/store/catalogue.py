@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 # Each kind's SQL type, and the lowest and highest value allowed.
 _KINDS: dict[str, tuple[str, float | None, float | None]] = {

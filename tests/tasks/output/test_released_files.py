@@ -28,7 +28,7 @@ LINES = mixed_shop(skus=3, customers=300, weeks=30)
 KEPT = ("notes", "runs", "offer_history", "pilots", "pilot_arms", "pilot_customers", "pilot_offers")
 
 
-@pytest.fixture(params=["format-1-pilot", "format-2-pilot"])
+@pytest.fixture(params=["format-1-pilot", "format-2-pilot", "format-3-pilot"])
 def released(request, tmp_path):
     packed = Path(__file__).with_name(f"{request.param}.duckdb.gz")
     (out := tmp_path / "subplan.duckdb").write_bytes(gzip.decompress(packed.read_bytes()))
@@ -69,15 +69,15 @@ def test_a_run_carries_on_its_history_its_offers_its_pilot_and_the_users_table(r
 
 def test_a_users_table_under_a_name_taken_since_is_renamed_and_never_read(released):
     new = sorted(TABLES.keys() - set(query(released, "show tables")["name"]))
-    assert "customer_accounts" in new
+    assert "decisions" in new
     # The user's have the same columns as ours, as text.
     theirs = {name: {column.name: ["mine"] for column in TABLES[name].columns} for name in new}
     for name, columns in theirs.items():
-        kind = "view" if name == "daily_demand" else "table"
+        kind = "view" if name == "launch_customer_offers" else "table"
         values = ", ".join(f"'mine' as {column}" for column in columns)
         edit(released, f"create {kind} {name.upper()} as select {values}")
-    edit(released, "create index by_address on customer_accounts (address)")
-    edit(released, "create table customer_accounts_yours as select 1 as n")
+    edit(released, "create index by_verdict on decisions (verdict)")
+    edit(released, "create table decisions_yours as select 1 as n")
     with open_result(released) as result:
         assert not any(result.sql(f"from {name}").fetchall() for name in new)
 
@@ -85,12 +85,12 @@ def test_a_users_table_under_a_name_taken_since_is_renamed_and_never_read(releas
     said = " ".join(query(released, "from warnings where topic = 'output'")["message"])
     plan(released.parent, LINES)
     for name, columns in theirs.items():
-        now = f"{name}_yours1" if name == "customer_accounts" else f"{name}_yours"
+        now = f"{name}_yours1" if name == "decisions" else f"{name}_yours"
         assert query(released, f"from {now}").to_dict(as_series=False) == columns
         assert f"{name} is now called {now}," in said
-    assert query(released, "from customer_accounts_yours").item() == 1
+    assert query(released, "from decisions_yours").item() == 1
     indexed = query(released, "select table_name from duckdb_indexes").item()
-    assert indexed == "customer_accounts_yours1"
+    assert indexed == "decisions_yours1"
     assert query(released, "from customer_offer_history").height > 100
     assert query(released, "from warnings where topic = 'output'").is_empty()
 
