@@ -5,26 +5,23 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..tasks.backtest.check_forecasts import check_forecasts
-from ..tasks.demand.count_habits import count_habits
 from ..tasks.demand.estimate_buying_probabilities import estimate_buying_probabilities
-from ..tasks.demand.forecast_demand import forecast_demand
+from ..tasks.demand.forecast_demand import forecast_demand, split_demand
+from ..tasks.demand.habits import count_habits, segment_customers
 from ..tasks.demand.lay_out_shelves import lay_out_shelves
 from ..tasks.demand.results import DemandTables, Habits, Members
 from ..tasks.demand.run_shelves import run_shelves
-from ..tasks.demand.segment_customers import segment_customers
 from ..tasks.demand.settle_assumptions import settle_assumptions
-from ..tasks.demand.split_demand import split_demand
 from ..tasks.exports.handover import due_exports
 from ..tasks.feedback.read_out_pilots import read_out_pilots
 from ..tasks.feedback.results import Readout
-from ..tasks.history.assign_keys import assign_keys
+from ..tasks.history.assign_keys import assign_keys, shard_orders
 from ..tasks.history.count_days import count_days
 from ..tasks.history.describe_skus import describe_skus
 from ..tasks.history.find_promotions import find_promotions
 from ..tasks.history.lay_out_weeks import lay_out_weeks
 from ..tasks.history.results import CurrentSkus, Days, DescribedSkus, SalesTables, Weeks
 from ..tasks.history.settle_terms import settle_terms
-from ..tasks.history.shard_orders import shard_orders
 from ..tasks.history.summarise_sales import summarise_sales
 from ..tasks.ingest.change_pilots import change_pilots
 from ..tasks.ingest.check_date import check_date
@@ -48,13 +45,11 @@ from ..tasks.offers.results import (
 from ..tasks.offers.value_offers import value_offers
 from ..tasks.planning.models import Model
 from ..tasks.publishing.assemble_tables import assemble_tables
-from ..tasks.publishing.check_exports import check_exports
 from ..tasks.publishing.check_tables import check_tables
-from ..tasks.publishing.choose_exports import choose_exports
+from ..tasks.publishing.exports import check_exports, choose_exports, write_exports
 from ..tasks.publishing.publish import publish
 from ..tasks.publishing.results import OutputDraft
 from ..tasks.publishing.start_output import extend_output, start_output
-from ..tasks.publishing.write_exports import write_exports
 from ..tasks.publishing.write_report import write_report
 from ..tasks.report.summary import Summary
 from ..tasks.settings import Settings

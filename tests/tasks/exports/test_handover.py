@@ -7,8 +7,7 @@ from support import summary_of
 from subplan.tasks.errors import InputError, RunError
 from subplan.tasks.exports.handover import due_exports
 from subplan.tasks.ingest.pilots import scratch_copy
-from subplan.tasks.publishing.check_exports import check_exports
-from subplan.tasks.publishing.write_exports import write_exports
+from subplan.tasks.publishing.exports import check_exports, write_exports
 from subplan.tasks.settings.loading import validate
 
 

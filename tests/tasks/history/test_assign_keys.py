@@ -6,8 +6,7 @@ import polars as pl
 import pytest
 from shops import AS_OF
 
-from subplan.tasks.history.assign_keys import assign_keys
-from subplan.tasks.history.shard_orders import shard_orders
+from subplan.tasks.history.assign_keys import assign_keys, shard_orders
 from subplan.tasks.ingest.load import load
 from subplan.tasks.planning.models import choose_model
 from subplan.tasks.settings import Settings

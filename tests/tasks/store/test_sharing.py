@@ -6,8 +6,7 @@ import stat
 import pytest
 from shops import AS_OF, mixed_shop, settings_for
 
-from subplan.tasks.history.assign_keys import assign_keys
-from subplan.tasks.history.shard_orders import shard_orders
+from subplan.tasks.history.assign_keys import assign_keys, shard_orders
 from subplan.tasks.ingest.load import load
 from subplan.tasks.output.locking import locked_output
 from subplan.tasks.planning.models import choose_model

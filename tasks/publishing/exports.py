@@ -1,16 +1,22 @@
-"""Refuse an export that could not be written, before the run does any work."""
+"""The exports in the settings: checked before the run, and written once its plan is published."""
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from fnmatch import fnmatch
 from pathlib import Path
 
 from ..errors import InputError
+from ..exports.export_set import write_all
+from ..exports.handover import NOT_LIVE, due_exports, why_left_alone
 from ..exports.variants import read_variants
+from ..ingest.results import Inputs
+from ..report.summary import Summary
 from ..report.writing import refuse_to_replace
 from ..settings import Settings
 from ..settings.exports import ExportEntry, settle_format
-from ..store.steps import step
+from ..store.steps import run_warnings, step
+from .results import DueExports
 
 
 @step("Check the exports")
@@ -59,3 +65,22 @@ def _require_writable_folder(file: Path) -> None:
         raise InputError(f"{folder} is a file, not a folder.")
     if not os.access(folder, os.W_OK | os.X_OK):
         raise InputError(f"The folder {folder} cannot be written to.")
+
+
+@step("Choose the exports")
+def choose_exports(inputs: Inputs, settings: Settings) -> DueExports:
+    """Return the exports that this run writes, and a warning for each that it leaves alone."""
+    reasons = filter(None, (why_left_alone(entry.to, settings) for entry in settings.exports))
+    return DueExports(inputs.store, due_exports(settings), warnings=run_warnings(NOT_LIVE, reasons))
+
+
+@step("Write the exports")
+def write_exports(summary: Summary, entries: Sequence[ExportEntry]) -> Summary:
+    """Write these exports, and add what they say to the run's summary."""
+    done = f"The plan in {summary.out} is published all the same."
+    written, warnings = [], []
+    for file, export in write_all(summary.out, entries, done).items():
+        written.append(f"{export.wrote}.")
+        warnings += [f"{file}: {warning}" for warning in export.warnings]
+        warnings += filter(None, [export.why_empty])
+    return replace(summary, inputs=summary.inputs + written, warnings=summary.warnings + warnings)
