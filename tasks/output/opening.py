@@ -10,11 +10,10 @@ from tempfile import TemporaryDirectory
 
 import duckdb
 
-from ...sql import statement
 from ..errors import InputError, RunError
 from ..errors.faults import is_locked
-from ..store.catalogue import FORMAT_VERSION, Declaration
-from ..store.database import identifier, literal
+from ..store.catalogue import FORMAT_VERSION
+from ..store.database import literal
 from .paths import log_of
 
 _DAMAGE = re.compile(r"Corrupt database|checksum|Could not read enough bytes|Serialization Error")
@@ -50,25 +49,6 @@ def attached(
             if _DAMAGE.search(str(error)):
                 raise _damaged(out, error) from None
             raise
-
-
-def stored_columns(connection: duckdb.DuckDBPyConnection, alias: str) -> dict[str, list[str]]:
-    """Return the columns of each table in an attached file's main schema, in lower case."""
-    found = connection.execute(statement("output/stored_columns"), {"alias": alias})
-    return dict(found.fetchall())
-
-
-def as_declared(table: Declaration, alias: str, stored: list[str]) -> str:
-    """Return a query for the stored rows in today's layout, with NULL in newer columns."""
-    if not set(table.key) <= set(stored):
-        stored = []  # Someone else's table, from before subplan took that name.
-    columns = ", ".join(
-        f"{identifier(column.name) if column.name in stored else 'null'}::{column.sql_type} "
-        f"as {identifier(column.name)}"
-        for column in table.columns
-    )
-    source = f"from {alias}.main.{identifier(table.name)}" if stored else "where false"
-    return f"select {columns} {source}"
 
 
 def _require_duckdb(out: Path) -> None:

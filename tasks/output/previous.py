@@ -14,8 +14,8 @@ from ..store.catalogue import TABLES
 from ..store.database import connect, identifier
 from ..store.tables import Table
 from .moves import after_moves
-from .opening import as_declared, attached
-from .upgrade import own_columns
+from .opening import attached
+from .upgrade import outdated_tables, stored_rows
 
 _TYPES = {"VARCHAR": pl.String(), "JSON": pl.String(), "BOOLEAN": pl.Boolean(), "DATE": pl.Date()}
 _TYPES |= {"TIMESTAMP": pl.Datetime("us"), "BIGINT": pl.Int64(), "DOUBLE": pl.Float64()}
@@ -37,16 +37,13 @@ def with_result_in_scope(
     connection: duckdb.DuckDBPyConnection, moves: Table | None = None
 ) -> duckdb.DuckDBPyConnection:
     """Put the tables of the attached file `result` in scope, all in today's layout."""
-    found = own_columns(connection, "result")
     if moves:
         moves.expose(connection)
-    for table in TABLES.values():
-        stored = found.get(table.name, [])
-        is_moved = moves and "customer_id" in stored
-        if is_moved or set(stored) != {column.name for column in table.columns}:
-            rows = as_declared(table, "result", stored)
-            rows = after_moves(table, rows) if is_moved else rows
-            connection.execute(f"create temp view {identifier(table.name)} as {rows}")
+    outdated = outdated_tables(connection, "result")
+    for name, rows in stored_rows(connection, "result").items():
+        current = after_moves(TABLES[name], rows) if moves else rows
+        if name in outdated or current != rows:
+            connection.execute(f"create temp view {identifier(name)} as {current}")
     connection.execute("use result")
     return connection
 

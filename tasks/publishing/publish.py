@@ -13,9 +13,9 @@ from ..errors.faults import notices
 from ..output.additions import carry_additions
 from ..output.drafts import attach_draft, create_table, fill_table, finish_draft, new_rows
 from ..output.moves import after_moves
-from ..output.opening import Obstacle, as_declared, attached
+from ..output.opening import Obstacle, attached
 from ..output.swap import discard_draft, draft_of, keep_as, set_stale_log_aside, swap_in
-from ..output.upgrade import own_columns
+from ..output.upgrade import own_columns, stored_rows
 from ..settings import Settings
 from ..store.catalogue import FORMAT_VERSION, TABLES, Declaration
 from ..store.database import identifier
@@ -58,7 +58,7 @@ def publish_tables(
             attach_draft(connection, draft_of(out), small_tables=draft is not None)
             left_behind, renamed = carry_additions(connection, stored) if existed else ("", [])
             connection.execute("begin")
-            _write_tables(connection, output, draft, stored, only)
+            _write_tables(connection, output, draft, only)
             for notice in output.warnings if only is None else ():
                 connection.execute("insert into draft.warnings values ($1, $2)", notice)
             for warning in renamed + _rescue(out, obstacle, left_behind):
@@ -79,26 +79,25 @@ def _write_tables(
     connection: duckdb.DuckDBPyConnection,
     output: CheckedTables,
     draft: OutputDraft | None,
-    stored: dict[str, list[str]],
     only: Collection[str] | None,
 ) -> None:
+    old = stored_rows(connection, "old")
     for name, table in TABLES.items():
         if draft:
             stored_as = identifier(draft.names[name])
             connection.execute(f"alter table draft.main.{stored_as} rename to {identifier(name)}")
         else:
             create_table(connection, table, name)
-        for rows in _rows(output, table, stored.get(name, []), only):
+        for rows in _rows(output, table, old[name], only):
             fill_table(connection, table, name, rows)
 
 
 def _rows(
-    output: CheckedTables, table: Declaration, stored: list[str], only: Collection[str] | None
+    output: CheckedTables, table: Declaration, old: str, only: Collection[str] | None
 ) -> list[str]:
     """Queries for the table's contents: the rows that stay, then the new ones."""
     if table.name == "subplan_format":
         return [f"select {FORMAT_VERSION}"]
-    old = as_declared(table, "old", stored)
     if only is not None and table.name not in only:
         return [old]
     old = after_moves(table, old) if output.moves else old

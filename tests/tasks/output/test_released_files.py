@@ -43,6 +43,25 @@ def test_it_is_read_as_it_stands(released):
     assert released.read_bytes() == before
 
 
+def test_readers_see_what_its_release_took_for_granted(released):
+    stored = query(released, "from sku_plan order by sku")
+    listed = "select customer_id, sku, discount from"
+    with open_result(released) as result:
+        skus, segments, still_listed = (
+            result.sql(each).pl()
+            for each in (
+                "from sku_plan order by sku",
+                "from segments",
+                f"{listed} customer_offer_history where listed_until is null order by all",
+            )
+        )
+    assert skus.select(stored.columns).equals(stored)
+    assert set(skus["tax_rate"]) == {0} and set(skus["case_size"]) == {1}
+    assert "order_every_days" in stored or set(skus["order_every_days"]) == {7}
+    assert set(segments["shelf_relief"]) == {1}
+    assert still_listed.equals(query(released, f"{listed} customer_offers order by all"))
+
+
 def test_a_run_carries_on_its_history_its_offers_its_pilot_and_the_users_table(released):
     before = {name: query(released, f"from {name}") for name in KEPT}
     listed = "select customer_id, sku, discount, cadence_weeks from"
@@ -79,7 +98,7 @@ def test_a_users_table_under_a_name_taken_since_is_renamed_and_never_read(releas
     edit(released, "create index by_verdict on decisions (verdict)")
     edit(released, "create table decisions_yours as select 1 as n")
     with open_result(released) as result:
-        assert not any(result.sql(f"from {name}").fetchall() for name in new)
+        assert not any("mine" in row for name in new for row in result.table(name).fetchall())
 
     plan(released.parent, LINES)
     said = " ".join(query(released, "from warnings where topic = 'output'")["message"])
