@@ -5,26 +5,12 @@ from typing import Annotated
 
 from typer import Option
 
-from .options import (
-    AsOf,
-    Assignments,
-    Config,
-    Direct,
-    Orders,
-    Out,
-    Products,
-    Promotions,
-    Subscriptions,
-    Waste,
-)
+from .options import AsOf, Assignments, Config, Direct, Orders, Out, file_options
 
 
+@file_options()
 def backtest(
     orders: Orders = None,
-    products: Products = None,
-    subscriptions: Subscriptions = None,
-    promotions: Promotions = None,
-    waste: Waste = None,
     out: Out = None,
     config: Config = None,
     as_of: AsOf = None,
@@ -34,6 +20,7 @@ def backtest(
         int | None,
         Option(min=1, max=52, help="Weeks to hold out.", show_default="a quarter, at most 13"),
     ] = None,
+    **files: str | None,
 ) -> None:
     """Compare past forecasts with what then happened. The offers in the output stay as they are."""
     from ...tasks.settings import load_settings
@@ -41,12 +28,5 @@ def backtest(
     from .display import show_backtest
     from .launch import launch
 
-    files = {
-        "products": products,
-        "promotions": promotions,
-        "waste": waste,
-        "subscriptions": subscriptions,
-        "out": out,
-    }
-    settings = load_settings(config, assignments or [], orders=orders or None, **files)
+    settings = load_settings(config, assignments or [], orders=orders or None, out=out, **files)
     show_backtest(launch(partial(backtest_forecasts, weeks=weeks), settings, as_of, direct))

@@ -7,9 +7,10 @@ from typing import Annotated
 
 from typer import Option
 
-from .options import AsOf, Assignments, Config, Direct, Model, Out, Scenario
+from .options import AsOf, Assignments, Config, Direct, Model, Out, Scenario, file_options
 
 
+@file_options("own_offers")
 def demo(
     out: Out = None,
     config: Config = None,
@@ -19,6 +20,7 @@ def demo(
     scenario: Scenario = None,
     direct: Direct = False,
     backtest: Annotated[bool, Option("--backtest", help="Backtest in place of a plan.")] = False,
+    **files: str | None,
 ) -> None:
     """Run the whole job on 1.47 million real grocery order lines."""
     from ...tasks.output.paths import as_scenario
@@ -38,7 +40,7 @@ def demo(
     as_of = as_of or datetime.combine(AS_OF, time())
     with TemporaryDirectory() as scratch:
         # Only a --config that is named applies: a shop's subplan.toml describes other data.
-        options = {"out": out, "model": model and model.value}
+        options = files | {"out": out, "model": model and model.value}
         settings = layered(demo_settings(Path(scratch)), config, assignments or [], options)
         if out is None:
             refuse_a_shops_result(settings)

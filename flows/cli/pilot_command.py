@@ -5,19 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from .options import (
-    AsOf,
-    Assignments,
-    Config,
-    Direct,
-    Orders,
-    Out,
-    Products,
-    Promotions,
-    Responses,
-    Subscriptions,
-    Waste,
-)
+from .options import AsOf, Assignments, Config, Direct, Orders, Out, file_options
 
 if TYPE_CHECKING:
     from ...tasks.report.pilot import PilotSummary
@@ -25,6 +13,7 @@ if TYPE_CHECKING:
 _Design = partial(Option, rich_help_panel="Design, fixed at the start")
 
 
+@file_options()
 def pilot(
     orders: Orders = None,
     start: Annotated[bool, Option("--start", help="Plan, and begin the pilot.")] = False,
@@ -44,16 +33,12 @@ def pilot(
     ] = None,
     weeks: Annotated[int | None, _Design(help="Its length.", show_default="12")] = None,
     seed: Annotated[int | None, _Design(help="Draws the arms.", show_default="0")] = None,
-    products: Products = None,
-    subscriptions: Subscriptions = None,
-    responses: Responses = None,
-    promotions: Promotions = None,
-    waste: Waste = None,
     out: Out = None,
     config: Config = None,
     as_of: AsOf = None,
     assignments: Assignments = None,
     direct: Direct = False,
+    **files: str | None,
 ) -> None:
     """Try the offers in a randomised trial, and read its result.
 
@@ -79,13 +64,6 @@ def pilot(
         raise InputError("Give only one of --start, --stop, --launch and --preview.")
     design = {"discounts": discounts, "control_share": control_share, "weeks": weeks, "seed": seed}
     chosen = [f"pilot.{key}={value}" for key, value in design.items() if value is not None]
-    files = {
-        "products": products,
-        "promotions": promotions,
-        "waste": waste,
-        "subscriptions": subscriptions,
-        "responses": responses,
-    }
     settings = load_settings(
         config, [*(assignments or []), *chosen], orders=orders or None, out=out, **files
     )

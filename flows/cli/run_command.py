@@ -5,30 +5,12 @@ from typing import Annotated
 
 from typer import Option
 
-from .options import (
-    AsOf,
-    Assignments,
-    Config,
-    Direct,
-    Model,
-    Orders,
-    Out,
-    Products,
-    Promotions,
-    Responses,
-    Scenario,
-    Subscriptions,
-    Waste,
-)
+from .options import AsOf, Assignments, Config, Direct, Model, Orders, Out, Scenario, file_options
 
 
+@file_options()
 def run(
     orders: Orders = None,
-    products: Products = None,
-    subscriptions: Subscriptions = None,
-    responses: Responses = None,
-    promotions: Promotions = None,
-    waste: Waste = None,
     out: Out = None,
     config: Config = None,
     as_of: AsOf = None,
@@ -39,6 +21,7 @@ def run(
         bool, Option("--scheduled", help="For cron: fail if the orders are stale or cut short.")
     ] = False,
     direct: Direct = False,
+    **files: str | None,
 ) -> None:
     """Plan subscription offers from order files."""
     from ...tasks.output.paths import as_scenario
@@ -51,13 +34,9 @@ def run(
         config,
         assignments or [],
         orders=orders or None,
-        products=products,
-        subscriptions=subscriptions,
-        responses=responses,
-        promotions=promotions,
-        waste=waste,
         out=out,
         model=model and model.value,
+        **files,
     )
     if scenario is not None:
         settings = as_scenario(settings, scenario)

@@ -6,27 +6,12 @@ from typing import Annotated
 
 from typer import Option
 
-from .options import (
-    Assignments,
-    Config,
-    Model,
-    Orders,
-    Out,
-    Products,
-    Promotions,
-    Responses,
-    Subscriptions,
-    Waste,
-)
+from .options import Assignments, Config, Model, Orders, Out, file_options
 
 
+@file_options()
 def serve(
     orders: Orders = None,
-    products: Products = None,
-    subscriptions: Subscriptions = None,
-    responses: Responses = None,
-    promotions: Promotions = None,
-    waste: Waste = None,
     out: Out = None,
     config: Config = None,
     model: Model = None,
@@ -39,6 +24,7 @@ def serve(
         str | None,
         Option(metavar="NAME", help="Deploy to this pool at PREFECT_API_URL, and exit."),
     ] = None,
+    **files: str | None,
 ) -> None:
     """Run every night, and on demand from the Prefect UI.
 
@@ -55,13 +41,6 @@ def serve(
             from ..serving.server import prefect_server
             from .display import show_lines
 
-            files = {
-                "products": products,
-                "promotions": promotions,
-                "waste": waste,
-                "subscriptions": subscriptions,
-                "responses": responses,
-            }
             options = files | {"orders": orders or None, "out": out, "model": model and model.value}
             served = Served(Path.cwd(), config, assignments or [], options)
             all_three = deployments.deployments(served, work_pool)

@@ -53,11 +53,17 @@ def _without_ranges(sold: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
     return sold.remove(is_range), [warning] if len(ranges) else []
 
 
-def under_current_skus(rows: pl.DataFrame, families: pl.DataFrame) -> pl.DataFrame:
-    """Replace each SKU by the one that its family sells now."""
+def under_current_skus(rows: pl.DataFrame, families: pl.DataFrame, *key: str) -> pl.DataFrame:
+    """Replace each SKU by the one that its family sells now.
+
+    Where rows then share a `key`, the current SKU's own row stays, or else the first.
+    """
     if families.is_empty():
         return rows
-    return rows.with_columns(pl.col("sku").replace(families["sku"], families["current_sku"]))
+    if key:
+        rows = rows.sort(pl.col("sku").is_in(families["sku"].implode()), maintain_order=True)
+    rows = rows.with_columns(pl.col("sku").replace(families["sku"], families["current_sku"]))
+    return rows.unique(key, keep="first", maintain_order=True) if key else rows
 
 
 def lines_under_current_skus(lines: Table, families: Table) -> Table:

@@ -26,6 +26,7 @@ class Inputs(StepResult):
     responses: Table
     promotions: Table
     waste: Table
+    own_offers: Table
     orders: Orders
     refusals: tuple[str, ...]
     """The readers' warnings that are grave enough to fail a scheduled run."""
@@ -38,16 +39,8 @@ class Inputs(StepResult):
     forgotten_customers: Table | None = None
 
     def under_current_skus(self, rows: pl.DataFrame, *key: str) -> pl.DataFrame:
-        """Bring an earlier run's rows under the SKUs that their families sell now.
-
-        Where rows then share a SKU and `key`, the current SKU's own row stays, or else the first.
-        """
-        families = self.families.read()
-        if families.is_empty():
-            return rows
-        own_first = rows.sort(pl.col("sku").is_in(families["sku"].implode()), maintain_order=True)
-        moved = under_current_skus(own_first, families)
-        return moved.unique(["sku", *key], keep="first", maintain_order=True)
+        """Bring an earlier run's rows, one for each SKU and `key`, under today's SKUs."""
+        return under_current_skus(rows, self.families.read(), "sku", *key)
 
 
 @dataclass(frozen=True)

@@ -8,29 +8,15 @@ import duckdb
 import polars as pl
 
 from ..errors import InputError
+from ..input_files import INPUT_FILES
 from ..settings import Settings
 from ..store.database import connect
 from .orders.combined import Orders, read_orders
 from .records.catalogue import ORDER_FILE
-from .records.readers import (
-    Records,
-    read_catalogue,
-    read_promotions,
-    read_responses,
-    read_subscriptions,
-    read_waste,
-)
+from .records.readers import Records, read_records, unmatched_skus, without_conflicts
 from .records.subscriptions import with_discounts
 from .records.waste import plausible_waste
 from .tax import settle_tax
-
-_READERS = {
-    "products": read_catalogue,
-    "subscriptions": read_subscriptions,
-    "responses": read_responses,
-    "promotions": read_promotions,
-    "waste": read_waste,
-}
 
 
 @dataclass(frozen=True)
@@ -51,10 +37,12 @@ def read_inputs(
     """Read the orders and each optional file, and check them against each other."""
     # The small files come first, so that a mistake in one shows at once.
     records = {
-        name: read(source, settings, folder)
-        for name, read in _READERS.items()
+        name: read_records(file, source, settings, folder)
+        for name, file in INPUT_FILES.items()
         if (source := getattr(settings, name))
     }
+    for name in records.keys() - {"products"}:  # A catalogue's conflicts may be on unsold goods.
+        without_conflicts(records[name])
     products, subscriptions = records.get("products"), records.get("subscriptions")
     subscribed = subscriptions.frame if subscriptions else None
     orders = read_orders(
@@ -74,12 +62,17 @@ def read_inputs(
         warnings += about_tax
         if products and products.conflicts:
             warnings.append(_check_conflicts(connection, orders, products))
-        if subscriptions and "subscription_price" in subscriptions.frame.columns:
+        if subscriptions and subscriptions.frame["discount"].has_nulls():
             regular = _regular_prices(connection, orders, subscriptions, products)
             frame = with_discounts(subscriptions.frame, regular, warnings)
             records["subscriptions"] = replace(subscriptions, frame=frame)
         if subscriptions:
             warnings += _unknown_subscribers(connection, orders, subscriptions)
+        for name, file in INPUT_FILES.items():
+            if name in records and file.warns_of_unsold:
+                orders.attach(connection)
+                sold = connection.sql("select distinct sku from order_lines").pl()["sku"]
+                warnings += unmatched_skus(file, records[name].frame, sold)
         if "waste" in records:
             records["waste"], about_waste = plausible_waste(connection, orders, records["waste"])
             warnings += about_waste

@@ -11,13 +11,13 @@ from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
 from ..errors import InputError
+from ..input_files import INPUT_FILES
 from .exports import ExportEntry
 from .whole import Settings
 
 DEFAULT_CONFIG = Path("subplan.toml")
 ANY_NAME = "<name>"
-_PATH_KEYS = ("orders", "products", "subscriptions", "responses", "promotions", "waste")
-_PATH_KEYS += ("out", "work_dir")
+_PATH_KEYS = ("orders", *INPUT_FILES, "out", "work_dir")
 _EXPORT_PATH_KEYS = ("to", "variants")
 
 
@@ -79,8 +79,6 @@ def _read_file(config: Path) -> dict[str, Any]:
         raise InputError(f"The settings file {config} is not UTF-8. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"The settings file {config} is not valid TOML: {error}.") from None
-    if isinstance(values.get("orders"), str):
-        values["orders"] = [values["orders"]]
     for key in values.keys() & _PATH_KEYS:
         values[key] = _beside(config, values[key])
     for entry in values["exports"] if isinstance(values.get("exports"), list) else ():

@@ -4,10 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from ..input_files import MOST_DAYS
 from .discounts import MOST_DISCOUNTS, expand_discounts
 from .section import Section
-
-MOST_DAYS = 60  # between orders, or until one arrives
 
 Discount = Annotated[float, Field(gt=0, lt=1)]
 OrderInterval = Annotated[int, Field(ge=1, le=MOST_DAYS)]

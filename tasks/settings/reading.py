@@ -9,43 +9,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field, ValidationInfo, field_validator
 
+from ..input_files import FURTHER_ORDER_COLUMNS, INPUT_FILES, ORDER_COLUMNS
 from .section import Section
-
-ORDER_COLUMNS = (
-    *("order_id", "customer_id", "ordered_at", "sku", "name", "quantity"),
-    *("unit_price", "line_total", "line_discount", "unit_cost", "line_cost", "currency"),
-    *("status", "cancelled_at", "is_subscription", "delivery_date"),
-)
-PRODUCT_COLUMNS = (
-    *("sku", "name", "category", "price", "unit_cost", "shelf_life_days"),
-    *("salvage_value", "service_level", "popularity", "variant_id"),
-    *("order_every_days", "lead_time_days", "tax_rate", "case_size", "family"),
-)
-SUBSCRIPTION_COLUMNS = (
-    *("customer_id", "sku", "started_at", "ended_at"),
-    *("discount", "cadence_weeks", "quantity"),
-)
-RESPONSE_COLUMNS = ("customer_id", "sku", "offered_at", "discount", "cadence_weeks", "accepted")
-PROMOTION_COLUMNS = ("sku", "starts_on", "ends_on", "kind", "price", "discount")
-WASTE_COLUMNS = ("sku", "wasted_on", "quantity", "warehouse")
-# Columns that change what the others mean. They are recognised by their values as well.
-FURTHER_ORDER_COLUMNS = (
-    *("discount_percent", "discount_amount", "order_discount", "order_subtotal"),
-    *("cancelled_quantity", "refunded_quantity", "other_status", "is_test", "parent_line", "unit"),
-    *("source", "tags", "subscription_id", "account_id", "other_customer_id"),
-    *("promotion_discount", "regular_price", "warehouse", "variant", "line_type"),
-)
-OPTION_COLUMNS = ("option_1", "option_2", "option_3")
-FURTHER_PRODUCT_COLUMNS = (
-    *("handle", "parent_sku", "product_status", "is_retired", "other_category"),
-    *OPTION_COLUMNS,
-)
-FURTHER_SUBSCRIPTION_COLUMNS = (
-    "subscription_status",
-    "subscription_price",
-    "interval",
-    "interval_unit",
-)
 
 
 class ReadingSettings(Section):
@@ -192,12 +157,10 @@ class ReadingSettings(Section):
     @field_validator("columns", "product_columns", "promotion_columns")
     @classmethod
     def _our_names(cls, columns: dict[str, str], info: ValidationInfo) -> dict[str, str]:
-        is_calendar = info.field_name == "promotion_columns"
-        ours = set(PROMOTION_COLUMNS if is_calendar else PRODUCT_COLUMNS + FURTHER_PRODUCT_COLUMNS)
-        if info.field_name == "columns":
-            ours.update(WASTE_COLUMNS)
-            ours.update(ORDER_COLUMNS, SUBSCRIPTION_COLUMNS, RESPONSE_COLUMNS, PROMOTION_COLUMNS)
-            ours.update(FURTHER_ORDER_COLUMNS, FURTHER_SUBSCRIPTION_COLUMNS)
+        ours = {*ORDER_COLUMNS, *FURTHER_ORDER_COLUMNS} if info.field_name == "columns" else set()
+        for file in INPUT_FILES.values():
+            if info.field_name in ("columns", file.headers_setting):
+                ours.update(file.all_columns)
         for name in sorted(columns.keys() - ours):
             hint = _suggestion(name, ours) or f"; they are {', '.join(sorted(ours))}"
             raise ValueError(f"{name!r} is not one of our column names{hint}")

@@ -7,6 +7,7 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from .exports import ExportEntry, mails_the_checkout
 from .feedback import FeedbackSettings
+from .files import FileSettings
 from .launch import LaunchSettings
 from .planning import CaseSize, LeadTime, OrderInterval
 from .reading import ReadingSettings
@@ -53,15 +54,9 @@ class DaskSettings(Section):
     )
 
 
-class Settings(ServingSettings, FeedbackSettings, ReadingSettings, LaunchSettings):
+class Settings(FileSettings, ServingSettings, FeedbackSettings, ReadingSettings, LaunchSettings):
     """Everything that a run depends on, apart from its date and the contents of its files."""
 
-    orders: list[str] = Field(default=[], description="Order files, folders or globs.")
-    products: str | None = Field(default=None, description="The product file.")
-    subscriptions: str | None = Field(default=None, description="The subscription file.")
-    responses: str | None = Field(default=None, description="The file of responses to offers.")
-    promotions: str | None = Field(default=None, description="The calendar of promotions.")
-    waste: str | None = Field(default=None, description="The record of what was thrown away.")
     out: Path = Field(default=Path("subplan.duckdb"), description="The output file.")
     exports: list[ExportEntry] = Field(
         default=[], description="Files that every run writes, each under `[[exports]]`."
@@ -119,8 +114,3 @@ class Settings(ServingSettings, FeedbackSettings, ReadingSettings, LaunchSetting
         settings = self.model_copy()
         settings._usual_out = usual_out
         return settings
-
-    @property
-    def record_files(self) -> tuple[str | None, ...]:
-        """Return the input files other than the orders, with None for each that is not given."""
-        return self.products, self.subscriptions, self.responses, self.promotions, self.waste

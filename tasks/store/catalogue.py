@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from importlib.resources import files
 from typing import Any
 
+from ..input_files import INPUT_FILES
+
 FORMAT_VERSION = 4
 
 # Each kind's SQL type, and the lowest and highest value allowed.
@@ -84,7 +86,14 @@ def _output() -> dict[str, Declaration]:
 
 TABLES = _output()
 # Those that steps hand on, and that go with the run's work folder.
-WORKING_TABLES = _read("working")
+WORKING_TABLES = _read("working") | {
+    name: {
+        "about": f"One row per usable row of the {file.title}.",
+        "key": ["sku"] * file.one_row_per_sku,
+        "columns": " ".join([*file.columns, *file.derived]),
+    }
+    for name, file in INPUT_FILES.items()
+}
 
 
 def declared_columns(name: str) -> list[str]:

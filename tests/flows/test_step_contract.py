@@ -56,6 +56,7 @@ def shop_with_everything(folder):
             {"sku": "sku1", "starts_on": date(2025, 5, 5), "ends_on": date(2025, 5, 11)}
         ).with_columns(discount=0.2),
         "waste": pl.DataFrame({"sku": "sku0", "wasted_on": date(2025, 6, 2), "quantity": 3.0}),
+        "own_offers": pl.DataFrame({"sku": ["sku0", "old"], "discount": 0.05}),
     }
     for name, rows in files.items():
         rows.write_parquet(folder / f"{name}.parquet")

@@ -7,18 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ...errors import InputError
+from ...input_files import INPUT_FILES
 from ...settings import Settings
 from ..files import limits
-from .vocabulary import (
-    ORDERS,
-    PRODUCTS,
-    PROMOTIONS,
-    UNIT_OR_LINE,
-    WITHOUT_LINES,
-    FileKind,
-    Layout,
-    simplified,
-)
+from .vocabulary import ORDERS, UNIT_OR_LINE, WITHOUT_LINES, FileKind, Layout, simplified
 
 HEADER_SEARCH_ROWS = 50
 
@@ -57,15 +49,10 @@ class Mapper:
 
     def __init__(self, kind: FileKind, settings: Settings) -> None:
         self.kind = kind
-        self._setting, given, self._borrowed = "columns", settings.columns, {}
-        if kind is PRODUCTS:
-            self._setting, given = "product_columns", given | settings.product_columns
-        elif kind is PROMOTIONS:
-            # These may be meant for another file, so the calendar's usual headers come first.
-            shared = ("sku", "price", "discount")
-            self._borrowed = {name: given[name] for name in shared if given.get(name)}
-            given = {name: header for name, header in given.items() if name not in shared}
-            self._setting, given = "promotion_columns", given | settings.promotion_columns
+        self._setting, general = kind.setting, settings.columns
+        self._borrowed = {name: general[name] for name in kind.borrowed if general.get(name)}
+        given = {name: header for name, header in general.items() if name not in kind.borrowed}
+        given |= getattr(settings, kind.setting)
         self.given = {name: given[name] for name in (*kind.columns, *kind.further) if name in given}
         named = (*kind.columns, *self.given.values(), *self._borrowed.values())
         self._known = {simplified(each) for each in named if each}
@@ -184,10 +171,16 @@ class Mapper:
             else ""
         )
         return InputError(
-            f"{label} has no column for {' or '.join(names)}, which every {self.kind.noun} file "
+            f"{label} has no column for {' or '.join(names)}, which every {self.kind.title} "
             f"needs. Its headers are {shown}. Export the column, or name its header with "
             f"--set {self._setting}.{names[0]}=HEADER.{join}"
         )
+
+
+def elsewhere(settings: Settings, but: str = "") -> set[str]:
+    """Return the columns of the optional files that are given, which `columns.*` may be for."""
+    given = (file for name, file in INPUT_FILES.items() if name != but and getattr(settings, name))
+    return {name for file in given for name in file.columns}
 
 
 def _marked(marks: tuple[str, ...], simple: list[str]) -> bool:

@@ -4,17 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass, field
 
-from ...settings.reading import (
-    FURTHER_ORDER_COLUMNS,
-    FURTHER_PRODUCT_COLUMNS,
-    FURTHER_SUBSCRIPTION_COLUMNS,
-    ORDER_COLUMNS,
-    PRODUCT_COLUMNS,
-    PROMOTION_COLUMNS,
-    RESPONSE_COLUMNS,
-    SUBSCRIPTION_COLUMNS,
-    WASTE_COLUMNS,
-)
+from ...input_files import FURTHER_ORDER_COLUMNS, ORDER_COLUMNS, InputFile
 from .translations import TRANSLATED
 
 _UNIT = re.compile(
@@ -63,13 +53,15 @@ class Layout:
 class FileKind:
     """The columns of one kind of input file, and the headers that shops use for them."""
 
-    noun: str
+    title: str
     columns: tuple[str, ...]
     required: tuple[str, ...]
     synonyms: dict[str, list[set[str]]]
     layouts: list[Layout] = field(default_factory=list)
     further: tuple[str, ...] = ()
     """Further columns, which a header alone does not map."""
+    setting: str = "columns"
+    borrowed: tuple[str, ...] = ()
 
     def ranks(self, name: str) -> list[set[str]]:
         """List the headers for one of our columns, from the likeliest down."""
@@ -110,7 +102,7 @@ _SHARED = _ranks(
 )
 
 ORDERS = FileKind(
-    "order",
+    "order file",
     ORDER_COLUMNS,
     ("customer_id", "sku", "ordered_at"),
     _SHARED
@@ -241,83 +233,16 @@ WITHOUT_LINES = {
     "export with each order's lines side by side. Export one row per line",
 }
 
-PRODUCTS = FileKind(
-    "product",
-    PRODUCT_COLUMNS,
-    ("sku",),
-    _SHARED
-    | _ranks(
-        category="product category, categories, kategorie, warengruppe, produktkategorie"
-        "> product type, type > department",
-        price="unit price, variant price, regular price, sales price, selling price, retail price,"
-        "preis, verkaufspreis, einzelpreis, vk, vk preis",
-        unit_cost="cost, cost per unit, cost per item, cost price, purchase price, cogs,"
-        "cost of goods, default unit cost, einkaufspreis, ek, ek preis, kosten, stückkosten,"
-        "einstandspreis",
-        shelf_life_days="shelf life, haltbarkeit, haltbarkeit tage, haltbarkeit in tagen",
-        salvage_value="salvage, restwert",
-        service_level="servicegrad",
-        variant_id="shopify variant id, varianten id",
-        order_every_days="order interval days > order interval > bestellrhythmus",
-        lead_time_days="supplier lead time > lead time > wiederbeschaffungszeit",
-        case_size="units per case > case pack > case quantity > case qty > gebindegröße > colisage"
-        "> unidades por caja > pezzi per collo > stuks per doos",
-        tax_rate="vat rate > steuersatz > mwst satz",
-    ),
-    further=FURTHER_PRODUCT_COLUMNS,
-)
 
-SUBSCRIPTIONS = FileKind(
-    "subscription",
-    SUBSCRIPTION_COLUMNS,
-    ("customer_id", "sku", "started_at"),
-    _SHARED
-    | _ranks(
-        started_at="start date, started, started on, start, beginn, startdatum > created at",
-        ended_at="end date, ended, ended on, end, ende, enddatum"
-        "> cancelled at, canceled at, gekündigt am",
-    ),
-    further=FURTHER_SUBSCRIPTION_COLUMNS,
-)
-
-RESPONSES = FileKind(
-    "response",
-    RESPONSE_COLUMNS,
-    RESPONSE_COLUMNS,
-    _SHARED
-    | _ranks(
-        offered_at="offer date, offered, offered on, angeboten am, angebotsdatum > date, datum",
-        accepted="is accepted, angenommen > response, antwort",
-    ),
-)
-
-PROMOTIONS = FileKind(
-    "promotion",
-    PROMOTION_COLUMNS,
-    ("sku", "starts_on", "ends_on"),
-    _SHARED
-    | _ranks(
-        starts_on="start date, starts at, starts, start, from, valid from, date from, first day,"
-        "beginn, startdatum, von, gültig ab, gültig von",
-        ends_on="end date, ends at, ends, end, to, until, valid to, valid until, date to, last day,"
-        "ende, enddatum, bis, gültig bis",
-        kind="promotion type, promo type, aktionsart > type, art, channel",
-        price="promotion price, promo price, sale price, special price, aktionspreis > preis",
-    ),
-)
-
-WASTE = FileKind(
-    "waste",
-    WASTE_COLUMNS,
-    ("sku", "wasted_on", "quantity"),
-    _SHARED
-    | _ranks(
-        wasted_on="waste date, wasted at, date wasted, written off on, write off date, scrap date,"
-        "discarded on, abschriftdatum, abgeschrieben am > date, datum > day > fecha > data",
-        quantity="wasted quantity, quantity wasted, waste quantity, waste qty, wasted units,"
-        "units wasted, abschriftmenge > qty, units, menge, anzahl"
-        "> wasted, waste, abschrift, verderb, casse, merma, scarto, derving",
-        warehouse="warehouse id > warehouse code > warehouse name > lager > entrepôt > almacén"
-        "> magazzino > magazijn > magazyn > armazém",
-    ),
-)
+def kind_of(file: InputFile) -> FileKind:
+    """Return the headers of a declared file: its own, and otherwise the usual ones."""
+    own = {name: column.headers for name, column in file.columns.items() if column.headers}
+    return FileKind(
+        file.title,
+        tuple(file.columns),
+        file.required,
+        _SHARED | _ranks(**own),
+        further=tuple(file.further),
+        setting=file.headers_setting,
+        borrowed=file.borrowed,
+    )

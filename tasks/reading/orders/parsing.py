@@ -6,18 +6,11 @@ from pathlib import Path
 
 from ...errors import InputError, RunError
 from ...settings import Settings
-from ...settings.reading import (
-    PRODUCT_COLUMNS,
-    PROMOTION_COLUMNS,
-    RESPONSE_COLUMNS,
-    SUBSCRIPTION_COLUMNS,
-    WASTE_COLUMNS,
-)
 from ..cells import reasons
 from ..cells.typed import Question
 from ..files.formats import fetch, guarded
 from ..files.sources import Source, find_sources
-from ..headers.mapping import Mapper
+from ..headers.mapping import Mapper, elsewhere
 from ..headers.vocabulary import ORDERS
 from .cache import Cache, cache_key
 from .order_file import OrderFile, parse_orders
@@ -133,14 +126,6 @@ def _as_copy(file: OrderFile) -> OrderFile:
 
 def _check_mappings(files: list[OrderFile], settings: Settings) -> None:
     """`columns.*` serves all files, so a header is missing only if no file can have it."""
-    names = {*ORDERS.columns, *ORDERS.further}
-    for other, columns in (
-        (settings.products, PRODUCT_COLUMNS),
-        (settings.subscriptions, SUBSCRIPTION_COLUMNS),
-        (settings.responses, RESPONSE_COLUMNS),
-        (settings.promotions, PROMOTION_COLUMNS),
-        (settings.waste, WASTE_COLUMNS),
-    ):
-        names -= set(columns if other else ())
+    names = {*ORDERS.columns, *ORDERS.further} - elsewhere(settings)
     headers = list(dict.fromkeys(header for file in files for header in file.headers))
     Mapper(ORDERS, settings).check_given(names, files[0].label, headers)

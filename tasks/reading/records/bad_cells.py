@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from ...errors import InputError
+from ...input_files import Column
 from ..cells.typed import Cells
 
 
@@ -30,17 +31,14 @@ def clear_unreadable(cells: Cells, names: Collection[str], is_data: str) -> list
     return warnings
 
 
-def check_ranges(
-    cells: Cells, rules: dict[str, tuple[str, str]], optional: Collection[str]
-) -> list[str]:
+def check_ranges(cells: Cells, columns: dict[str, Column], optional: Collection[str]) -> list[str]:
     """Drop stray values that break their column's rule, and refuse a column that has more.
 
-    Many such numbers are in the wrong unit, and then so may be those that pass. A rule is a
-    condition on `typed`, and the same in words.
+    Many such numbers are in the wrong unit, and then so may be those that pass.
     """
     warnings, [(rows,)] = [], cells.fetch("select count(*) from typed")
-    for name in cells.present(*rules):
-        condition, rule = rules[name]
+    for name in cells.present(*(name for name, column in columns.items() if column.condition)):
+        condition, rule = columns[name].condition.format(name), columns[name].rule
         is_bad = f"not ({condition}) and sku is not null"
         count, line, cell = _first(cells, name, is_bad)
         if not count:

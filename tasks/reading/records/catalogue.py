@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ...settings.reading import OPTION_COLUMNS, PRODUCT_COLUMNS
+from ...input_files import OPTION_COLUMNS
 from ..cells.typed import NO, YES
 from ..headers.mapping import Mapping
 from ..headers.vocabulary import ORDERS, simplified
@@ -69,7 +69,7 @@ def _has_order_headers(mapping: Mapping) -> bool:
     return all(headers & ORDERS.headers_for(name) for name in ("customer_id", "ordered_at"))
 
 
-def completed(rows: pl.DataFrame) -> pl.DataFrame:
+def completed(rows: pl.DataFrame, *_: object) -> pl.DataFrame:
     """Fill each variant's blanks from its product's first row or from its parent."""
     category = pl.col("category")
     stated = pl.when(~category.str.contains("(?i)^uncategori[sz]ed$")).then(category)
@@ -92,6 +92,7 @@ def completed(rows: pl.DataFrame) -> pl.DataFrame:
         )
         .with_columns(name=_with_options(pl.col("name")))
         .select(rows.columns)
+        .drop_nulls("sku")
     )
 
 
@@ -106,21 +107,12 @@ def _with_options(name: pl.Expr) -> pl.Expr:
     return pl.when(is_named).then(name).otherwise(name + " - " + options)
 
 
-def one_row_per_sku(rows: pl.DataFrame) -> tuple[pl.DataFrame, dict[str, str]]:
-    """Merge each SKU's rows into one, and describe the SKUs whose rows disagree."""
+def current_products(rows: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
+    """Drop the retired rows of SKUs that are on sale, and the zeros that stand for no figure."""
+    for name in "price", "unit_cost":
+        # Shop systems fill in 0 until someone enters the figure.
+        if zeros := rows.filter(pl.col(name) == 0).height:
+            warnings.append(f"{zeros:,} products have a {name} of 0, which is taken as unknown.")
+            rows = rows.with_columns(pl.col(name).replace(0, None))
     is_retired = pl.col("is_retired")
-    rows = rows.filter(~is_retired | is_retired.all().over("sku"))
-    repeated, conflicts = rows.filter(pl.col("sku").is_duplicated()), {}
-    for name in [name for name in PRODUCT_COLUMNS if name not in ("sku", "name")]:
-        known = repeated.drop_nulls(name).unique(["sku", name], keep="first", maintain_order=True)
-        place = pl.format("{} in {}, line {}", pl.col(name).cast(pl.String), "file", "line")
-        clashes = known.filter(pl.col("sku").is_duplicated()).group_by("sku").agg(place.head(2))
-        for sku, places in clashes.sort("sku").iter_rows():
-            message = f"The SKU {sku!r} has two values for {name}: {', and '.join(places)}."
-            conflicts.setdefault(sku, message)
-    merged = (
-        rows.select(*PRODUCT_COLUMNS, "is_retired")
-        .group_by("sku")
-        .agg(pl.all().drop_nulls().first())
-    )
-    return merged.sort("sku"), conflicts
+    return rows.filter(~is_retired | is_retired.all().over("sku"))

@@ -1,14 +1,16 @@
-"""Read the product, subscription, response and waste files, and the promotion calendar."""
+"""Read the optional files, each as `tasks/input_files.py` declares it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
 from ...errors import InputError
+from ...input_files import PRODUCTS, PROMOTIONS, RESPONSES, SUBSCRIPTIONS, InputFile
 from ...settings import Settings
-from ...settings.planning import MOST_DAYS
 from ...store.database import connect
 from ..cells import reasons
 from ..cells.amounts import read_numbers, single_currency
@@ -17,81 +19,20 @@ from ..cells.reasons import Check
 from ..cells.typed import BLANK, Cells
 from ..files.formats import fetch, guarded, open_table
 from ..files.sources import Source, find_sources
-from ..headers.vocabulary import (
-    ORDERS,
-    PRODUCTS,
-    PROMOTIONS,
-    RESPONSES,
-    SUBSCRIPTIONS,
-    WASTE,
-    FileKind,
-)
+from ..headers.mapping import elsewhere
+from ..headers.vocabulary import ORDERS, kind_of
 from ..inference.column_sample import ColumnSample, SamplingMapper
 from ..orders.combined import reading_folder
 from .bad_cells import check_ranges, clear_unreadable, share_tolerated
-from .catalogue import ORDER_FILE, completed, infer_product_columns, one_row_per_sku
+from .catalogue import ORDER_FILE, completed, current_products, infer_product_columns
 from .subscriptions import in_our_terms, infer_subscription_columns
 
-_IDENTIFIERS = ("sku", "customer_id", "variant_id")
-_TEXTS = (
-    "name",
-    "category",
-    "family",
-    "kind",
-    "warehouse",
-    *PRODUCTS.further,
-    "subscription_status",
-    "interval",
-    "interval_unit",
-)
-# A subscription file needs each of these, or else what stands in for it.
-_STAND_INS = {"discount": "subscription_price", "cadence_weeks": "interval"}
-_DATES = ("started_at", "ended_at", "offered_at", "starts_on", "ends_on", "wasted_on")
-_FRACTION = "Write a fraction such as 0.05, or a percentage with its sign, such as 5%"
-# Each number's valid range, as a condition and in words.
-_RANGES = {
-    "price": ("price >= 0", "must not be negative"),
-    "subscription_price": ("subscription_price >= 0", "must not be negative"),
-    "unit_cost": ("unit_cost >= 0", "must not be negative"),
-    "salvage_value": ("salvage_value >= 0", "must not be negative"),
-    "shelf_life_days": ("shelf_life_days > 0", "must be above 0. Leave it empty if unknown"),
-    "service_level": (
-        "service_level >= 0.5 and service_level < 1",
-        "must be at least 0.5 and below 1. Write 0.97 or 97%",
-    ),
-    "popularity": ("popularity between 0 and 1", f"must be from 0 to 1. {_FRACTION}"),
-    "discount": ("discount >= 0 and discount < 1", f"must be from 0 to below 1. {_FRACTION}"),
-    "cadence_weeks": (
-        "cadence_weeks between 1 and 520 and cadence_weeks % 1 = 0",
-        "must be a whole number of weeks from 1 to 520",
-    ),
-    "quantity": ("quantity > 0", "must be above 0"),
-    "order_every_days": (
-        f"order_every_days between 1 and {MOST_DAYS} and order_every_days % 1 = 0",
-        f"must be a whole number of days from 1 to {MOST_DAYS}",
-    ),
-    "lead_time_days": (
-        f"lead_time_days between 0 and {MOST_DAYS} and lead_time_days % 1 = 0",
-        f"must be a whole number of days from 0 to {MOST_DAYS}",
-    ),
-    "case_size": ("case_size between 1 and 10000", "must be from 1 to 10,000 units"),
-    "tax_rate": ("tax_rate >= 0 and tax_rate < 1", f"must be from 0 to below 1. {_FRACTION}"),
+_TYPES = {
+    **dict.fromkeys(("identifier", "text"), pl.String),
+    **dict.fromkeys(("date", "end"), pl.Date),
+    **{"flag": pl.Boolean, "number": pl.Float64, "whole": pl.Int64},
 }
-_ENDS = {
-    end: (f"{end} >= {start}", "must not be before the start")
-    for start, end in (("started_at", "ended_at"), ("starts_on", "ends_on"))
-}
-_WASTE_RANGES = {"quantity": ("quantity >= 0", "must not be negative. Give the units thrown away")}
-_TYPES = dict.fromkeys(_RANGES, "double") | dict.fromkeys(_DATES, "date")
-_TYPES |= {"cadence_weeks": "bigint", "accepted": "boolean"}
-_SIGNS = {
-    "price": "price|preis|prix|precio|prezzo|prijs",
-    "unit_cost": "cost|kosten|einkauf|cout|achat|inkoop",
-    "ended_at": r"\bend|cancel",
-    "shelf_life_days": r"shelf|haltbar|\b(dlc|mhd)\b|houdbaar",
-    "service_level": "service ?(level|grad)",
-    "tax_rate": r"\b(tax|vat|mwst|ust|tva|iva|btw)( (rate|percent|satz))?$|steuer",
-}
+_WITHOUT_SKU = "product without a SKU"
 # Shop systems write "no end" as a blank, a date centuries away or a word.
 _STILL_RUNNING = (
     rf"{BLANK}|.*\b((2[2-9]|[3-9]\d)\d\d(1231)?|0000|31129999)\b.*|infinity|open(.end(ed)?)?"
@@ -125,27 +66,28 @@ class Records:
 Products = Records
 
 
+@dataclass(frozen=True)
+class _Dialect:
+    """What it takes to read other systems' versions of a file, beyond its declaration."""
+
+    infer: Callable[[ColumnSample], None] = lambda sample: None
+    each_file: Callable[[pl.DataFrame, dict[str, str], list[str]], pl.DataFrame] = (
+        lambda rows, headers, warnings: rows
+    )
+    all_files: Callable[[pl.DataFrame, list[str]], pl.DataFrame] = lambda rows, warnings: rows
+    without_sku: str = reasons.NO_SKU
+
+
+_DIALECTS = {
+    # Catalogues have rows for pictures and for the parents of variants.
+    PRODUCTS.name: _Dialect(infer_product_columns, completed, current_products, _WITHOUT_SKU),
+    SUBSCRIPTIONS.name: _Dialect(infer_subscription_columns, in_our_terms),
+}
+
+
 def read_products(source: str, settings: Settings, work_dir: Path) -> Products:
     """Read the product file as one row per SKU, sorted, and refuse rows that disagree."""
-    products = read_catalogue(source, settings, work_dir)
-    for conflict in products.conflicts.values():
-        raise InputError(f"{conflict} Keep one row per SKU.")
-    return products
-
-
-def read_catalogue(source: str, settings: Settings, work_dir: Path) -> Products:
-    """Read the product file, and leave its `conflicts` to a caller who knows what was ordered."""
-    records = _read(PRODUCTS, source, settings, work_dir)
-    frame, warnings = records.frame, records.warnings
-    for name in "price", "unit_cost":
-        # Shop systems fill in 0 until someone enters the figure.
-        if zeros := frame.filter(pl.col(name) == 0).height:
-            warnings.append(f"{zeros:,} products have a {name} of 0, which is taken as unknown.")
-            frame = frame.with_columns(pl.col(name).replace(0, None))
-    frame, conflicts = one_row_per_sku(frame)
-    is_useless = ORDER_FILE in records.doubts and not frame["unit_cost"].count()
-    refusals = [records.doubts[ORDER_FILE]] if is_useless else []
-    return replace(records, frame=frame, conflicts=conflicts, refusals=refusals)
+    return without_conflicts(read_records(PRODUCTS, source, settings, work_dir))
 
 
 def read_subscriptions(source: str, settings: Settings, work_dir: Path) -> Records:
@@ -153,35 +95,49 @@ def read_subscriptions(source: str, settings: Settings, work_dir: Path) -> Recor
 
     Where it has prices in place of discounts, `subscription_price` is a further column.
     """
-    records = _read(SUBSCRIPTIONS, source, settings, work_dir)
+    records = read_records(SUBSCRIPTIONS, source, settings, work_dir)
     priced = ["subscription_price"] if records.frame["discount"].has_nulls() else []
-    return replace(records, frame=records.frame.select(*SUBSCRIPTIONS.columns, *priced))
+    return _only(records, *SUBSCRIPTIONS.columns, *priced)
 
 
 def read_responses(source: str, settings: Settings, work_dir: Path) -> Records:
     """Read the file of customers' responses to offers."""
-    return _without_places(_read(RESPONSES, source, settings, work_dir))
+    return _only(read_records(RESPONSES, source, settings, work_dir), *RESPONSES.columns)
 
 
 def read_promotions(source: str, settings: Settings, work_dir: Path) -> Records:
     """Read the promotion calendar. A promotion without an `ends_on` is still running."""
-    return _without_places(_read(PROMOTIONS, source, settings, work_dir))
+    return _only(read_records(PROMOTIONS, source, settings, work_dir), *PROMOTIONS.columns)
 
 
-def read_waste(source: str, settings: Settings, work_dir: Path) -> Records:
-    """Read the shop's record of what it threw away, with each row's `file` and `line`."""
-    return _read(WASTE, source, settings, work_dir)
+def _only(records: Records, *columns: str) -> Records:
+    return replace(records, frame=records.frame.select(columns))
 
 
-def unmatched_promotions(promotions: pl.DataFrame, sold_skus: pl.Series) -> list[str]:
-    """Warn if the promotion calendar has SKUs that no order has."""
-    skus = promotions["sku"].unique().sort()
+def without_conflicts(records: Records) -> Records:
+    """Refuse a file whose rows for one SKU disagree."""
+    for conflict in records.conflicts.values():
+        raise InputError(f"{conflict} Keep one row per SKU.")
+    return records
+
+
+def no_rows(file: InputFile) -> pl.DataFrame:
+    """Return the table of a file that was not given."""
+    return pl.DataFrame(schema=_schema(file) | dict.fromkeys(file.derived, pl.Boolean))
+
+
+def unmatched_skus(file: InputFile, rows: pl.DataFrame, sold_skus: pl.Series) -> list[str]:
+    """Warn if the file has SKUs that no order has."""
+    skus = rows["sku"].unique().sort()
     unsold = skus.filter(~skus.is_in(sold_skus.cast(pl.String).implode()))
     warning = (
-        f"{len(unsold):,} of {len(skus):,} SKUs in the promotion calendar match no order, such as "
+        f"{len(unsold):,} of {len(skus):,} SKUs in the {file.title} match no order, such as "
         f"{', '.join(map(repr, unsold.head(3)))}."
     )
     return [warning] if len(unsold) else []
+
+
+unmatched_promotions = partial(unmatched_skus, PROMOTIONS)
 
 
 def unmatched_products(products: Products, sold_skus: pl.Series) -> list[str]:
@@ -202,56 +158,66 @@ def unmatched_products(products: Products, sold_skus: pl.Series) -> list[str]:
     ]
 
 
-def _without_places(records: Records) -> Records:
-    return replace(records, frame=records.frame.drop("file", "line"))
-
-
-def _read(kind: FileKind, name: str, settings: Settings, work_dir: Path) -> Records:
+def read_records(file: InputFile, name: str, settings: Settings, work_dir: Path) -> Records:
+    """Read all that `name` stands for, with each row's `file` and `line` unless rows are merged."""
+    dialect = _DIALECTS.get(file.name, _Dialect())
     sources, warnings = find_sources([name])
-    files, digests, contents = [], {}, set()
+    parts, digests, contents = [], {}, set()
     for source in sources:
         folder = reading_folder(work_dir)
         with guarded(source.label):
             local, digests[source.label] = fetch(source, settings, folder)
             if (digests[source.label], source.part) not in contents:
                 contents.add((digests[source.label], source.part))
-                files.append(_read_file(kind, local, settings, folder))
-    warnings += [warning for file in files for warning in file.warnings]
-    frame = pl.concat(file.frame for file in files)
-    doubts = {key: doubt for file in reversed(files) for key, doubt in file.doubts.items()}
-    warnings = list(dict.fromkeys(warnings))
-    return replace(files[-1], frame=frame, digests=digests, warnings=warnings, doubts=doubts)
+                parts.append(_read_file(file, dialect, local, settings, folder))
+    warnings = list(dict.fromkeys(warnings + [each for part in parts for each in part.warnings]))
+    frame, conflicts = dialect.all_files(pl.concat(part.frame for part in parts), warnings), {}
+    if file.one_row_per_sku:
+        frame, conflicts = _one_row_per_sku(file, frame)
+    doubts = {key: doubt for part in reversed(parts) for key, doubt in part.doubts.items()}
+    is_useless = ORDER_FILE in doubts and not frame["unit_cost"].count()
+    refusals = [doubts[ORDER_FILE]] if is_useless else []
+    columns, notes = parts[-1].columns, parts[-1].notes
+    return Records(frame, digests, warnings, columns, notes, conflicts, doubts, refusals)
 
 
-def _read_file(kind: FileKind, source: Source, settings: Settings, folder: Path) -> Records:
-    mapper, warnings = SamplingMapper(kind, settings, partial(_infer, kind)), []
-    names = (*kind.columns, *kind.further)
+def _one_row_per_sku(file: InputFile, rows: pl.DataFrame) -> tuple[pl.DataFrame, dict[str, str]]:
+    """Merge each SKU's rows into one, and describe the SKUs whose rows disagree."""
+    repeated, conflicts = rows.filter(pl.col("sku").is_duplicated()), {}
+    for name in [name for name in file.columns if name not in ("sku", "name")]:
+        known = repeated.drop_nulls(name).unique(["sku", name], keep="first", maintain_order=True)
+        place = pl.format("{} in {}, line {}", pl.col(name).cast(pl.String), "file", "line")
+        clashes = known.filter(pl.col("sku").is_duplicated()).group_by("sku").agg(place.head(2))
+        for sku, places in clashes.sort("sku").iter_rows():
+            message = f"The SKU {sku!r} has two values for {name}: {', and '.join(places)}."
+            conflicts.setdefault(sku, message)
+    kept = rows.select(*file.columns, *file.derived)
+    return kept.group_by("sku").agg(pl.all().drop_nulls().first()).sort("sku"), conflicts
+
+
+def _read_file(
+    file: InputFile, dialect: _Dialect, source: Source, settings: Settings, folder: Path
+) -> Records:
+    mapper = SamplingMapper(kind_of(file), settings, partial(_infer, file, dialect))
+    names = list(file.all_columns)
     with connect(settings.memory_limit, folder / "spill") as connection:
         table = open_table(connection, source, mapper, settings, folder)
         mapping = table.mapping
-        mapper.check_given({*names} - _shared(kind, settings), source.label, mapping.headers)
-        for name, stand_in in _STAND_INS.items() if kind is SUBSCRIPTIONS else ():
+        mapper.check_given({*names} - _shared(file, settings), source.label, mapping.headers)
+        for name, stand_in in file.stand_ins.items():
             if not {name, stand_in} & mapping.positions.keys():
                 raise mapper.missing(source.label, [name], mapping.headers)
         cells = Cells(connection, source.label, table, settings)
-        cells.read_identifiers(*_IDENTIFIERS)
-        read_dates(cells, *_DATES)
-        read_numbers(cells, *_RANGES)
-        if "tax_rate" in cells.types and mapping.header("tax_rate") != "tax_rate":
-            rate = cells.expressions["tax_rate"]  # Shop systems write 19 for 19%.
-            cells.expressions["tax_rate"] = f"({rate}) / if({rate} >= 1, 100, 1)"
-        cells.read_flags("accepted")
-        single_currency(cells.currencies, source.label)
-        for name in cells.present(*_TEXTS):
-            tidy = rf"trim(regexp_replace(raw_{name}::varchar, '[\pZ\p{{Cc}}]+', ' ', 'g'))"
-            cells.expressions[name] = f"nullif(nfc_normalize({tidy}), '')"
+        _read_cells(file, cells)
         connection.execute(f"create temp table typed as {cells.typed()}")
 
-        optional = _optional_numbers(kind)
-        checks = _checks(kind, cells)
+        # The numbers without which a row still says something.
+        needed = {*file.required, *file.stand_ins, *file.further}
+        optional = [name for name in _of_type(file, "number", "whole") if name not in needed]
+        checks = _checks(file, dialect, cells)
         # Repeated headers and totals are no bad cells.
         skipped = reasons.first_reason([c for c in checks if not reasons.is_unreadable(c.reason)])
-        warnings += clear_unreadable(cells, optional, f"({skipped}) is null")
+        warnings = clear_unreadable(cells, optional, f"({skipped}) is null")
         reason = reasons.first_reason(checks)
         counts = dict(cells.fetch(f"select {reason}, count(*) from typed group by all"))
         if unreadable := sum(n for why, n in counts.items() if reasons.is_unreadable(why)):
@@ -265,65 +231,64 @@ def _read_file(kind: FileKind, source: Source, settings: Settings, folder: Path)
             warnings.append(f"{unnamed:,} rows in {source.label} have no SKU and are not used.")
         # A row without a SKU may still describe its variants.
         connection.execute(f"delete from typed where {reason} <> '{_WITHOUT_SKU}'")
-        rules = _WASTE_RANGES if kind is WASTE else _RANGES | _ENDS
-        warnings += check_ranges(cells, rules, optional)
-        values = ", ".join(
-            f"{name if name in cells.types else 'null'}::{_TYPES.get(name, 'varchar')} as {name}"
-            for name in names
-        )
+        warnings += check_ranges(cells, file.all_columns, optional)
+        values = ", ".join(name if name in cells.types else f"null as {name}" for name in names)
         frame = connection.sql(f"select {values}, line from typed order by line").pl()
     warnings += [*cells.warnings, *mapping.doubts.values()]
     columns = {name: mapping.header(name) for name in cells.present(*names)}
-    frame = frame.with_columns(file=pl.lit(source.label))
-    if kind is PRODUCTS:
-        frame = completed(frame).drop_nulls("sku")
-    elif kind is SUBSCRIPTIONS:
-        frame = in_our_terms(frame, columns, warnings)
+    frame = frame.cast(_schema(file)).with_columns(file=pl.lit(source.label))
+    frame = dialect.each_file(frame, columns, warnings)
     return Records(frame, {}, warnings, columns, mapping.notes, doubts=mapping.doubts)
 
 
-def _optional_numbers(kind: FileKind) -> list[str]:
-    """The columns without which a row still says something."""
-    needed = {*kind.required, *(_STAND_INS if kind is SUBSCRIPTIONS else ())}
-    return [name for name in kind.columns if name in _RANGES and name not in needed]
+def _schema(file: InputFile) -> dict[Any, Any]:
+    return {name: _TYPES[column.type] for name, column in file.all_columns.items()}
 
 
-def _shared(kind: FileKind, settings: Settings) -> set[str]:
+def _of_type(file: InputFile, *types: str) -> list[str]:
+    return [name for name, column in file.all_columns.items() if column.type in types]
+
+
+def _read_cells(file: InputFile, cells: Cells) -> None:
+    cells.read_identifiers(*_of_type(file, "identifier"))
+    read_dates(cells, *_of_type(file, "date", "end"))
+    read_numbers(cells, *_of_type(file, "number", "whole"))
+    for name in cells.present(*file.columns):
+        if file.columns[name].may_be_percent and cells.table.mapping.header(name) != name:
+            rate = cells.expressions[name]
+            cells.expressions[name] = f"({rate}) / if({rate} >= 1, 100, 1)"
+    cells.read_flags(*_of_type(file, "flag"))
+    single_currency(cells.currencies, cells.label)
+    for name in cells.present(*_of_type(file, "text")):
+        tidy = rf"trim(regexp_replace(raw_{name}::varchar, '[\pZ\p{{Cc}}]+', ' ', 'g'))"
+        cells.expressions[name] = f"nullif(nfc_normalize({tidy}), '')"
+
+
+def _shared(file: InputFile, settings: Settings) -> set[str]:
     """The columns for which `columns.*` may be meant for another file."""
-    if kind is PROMOTIONS:
-        return set()
-    shared = {*ORDERS.columns, *(PROMOTIONS.columns if settings.promotions else ())}
-    return shared - {*settings.product_columns}
+    own = getattr(settings, file.headers_setting) if file.headers_setting != "columns" else ()
+    return {*ORDERS.columns, *elsewhere(settings, but=file.name)} - {*own}
 
 
-_WITHOUT_SKU = "product without a SKU"
-
-
-def _checks(kind: FileKind, cells: Cells) -> list[Check]:
-    checks = reasons.layout_checks(cells, "true")
-    # Catalogues have rows for pictures and for the parents of variants.
-    checks.append(Check(_WITHOUT_SKU if kind is PRODUCTS else reasons.NO_SKU, "sku is null"))
-    required = {*kind.required} - _ENDS.keys()
-    for name, stand_in in _STAND_INS.items() if kind is SUBSCRIPTIONS else ():
-        required |= (
-            {*cells.present(name, stand_in)} if len(cells.present(name, stand_in)) == 1 else set()
-        )
-    for name in (*kind.columns, *kind.further):
-        if name not in ("sku", "variant_id", *_TEXTS):
-            blank = _STILL_RUNNING if name in _ENDS else BLANK
-            checks += reasons.value_check(cells, name, name in required, blank)
+def _checks(file: InputFile, dialect: _Dialect, cells: Cells) -> list[Check]:
+    checks = [*reasons.layout_checks(cells, "true"), Check(dialect.without_sku, "sku is null")]
+    required = {*file.required}
+    for pair in file.stand_ins.items():
+        required.update(present if len(present := cells.present(*pair)) == 1 else ())
+    for name, column in file.all_columns.items():
+        if column.type == "end":
+            checks += reasons.value_check(cells, name, False, _STILL_RUNNING)
+        elif name != "sku" and (column.type not in ("identifier", "text") or name in file.required):
+            checks += reasons.value_check(cells, name, name in required)
     return checks
 
 
-def _infer(kind: FileKind, sample: ColumnSample) -> None:
-    if kind is PRODUCTS:
-        infer_product_columns(sample)
-    elif kind is SUBSCRIPTIONS:
-        infer_subscription_columns(sample)
+def _infer(file: InputFile, dialect: _Dialect, sample: ColumnSample) -> None:
+    dialect.infer(sample)
     # A column that looks like one of our missing ones would be missed in silence.
-    for name, sign in _SIGNS.items():
-        if name in kind.columns and name not in sample and not sample.declined(name):
-            for column in sample.unused(sign, "code|class|compare"):
+    for name, declared in file.columns.items():
+        if declared.sign and name not in sample and not sample.declined(name):
+            for column in sample.unused(declared.sign, "code|class|compare"):
                 if column.values.str.contains(r"\d").any():
                     sample.mapping.doubts.setdefault(
                         name,

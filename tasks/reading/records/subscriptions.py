@@ -3,7 +3,7 @@
 import polars as pl
 
 from ...errors import InputError
-from ...settings.reading import SUBSCRIPTION_COLUMNS
+from ...input_files import SUBSCRIPTIONS
 from ..headers.mapping import set_option
 from ..headers.vocabulary import unaccented
 from ..inference.column_sample import Column, ColumnSample
@@ -164,5 +164,5 @@ def with_discounts(rows: pl.DataFrame, regular: pl.DataFrame, warnings: list[str
         )
     derived = pl.when(share.is_between(0.2, 1)).then((1 - share).round(4))
     return rows.with_columns(discount=pl.coalesce("discount", derived, 0.0)).select(
-        SUBSCRIPTION_COLUMNS
+        *SUBSCRIPTIONS.columns
     )

@@ -16,7 +16,7 @@ _ALWAYS_PLAUSIBLE_UNITS = 100
 def plausible_waste(
     connection: duckdb.DuckDBPyConnection, orders: Orders, waste: Records
 ) -> tuple[Records, list[str]]:
-    """Return the waste without its absurd rows, and warnings of those and of unknown SKUs."""
+    """Return the waste without its absurd rows, and a warning of those."""
     orders.attach(connection)
     sold = connection.sql(
         "select sku, sum(quantity) / ((max(day) - min(day)) // 7 + 1) as weekly_units "
@@ -32,11 +32,5 @@ def plausible_waste(
             f"than {_MOST_WEEKS_OF_SALES} weeks' sales of {row['sku']!r}, which sells "
             f"{row['weekly_units']:,.1f} a week. {absurd.height:,} such row(s) are not used. Give "
             "waste in the orders' units."
-        )
-    unsold = rows.filter(pl.col("weekly_units").is_null())["sku"].unique().sort()
-    if len(unsold):
-        warnings.append(
-            f"{len(unsold):,} of {rows['sku'].n_unique():,} SKUs in the waste file match no order, "
-            f"such as {', '.join(map(repr, unsold.head(3)))}."
         )
     return replace(waste, frame=rows.remove(is_absurd).drop("weekly_units")), warnings

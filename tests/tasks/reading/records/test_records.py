@@ -1,11 +1,13 @@
 """The product, subscription and response files."""
 
 from datetime import date
+from functools import partial
 
 import polars as pl
 import pytest
 
 from subplan.tasks.errors import InputError
+from subplan.tasks.input_files import INPUT_FILES
 from subplan.tasks.reading import (
     read_products,
     read_promotions,
@@ -14,9 +16,11 @@ from subplan.tasks.reading import (
     unmatched_products,
 )
 from subplan.tasks.reading.inputs import read_inputs
-from subplan.tasks.reading.records.readers import read_waste
+from subplan.tasks.reading.records.readers import read_records
 from subplan.tasks.settings import Settings
 
+read_waste = partial(read_records, INPUT_FILES["waste"])
+read_own_offers = partial(read_records, INPUT_FILES["own_offers"])
 SUBSCRIPTIONS = "customer_id,sku,started_at,ended_at,discount,cadence_weeks\n"
 PROMOTIONS = "sku,starts_on,ends_on,discount\n"
 WASTE = "sku,wasted_on,quantity\n"
@@ -234,7 +238,7 @@ def test_waste_that_is_negative_or_absurd_is_named_and_left_out(inputs, write, t
         ("870", date(2025, 1, 2), 1.5, "Nord"),
         ("x", date(2025, 1, 13), 0, None),
     ]
-    negative, absurd, unsold = files.warnings[-3:]
+    negative, unsold, absurd = files.warnings[-3:]
     assert "waste.csv, line 3: quantity is '-2'" in negative
     assert "waste.csv, line 4: a quantity of 250,000" in absurd
     assert "match no order, such as 'x'" in unsold
@@ -281,3 +285,17 @@ def test_waste_that_is_negative_or_absurd_is_named_and_left_out(inputs, write, t
 def test_bad_records_are_refused(records, read, content, message):
     with pytest.raises(InputError, match=message):
         records(read, content)
+
+
+def test_own_offers_in_any_spelling_and_without_a_discount(records):
+    text = "Artikelnummer;Rabatt;Cadence\n0870;10 %;2 Wochen\nb;0;\nc;0,075;1\nb;0%;\n"
+    offers = records(read_own_offers, text)
+    assert offers.frame.rows() == [("0870", 0.1, 2), ("b", 0, None), ("c", 0.075, 1)]
+    assert not offers.warnings
+    assert records(read_own_offers, "sku,discount\na,5%\n").frame.schema == offers.frame.schema
+
+
+def test_two_own_offers_for_one_sku_are_refused(write, tmp_path):
+    offers = write("sku,discount\na,5%\na,10%\n", "offers.csv")
+    with pytest.raises(InputError, match=r"'a' has two values for discount.*line 2.*line 3"):
+        read_inputs(Settings(own_offers=offers), None, tmp_path)
