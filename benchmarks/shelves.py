@@ -21,7 +21,7 @@ from subplan.flows.stages import estimate_demand, load_inputs, summarise_history
 from subplan.model.offers.worth import Offers
 from subplan.tasks.backtest.holdout import backtest_models
 from subplan.tasks.backtest.policies import NO_OFFERS, PLAN, totals_by_policy
-from subplan.tasks.backtest.replay_offers import replay_policies, set_up_till
+from subplan.tasks.backtest.replay_offers import prepare_replay, replay_policies
 from subplan.tasks.demand.lay_out_shelves import lay_out_shelves
 from subplan.tasks.demand.results import DemandTables, Members, SalesForecast
 from subplan.tasks.demand.run_shelves import run_shelves
@@ -95,7 +95,7 @@ class Shop:
         """Return what the stockroom threw away in each of the 13 weeks before the plan."""
         nobody = np.zeros(plan.assortment.segments.height, dtype=bool)
         first = self.followed[1].store.weeks - 2 * WEEKS
-        till = set_up_till(plan.in_truth(stockroom), plan.shelves, nobody, *self.followed, first)
+        till = prepare_replay(plan.in_truth(stockroom), plan.shelves, nobody, *self.followed, first)
         waste = till.replay.run(till.purchases)[0][:, :WEEKS]
         row, week = np.nonzero(waste)
         return plan.assortment.skus.select("sku")[row].with_columns(

@@ -27,6 +27,8 @@ create macro exact_sum(amount) as sum(floor(amount * 1e6 + 0.5)) / 1e6;
 
 create macro exact_sum_of(times, amount) as sum(times * floor(amount * 1e6 + 0.5)) / 1e6;
 
+create macro net_of_tax(amount, tax_rate) as amount / (1 + coalesce(tax_rate, 0));
+
 create type segment_name as enum(
     'staple', 'loyal', 'frequent', 'regular', 'occasional', 'rare', 'new', 'one-time', 'lapsed',
     'promotion-only', 'subscribed'

@@ -9,6 +9,7 @@ from ..arrays import Floats, ratio
 from ..demand.distribution import safety_factor, shortfall
 from ..demand.pools import Demand
 from .newsvendor import cost_per_sigma
+from .prices import Prices
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,11 @@ class Market:
     relief: Floats | float = 1.0
     # How much of the variance of skips stays unknown, for each part of a purchase's that is.
     late_skips: Floats | None = None
+
+    @property
+    def prices(self) -> Prices:
+        """What a unit is worth when it is sold, thrown away or missing."""
+        return Prices(self.price, self.cost, self.salvage)
 
     @cached_property
     def losses(self) -> Losses:
@@ -90,7 +96,7 @@ class Market:
     @property
     def uncertainty_cost(self) -> Floats:
         """The profit that waste and lost sales take."""
-        return self._removable_cost + self.losses.fixed_waste * (self.cost - self.salvage)
+        return self._removable_cost + self.losses.fixed_waste * self.prices.waste_cost
 
     def saving(self, variance_removed: Floats) -> Floats:
         """The fall in the uncertainty cost. This form loses no digits when little is removed."""
@@ -119,5 +125,5 @@ class Market:
 
     @cached_property
     def _shelf_costs(self) -> tuple[Floats, Floats]:
-        margin = np.maximum(self.price - self.cost, 0)
-        return self._removable_waste * (self.cost - self.salvage), self.losses.lost * margin
+        prices = self.prices
+        return self._removable_waste * prices.waste_cost, self.losses.lost * prices.lost_margin

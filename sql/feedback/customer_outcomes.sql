@@ -5,8 +5,8 @@ with lines as (
         line.quantity,
         pair.sku is not null as was_offered,
         if(coalesce(line.is_subscription, true), coalesce(period.discount, 0), 0) as own_discount,
-        coalesce(line.revenue, line.quantity * skus.price * (1 - own_discount))
-        / (1 + coalesce(skus.tax_rate, 0))
+        coalesce(line.revenue, line.quantity * skus.price * (1 - own_discount)) as paid,
+        net_of_tax(paid, skus.tax_rate)
         - coalesce(nullif(line.cost, 0), line.quantity * skus.unit_cost) as margin
     from order_lines as line
     left join skus on line.sku = skus.sku

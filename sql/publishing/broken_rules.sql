@@ -17,7 +17,8 @@ breaches as (
     from subscription_offers as offers
     inner join sku_plan on offers.sku = sku_plan.sku
     where
-        offers.subscriber_price / (1 + sku_plan.tax_rate) < offers.unit_cost - 1e-9 * offers.price
+        net_of_tax(offers.subscriber_price, sku_plan.tax_rate)
+        < offers.unit_cost - 1e-9 * offers.price
 
     union all
     select 'a discount is above its SKU''s limit' as rule
@@ -64,8 +65,8 @@ breaches as (
     from customer_offers
     inner join sku_plan on customer_offers.sku = sku_plan.sku
     where
-        sku_plan.price * (1 - customer_offers.discount + 1e-9)
-        < sku_plan.unit_cost * (1 + sku_plan.tax_rate)
+        net_of_tax(sku_plan.price, sku_plan.tax_rate) * (1 - customer_offers.discount + 1e-9)
+        < sku_plan.unit_cost
 
     union all
     select 'discounts exceed the budget' as rule

@@ -8,6 +8,7 @@ import polars as pl
 from ...model.arrays import Flags, Floats, ratio, sum_by
 from ...model.offers.worth import Offers, evaluate
 from ...model.simulation.replay import Purchases, Replay
+from ...model.simulation.till import Till
 from ..demand.results import DemandTables, Members
 from ..history.arrays import history_of, is_open
 from ..history.results import Skus, Weeks
@@ -17,8 +18,8 @@ from ..planning.assortment import Assortment
 from ..planning.frames import numbers
 from ..store.catalogue import declared_columns
 from ..store.steps import step
-from .cash import Cash, Till
 from .policies import FLAT_DISCOUNTS, LAUNCH_LIST, NO_OFFERS, PLAN, flat_policy
+from .results import Cash
 
 _MOST_SKUS = 1000
 
@@ -69,7 +70,7 @@ def replay_policies(
         rows = pl.DataFrame({"policy": list(policies)})
         return rows.with_columns(**zeros | {"category": None, "weeks": replayed_weeks})
     offered = np.any([each.made for each in policies.values()], axis=0)
-    till = set_up_till(assortment, shelves, offered, members, inputs, weeks, skus, origin)
+    till = prepare_replay(assortment, shelves, offered, members, inputs, weeks, skus, origin)
     behaviour = replace(assortment.behaviour(), extra_volume_share=0.0)
     promised = {
         name: evaluate(assortment.market, behaviour, each) for name, each in policies.items()
@@ -129,7 +130,7 @@ def _sample(offers: pl.DataFrame) -> pl.DataFrame:
     return gains.select("sku").gather_every(max(-(-gains.height // _MOST_SKUS), 1))
 
 
-def set_up_till(
+def prepare_replay(
     assortment: Assortment,
     shelves: pl.DataFrame,
     offered: Flags,
@@ -139,7 +140,7 @@ def set_up_till(
     today: Skus,
     origin: int,
 ) -> Till:
-    """Put the real purchases on the plan's `shelves`. Those of `offered` segments may subscribe."""
+    """Assign each purchase to its SKU and warehouse. Those of `offered` segments may subscribe."""
     store, skus, trading = inputs.store, assortment.skus, is_open(weeks)
     horizon = pl.col("order_every_days") + pl.col("lead_time_days")
     replayed = store.write("replayed", skus.with_columns(horizon=horizon).with_row_index("row"))
@@ -183,13 +184,15 @@ def set_up_till(
     )
     may_subscribe = lines["cell"].is_not_null().to_numpy() & ~lines["is_delivery"].to_numpy()
     theirs = lines.filter(may_subscribe)
+    regular = numbers(theirs, "units") * numbers(skus, "price")[theirs["row"].to_numpy()]
     return Till(
         replay,
-        skus,
+        assortment.terms,
+        skus["cost_assumed"].to_numpy(),
         cuts[:, origin:],
         every.where(may_subscribe),
         ~is_known[may_subscribe],
-        numbers(theirs, "revenue"),
+        ratio(numbers(theirs, "revenue"), regular),
         np.unique(theirs["pair"].to_numpy(), return_inverse=True)[1],
         theirs["cell"].cast(pl.Int64).to_numpy(),
     )

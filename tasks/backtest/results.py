@@ -10,3 +10,8 @@ from ..store.tables import Table
 class Scores(StepResult):
     stock: Table | None = None
     segments: Table | None = None
+
+
+@dataclass(frozen=True)
+class Cash(StepResult):
+    table: Table

@@ -5,9 +5,12 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from ..planning.assortment import Assortment
+from ...model.demand.forecast import whole_units
+from ...model.stock.stockrooms import Stockrooms
+from ..planning.assortment import LOSSES, Assortment
+from ..planning.frames import numbers
 from ..planning.models import Model
-from ..planning.shelves import WASTE_SOURCE, Stockrooms, easier_shelf, with_late_skips
+from ..planning.shelves import WASTE_SOURCE, easier_shelf, stockrooms, with_late_skips
 from ..planning.warehouses import shelf_relief
 from ..store.catalogue import declared_columns
 from ..store.steps import step
@@ -57,15 +60,24 @@ def _shelved(
 
     def rooms(skus: pl.DataFrame, layout: pl.DataFrame) -> Stockrooms:
         skus = with_late_skips(skus, model.settings.skip_notice_days)
-        return Stockrooms(replace(assortment, skus=skus), layout, weekdays)
+        return stockrooms(replace(assortment, skus=skus), layout, weekdays)
 
     own = rooms(assortment.skus, layout)
-    shelves, losses = own.run()
+    by_shelf, losses = own.run()
     # If the assumed shelves are wrong, it is the easier ones that wrote the record.
-    _, easier = rooms(
-        easier_shelf(assortment.skus), layout.with_columns(nightly_waste_units=None)
-    ).run()
-    shelves = shelves.with_columns(**own.demand_and_stock())
+    no_scenario = layout.with_columns(nightly_waste_units=None)
+    _, easier = rooms(easier_shelf(assortment.skus), no_scenario).run()
+    skus = with_late_skips(assortment.skus, model.settings.skip_notice_days)
+    coming = own.share_of(numbers(skus, "coming_units"), numbers(skus, "coming_sd"))
+    due = own.delivery_share * numbers(skus, "due_units")[own.sku]
+    stock = coming.stock(own.service_level) + due
+    shelves = layout.with_columns(
+        **by_shelf,
+        expected_units=coming.mean + due,
+        demand_sd=coming.sigma,
+        stock_units=whole_units(stock, skus["sold_by_weight"].to_numpy()[own.sku]) * own.is_stocked,
+        average_units=own.shelves.mean + own.shelves.known,
+    ).with_columns(pl.col("recorded_waste_units").fill_nan(None))
     recorded = pl.col("recorded_waste_units")
     totals = shelves.group_by("sku", maintain_order=True).agg(
         pl.col("modelled_waste_units", "case_waste_units", "stock_units").sum(),
@@ -75,8 +87,10 @@ def _shelved(
         warehouses=pl.col("is_stocked").sum().cast(pl.Int64),
         is_divided=pl.len() > 1,
     )
-    skus = own.assortment.skus.hstack(totals.drop("sku")).hstack(losses)
+    skus = skus.hstack(totals.drop("sku"))
+    for prefix, each in ("", losses), ("easier_", easier):
+        columns = zip(LOSSES, vars(each).values(), strict=True)
+        skus = skus.with_columns(**{prefix + name: values for name, values in columns})
     # Each warehouse needs a safety stock of its own.
-    stock = pl.when("is_divided").then(pl.col("stock_units") - pl.col("due_units"))
-    skus = skus.with_columns(coming_stock=stock.otherwise("coming_stock"))
-    return skus.hstack(easier.select(pl.all().name.prefix("easier_"))), shelves
+    own_stocks = pl.when("is_divided").then(pl.col("stock_units") - pl.col("due_units"))
+    return skus.with_columns(coming_stock=own_stocks.otherwise("coming_stock")), shelves

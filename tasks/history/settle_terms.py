@@ -3,6 +3,7 @@
 import polars as pl
 
 from ..ingest.results import Inputs
+from ..planning.frames import NET_PRICE
 from ..planning.models import Model
 from ..store.steps import run_warnings, step
 from .results import CurrentSkus, PricedSkus, SalesTables
@@ -100,7 +101,7 @@ def _may_be_promoted(weeks: pl.DataFrame) -> pl.Series:
 
 
 def _with_discount_limits(skus: pl.DataFrame, model: Model) -> pl.DataFrame:
-    cost_share = pl.col("highest_cost") * (1 + pl.col("tax_rate")) / pl.col("price")
+    cost_share = pl.col("highest_cost") / NET_PRICE
     room = 1 - cost_share / (1 - pl.col("min_margin"))
     cautious = pl.when("cost_assumed").then(model.assumed_margin_at_stake * (1 - cost_share))
     return skus.with_columns(

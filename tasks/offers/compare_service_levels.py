@@ -7,13 +7,16 @@ import polars as pl
 
 from ...model.arrays import Floats
 from ..demand.results import DemandTables
+from ..planning.frames import numbers
+from ..planning.levels import AVAILABILITY, WASTE_SHARE
 from ..planning.models import Model
-from ..planning.shelves import Stockrooms
+from ..planning.shelves import stockrooms
 from ..store.steps import run_warnings, step
-from .plausibility import doubts_about, weekly_outcome
+from .plausibility import PROFIT, doubts_about, weekly_outcome
 from .results import ServiceLevels
 
 LEVELS = (0.9, 0.95, 0.97, 0.99)
+_WASTE = "modelled_waste_units", "expected_waste_units", "waste_response"
 
 
 @step("Compare service levels")
@@ -23,7 +26,9 @@ def compare_service_levels(demand: DemandTables, model: Model) -> ServiceLevels:
 
     def losses_at(level: float) -> tuple[Floats, Floats]:
         if demand.shelves:
-            return Stockrooms(assortment, demand.shelves.read(), demand.weekdays).losses_at(level)
+            shelves = demand.shelves.read()
+            waste = (numbers(shelves, name) for name in _WASTE)
+            return stockrooms(assortment, shelves, demand.weekdays).losses_at(level, *waste)
         market = assortment.market
         losses = replace(market, service_level=np.full_like(market.price, level)).losses
         return assortment.sum_pools(losses.waste), assortment.sum_pools(losses.lost)
@@ -42,14 +47,9 @@ def compare_service_levels(demand: DemandTables, model: Model) -> ServiceLevels:
 
 def _by_category(tried: pl.DataFrame) -> pl.DataFrame:
     sums = "demand_units", "waste_units", "lost_units", "waste_cost", "lost_margin", "margin"
-    demand, waste, lost = (pl.col(name) for name in sums[:3])
     return (
         tried.group_by("category", service_level="level")
         .agg(pl.col(sums).sort().sum(), skus=pl.len())
-        .with_columns(
-            availability=(1 - lost / demand).fill_nan(1).clip(0, 1),
-            waste_share=(waste / (demand - lost + waste)).fill_nan(0).clip(0, 1),
-            profit=pl.col("margin") - pl.col("waste_cost") - pl.col("lost_margin"),
-        )
+        .with_columns(AVAILABILITY, WASTE_SHARE, profit=PROFIT)
         .sort("category", "service_level")
     )

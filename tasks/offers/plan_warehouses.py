@@ -6,7 +6,7 @@ from ...model.arrays import Floats, ratio, sum_by
 from ...model.offers.worth import evaluate
 from ..demand.results import DemandTables
 from ..planning.frames import numbers
-from ..planning.shelves import WASTE_SOURCE, Stockrooms
+from ..planning.shelves import WASTE_SOURCE
 from ..planning.warehouses import served_by
 from ..store.steps import step
 from .results import ValuedOffers, WarehousePlan
@@ -18,7 +18,7 @@ def plan_warehouses(demand: DemandTables, valued: ValuedOffers) -> WarehousePlan
     store = demand.store
     assert demand.shelves and demand.warehouse_sales
     assortment, shelves = demand.assortment(), demand.shelves.read()
-    rooms = Stockrooms(assortment, shelves, demand.weekdays)
+    sku = assortment.rows_of(shelves)
     market, offers = assortment.market, assortment.offers(valued.offers.read())
     outcome = evaluate(market, assortment.behaviour(), offers)
     pairs = served_by(assortment.segments, shelves, demand.warehouse_sales.read())
@@ -27,14 +27,13 @@ def plan_warehouses(demand: DemandTables, valued: ValuedOffers) -> WarehousePlan
 
     def shared(of_sku: Floats, column: str) -> Floats:
         weight = known * (numbers(shelves, column) + 1e-9 * numbers(shelves, "lost_units"))
-        return weight * ratio(of_sku, rooms.per_sku(weight))[rooms.sku]
+        return weight * ratio(of_sku, sum_by(sku, weight, len(of_sku)))[sku]
 
-    price, cost, salvage = (each[rooms.sku] for each in assortment.terms.values())
     waste, lost = (numbers(shelves, name) for name in ("expected_waste_units", "lost_units"))
     spared = shared(market.losses.waste - market.waste_given(outcome.known), "step_waste")
     plan = shelves.with_columns(
         waste_source=WASTE_SOURCE.over("sku", "warehouse"),
-        uncertainty_cost=waste * (cost - salvage) + lost * np.maximum(price - cost, 0),
+        uncertainty_cost=assortment.terms.of(sku).cost_of(waste, lost),
         uncertainty_saving=shared(
             assortment.sum_segments(outcome.uncertainty_saving), "step_saving"
         ),

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from ...model.arrays import Floats
@@ -13,7 +12,7 @@ from ..planning.frames import numbers
 # Supermarkets lose about 12% of fresh fruit and vegetables (USDA Economic Research Service).
 _MOST_WASTE = 0.25
 _NAMED = 3
-_PROFIT = pl.col("margin") - pl.col("waste_cost") - pl.col("lost_margin")
+PROFIT = pl.col("margin") - pl.col("waste_cost") - pl.col("lost_margin")
 
 
 def weekly_outcome(
@@ -25,13 +24,12 @@ def weekly_outcome(
     """
     skus, planned, per_sku = assortment.skus, assortment.market.losses, assortment.sum_pools
     waste, lost = losses or (per_sku(planned.waste), per_sku(planned.lost))
-    cost, salvage, price = (assortment.terms[name] for name in ("cost", "salvage", "price"))
     return skus.with_columns(
         demand_units=per_sku(assortment.demand.mean) + numbers(skus, "subscribed_units"),
         waste_units=waste,
         lost_units=lost,
-        waste_cost=waste * (cost - salvage),
-        lost_margin=lost * np.maximum(price - cost, 0),
+        waste_cost=waste * assortment.terms.waste_cost,
+        lost_margin=lost * assortment.terms.lost_margin,
         margin=assortment.margin_on_demand,
     )
 
@@ -42,7 +40,7 @@ def is_plausible(waste_factor: float | pl.Expr = 1.0) -> pl.Expr:
     Waste that the shop has recorded is believed, however much it is.
     """
     waste = waste_factor * pl.col("waste_units")
-    profit = _PROFIT - (waste_factor - 1) * pl.col("waste_cost")
+    profit = PROFIT - (waste_factor - 1) * pl.col("waste_cost")
     is_usual = (waste <= _MOST_WASTE * (pl.col("demand_units") + waste)) & (profit >= 0)
     is_recorded = pl.col("recorded_waste_units").fill_null(0) > pl.col("waste_units") / 2
     return is_usual | (is_recorded & (pl.col("margin") > 0))
@@ -61,7 +59,7 @@ def implausible_categories(skus: pl.DataFrame) -> pl.DataFrame:
             orders_seldom=(2 * pl.col("order_every_days") > pl.col("shelf_life_days")).mean() > 0.5,
         )
         .filter(~is_plausible())
-        .with_columns(wasted=waste / (pl.col("demand_units") + waste), profit=_PROFIT)
+        .with_columns(wasted=waste / (pl.col("demand_units") + waste), profit=PROFIT)
         .sort("profit", "category")
     )
 

@@ -1,5 +1,7 @@
 """Step 1: what it costs each SKU to stock for demand that is not known."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
@@ -19,7 +21,8 @@ def uncertainty_cost(demand: DemandTables, model: Model) -> UncertaintyCost:
     mean, sigma, stock = model.coming_week(assortment)
     due, waste = numbers(skus, "due_units"), per_sku(market.losses.waste)
     spoiled = np.clip(ratio(waste, per_sku(assortment.newsvendor.losses.waste), 1.0), 0, 1)
-    still_sells = pl.col("unit_cost") * (1 - pl.Series(spoiled))
+    given, terms = numbers(skus, "salvage_value"), assortment.terms
+    leftover = np.where(np.isnan(given), terms.cost * (1 - spoiled), given)
     table = skus.with_columns(
         expected_units=mean + due,
         demand_sd=sigma,
@@ -27,9 +30,7 @@ def uncertainty_cost(demand: DemandTables, model: Model) -> UncertaintyCost:
         average_units=per_sku(market.demand.mean) + numbers(skus, "subscribed_units"),
         expected_waste_units=waste,
         spoiled_share=spoiled,
-        leftover_value=pl.min_horizontal(
-            pl.coalesce("salvage_value", still_sells), "unit_cost", "price"
-        ),
+        leftover_value=replace(terms, leftover=leftover).salvage,
         profit_without_uncertainty=assortment.margin_on_demand,
         uncertainty_cost=per_sku(market.uncertainty_cost),
     )

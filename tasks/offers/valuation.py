@@ -70,7 +70,7 @@ def _worst_gain(assortment: Assortment, offers: Offers) -> Floats:
 
     It tries each popularity, and errors in an assumed cost or shelf life.
     """
-    skus, margin = assortment.skus, assortment.terms["price"] - assortment.terms["cost"]
+    skus, margin = assortment.skus, assortment.terms.price - assortment.terms.cost
     slip = pl.Series(_MARGIN_ERROR * margin) * skus["cost_assumed"]
     shelves = [skus]
     if assortment.is_shelved:

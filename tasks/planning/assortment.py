@@ -10,7 +10,8 @@ from ...model.arrays import Floats, Integers, ratio, sum_by
 from ...model.demand.pools import Demand
 from ...model.offers.worth import Behaviour, Offers
 from ...model.stock.market import Losses, Market
-from .frames import numbers
+from ...model.stock.prices import Prices
+from .frames import NET_PRICE, numbers
 
 # The columns that hold the fields of `Losses`.
 LOSSES = (
@@ -20,6 +21,19 @@ LOSSES = (
     "lost_elasticity",
     "fixed_waste_units",
 )
+
+
+def prices_of(skus: pl.DataFrame) -> Prices:
+    """Return the price, cost and salvage of rows of `sku_plan`."""
+    # Without a shelf, a published result has its leftovers' worth in a column of its own.
+    is_published = "leftover_value" in skus.columns and not _is_shelved(skus)
+    leftover = pl.col("leftover_value" if is_published else "salvage_value").fill_null(0)
+    terms = skus.select(NET_PRICE, "unit_cost", leftover)
+    return Prices(*(numbers(terms, name) for name in terms.columns))
+
+
+def _is_shelved(skus: pl.DataFrame) -> bool:
+    return "lost_units" in skus.columns and not skus["lost_units"].has_nulls()
 
 
 @dataclass(frozen=True)
@@ -100,24 +114,20 @@ class Assortment:
         return self.weekly_demand.within(self.horizon[self.sku_of_pool])
 
     @cached_property
-    def terms(self) -> dict[str, Floats]:
-        """Per SKU, net of tax. Salvage is never above cost, or waste would look like a profit."""
-        price = numbers(self.skus, "price") / (1 + self._given("tax_rate", 0))
-        cost, salvage = numbers(self.skus, "unit_cost"), self._given("salvage_value", 0)
-        if "leftover_value" in self.skus.columns and not self.is_shelved:  # A published result.
-            salvage = numbers(self.skus, "leftover_value")
-        return {"price": price, "cost": cost, "salvage": np.minimum.reduce([salvage, cost, price])}
+    def terms(self) -> Prices:
+        """Each SKU's price, cost and salvage."""
+        return prices_of(self.skus)
 
     @property
     def is_shelved(self) -> bool:
         """Whether a shelf was simulated, which the paper's model and format 1 did not do."""
-        return "lost_units" in self.skus.columns and not self.skus["lost_units"].has_nulls()
+        return _is_shelved(self.skus)
 
     @cached_property
     def newsvendor(self) -> Market:
         """The shop if it ordered once a week, and nothing kept."""
-        price, cost, salvage = (values[self.sku_of_pool] for values in self.terms.values())
-        return Market(self.weekly_demand, price, cost, salvage, self.per_pool("service_level"))
+        terms, level = self.terms.of(self.sku_of_pool), self.per_pool("service_level")
+        return Market(self.weekly_demand, terms.price, terms.cost, terms.salvage, level)
 
     @cached_property
     def market(self) -> Market:
@@ -144,7 +154,7 @@ class Assortment:
 
         An assumed margin is taken to hold in promotions too, as when suppliers fund them.
         """
-        skus, price, cost = self.skus, self.terms["price"], self.terms["cost"]
+        skus, price, cost = self.skus, self.terms.price, self.terms.cost
         cut = numbers(skus, "promoted_unit_share") * numbers(skus, "promotion_cut")
         cut = cut * (1 - numbers(skus, "cost_assumed"))
         subscribers_pay = price * ratio(numbers(skus, "subscribed_price"), numbers(skus, "price"))

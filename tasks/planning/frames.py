@@ -4,6 +4,10 @@ import polars as pl
 
 from ...model.arrays import Floats
 
+# The price without tax, as the macro `net_of_tax` gives it in SQL. Format 1 knew no tax.
+NET_PRICE = (pl.col("price") / (1 + pl.col("tax_rate").fill_null(0))).alias("net_price")
+COST_SHARE = pl.col("unit_cost") / NET_PRICE
+
 
 def numbers(frame: pl.DataFrame, column: str) -> Floats:
     """Return a column as an array of floats, with NaN for NULL."""

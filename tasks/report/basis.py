@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from ..planning.frames import COST_SHARE
 from ..planning.models import Model, choose_model
 from ..settings import Settings
 from .wording import counted
@@ -82,9 +83,7 @@ def describe_product_data(plan: pl.DataFrame, run: dict[str, Any]) -> list[str]:
     lines = []
     assumed = planned.filter("cost_assumed")
     if assumed.height:
-        margins = (
-            1 - assumed["unit_cost"] * (1 + assumed["tax_rate"].fill_null(0)) / assumed["price"]
-        ).sort()
+        margins = assumed.select(1 - COST_SHARE).to_series().sort()
         span = " to ".join(dict.fromkeys(f"{margins[end]:.0%}" for end in (0, -1)))
         lines.append(
             f"Costs: assumed for {assumed.height:,} of {planned.height:,} planned SKUs, from a "

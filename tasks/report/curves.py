@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from ...model.arrays import Floats
+from ...model.offers.curves import added_gain
 from ...model.offers.optimiser import Menu, max_discount
-from ...model.offers.worth import evaluate
 from ..planning.assortment import Assortment
 from ..planning.frames import numbers
 from ..planning.models import Model
@@ -40,25 +40,16 @@ def discount_curves(assortment: Assortment, offers: pl.DataFrame, model: Model) 
     copies = replace(assortment, skus=copied(assortment.skus), segments=copied(assortment.segments))
     market, behaviour, planned = copies.market, copies.behaviour(), copies.offers(copied(offers))
     varied = (copies.segments["segment"] == copies.segments["varied"]).to_numpy()
-    trial = copies.sku_of_segment
-    cadence = trials["cadence_weeks"].to_numpy()[trial]
-
-    def gain(discount: Floats) -> Floats:
-        tried = replace(planned, discount=discount[trial], cadence=cadence).where(varied, planned)
-        return copies.sum_segments(evaluate(market, behaviour, tried).gain)
-
     highest = max_discount(market)[market.demand.pool[varied]]
     if menu.discounts is not None:
         highest = np.minimum(highest, menu.discounts.max())
-    gains = np.column_stack([gain(highest * step) for step in DISCOUNT_STEPS])
-    without = gains[:, 0]
-    added = gains - without[:, None]
+    discounts = np.column_stack([highest[:, None] * DISCOUNT_STEPS, numbers(trials, "discount")])
+    sku, cadence = copies.sku_of_segment, trials["cadence_weeks"].to_numpy()
+    gains = added_gain(market, behaviour, planned, sku, varied, discounts, cadence)
+    added = np.ascontiguousarray(gains[:, :-1])
     return (
         trials.with_columns(
-            highest_discount=highest,
-            added=added,
-            added_by_choice=gain(numbers(trials, "discount")) - without,
-            peak=added.max(axis=1),
+            highest_discount=highest, added=added, added_by_choice=gains[:, -1], peak=added.max(1)
         )
         .filter(highest > 0)
         .sort("sku", "segment", "peak", "cadence_weeks")

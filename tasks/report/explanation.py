@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from ..errors import InputError
+from ..planning.frames import COST_SHARE
 from .basis import WITHOUT_A_SHELF, describe_behaviour, describe_rhythm
 from .result import Result, Row, read_result
 from .stocking import explain_waste
@@ -188,7 +189,7 @@ def _behaviour(result: Result, product: Row) -> list[str]:
 
 
 def _product_data(result: Result, product: Row) -> list[str]:
-    margin = 1 - product["unit_cost"] * (1 + (product["tax_rate"] or 0)) / product["price"]
+    margin = result.table("sku_plan", [product["sku"]]).select(1 - COST_SHARE).item()
     cost = f"assumed, from a margin of {margin:.0%}" if product["cost_assumed"] else "known"
     if not result.model.simulates_shelf:
         return [f"Cost: {cost}.", WITHOUT_A_SHELF]

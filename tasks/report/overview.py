@@ -7,18 +7,18 @@ import polars as pl
 from ..backtest.policies import LAUNCH_LIST, LIMITS, NO_OFFERS
 from ..backtest.scores import ALL_BUYERS
 from ..errors.withholding import without_cells
+from ..planning.levels import best_by_category, levels_of_the_shop
 from .basis import describe_promotions
 from .decision import Decision, replays
 from .next_steps import backtest_command, next_steps
 from .pilot import describe_pilot
 from .result import Result, Row
 from .stocking import (
-    best_by_category,
     describe_shelves,
     describe_skips,
     describe_waste,
     levels_by_category,
-    levels_of_the_shop,
+    waste_by_category,
 )
 from .wording import DECISIONS, NO_OFFER_REASONS, STATUSES, STOCK_RULES, WEEKS_A_YEAR
 
@@ -43,14 +43,12 @@ def overview(result: Result, decision: Decision) -> dict[str, Any]:
 
     by_category = pl.col("category").is_not_null()
     levels, replayed = levels_by_category(result), replays(result)
-    waste = result.query("categories", most=_MOST_BARS)
-    waste = waste.filter(WEEKS_A_YEAR * pl.col("waste") >= 0.5)
     return {
         "decision": decision,
         "steps": next_steps(result, decision),
         "piloting": result.pilot_ends_on is not None,
         "pilot": describe_pilot(result.out) if result.table("pilots").height else None,
-        "waste": {category: WEEKS_A_YEAR * cost for category, cost in waste.rows()},
+        "waste": waste_by_category(result, _MOST_BARS),
         "about_waste": describe_waste(result) or "It is modelled, not counted.",
         "about_skips": describe_skips(result),
         "weeks_a_year": WEEKS_A_YEAR,

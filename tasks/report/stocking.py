@@ -2,72 +2,37 @@
 
 import polars as pl
 
+from ..planning.assortment import prices_of
+from ..planning.levels import against_the_plan, best_service_level
 from .result import Result, Row
 from .wording import WEEKS_A_YEAR, counted, describe_discount, whole
 
 _NAMED = 10  # warehouses
-# What a missing item may cost beyond its margin, before a level with more of them stops paying.
-_BREAK_EVEN = pl.when(pl.col("more_lost") > 1e-9, pl.col("change") > 0).then(
-    pl.col("change") / pl.col("more_lost")
-)
 
 
 def levels_by_category(result: Result) -> pl.DataFrame:
-    """`service_levels`, with the `change` in weekly profit against the plan's own levels.
-
-    `more_lost` is that in the units that find the shelf empty.
-    """
-    levels, lost = result.table("service_levels"), pl.col("lost_units")
-    now = result.planned.group_by("category").agg(
-        now=pl.col("expected_profit").sum(),
-        lost_now=pl.when(lost.count() > 0).then(lost.sum()),
-    )
-    # The paper's model has no lost units by SKU.
-    own = lost.filter(pl.col("service_level") == result.settings["service_level"]).first()
-    return (
-        levels.join(now, on="category", nulls_equal=True)
-        .with_columns(
-            change=pl.col("profit") - pl.col("now"),
-            more_lost=lost - pl.col("lost_now").fill_null(own.over("category")),
-        )
-        .with_columns(break_even=_BREAK_EVEN)
-    )
-
-
-def levels_of_the_shop(levels: pl.DataFrame) -> pl.DataFrame:
-    """One row per service level, if all products had it."""
-    demand, lost, waste = (pl.col(f"{name}_units").sum() for name in ("demand", "lost", "waste"))
-    return (
-        levels.group_by("service_level")
-        .agg(
-            pl.col("profit", "change", "waste_cost", "more_lost").sum(),
-            availability=(1 - lost / demand).fill_nan(1),
-            waste_share=(waste / (demand - lost + waste)).fill_nan(0),
-        )
-        .with_columns(break_even=_BREAK_EVEN)
-        .sort("service_level")
-    )
-
-
-def best_by_category(levels: pl.DataFrame) -> pl.DataFrame:
-    """The categories that would gain by another level, at their best one."""
-    best = levels.sort("change", "service_level", descending=True).unique("category", keep="first")
-    return best.filter(pl.col("change") >= 0.005).sort(-pl.col("change"), "category")
+    """`service_levels`, with what each would change."""
+    levels = result.table("service_levels")
+    return against_the_plan(levels, result.planned, result.settings["service_level"])
 
 
 def better_level(result: Result, than: float) -> Row | None:
-    """The best level for the whole shop, else those by category, if worth more a week `than`."""
-    levels = levels_by_category(result)
-    for_all = levels_of_the_shop(levels).sort("change").tail(1).to_dicts()
-    if for_all and for_all[0]["change"] > max(than, 0.005):
-        return for_all[0] | {"by_category": False}
-    best = best_by_category(levels)
-    if float(best["change"].sum()) > max(than, 0.005):
-        in_all = best.select(pl.col("change", "more_lost").sum()).with_columns(
-            break_even=_BREAK_EVEN
-        )
-        return best.row(0, named=True) | in_all.row(0, named=True) | {"by_category": True}
-    return None
+    return best_service_level(levels_by_category(result), than)
+
+
+def waste_by_category(result: Result, most: int) -> dict[str, float]:
+    """Return a year's cost of waste, the highest first. Those after the `most` share an entry."""
+    planned = result.planned.with_columns(waste=WEEKS_A_YEAR * _waste_cost(result.planned))
+    label = pl.col("category").str.head(60).fill_null("No category")
+    costs = planned.group_by(label).agg(pl.col("waste").sum()).sort(-pl.col("waste"), "category")
+    rows, others = costs.rows(), costs["waste"][most:]
+    if len(others) > 1:
+        rows[most:] = [(f"{len(others)} other categories", others.sum())]
+    return {category: cost for category, cost in rows if cost >= 0.5}
+
+
+def _waste_cost(skus: pl.DataFrame) -> pl.Series:
+    return skus["expected_waste_units"] * pl.Series(prices_of(skus).waste_cost)
 
 
 def describe_level(result: Result, better: Row) -> str:
@@ -103,8 +68,7 @@ def describe_slow_rhythm(result: Result, than: float) -> str | None:
         return None
     days = pl.col("order_every_days")
     slow = result.planned.filter(days > 1, 2 * days > pl.col("shelf_life_days"))
-    loss = (pl.col("unit_cost") - pl.col("salvage_value").fill_null(0)).clip(lower_bound=0)
-    waste = slow.select((pl.col("expected_waste_units") * loss).sum()).item()
+    waste = float(_waste_cost(slow).sum())
     if waste <= max(than, 0.005):
         return None
     return (

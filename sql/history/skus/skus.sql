@@ -101,7 +101,7 @@ select
     described.own_lead_time is null and $lead_time_assumed as lead_time_assumed,
     coalesce(
         described.known_cost,
-        described.price / (1 + described.tax_rate) * (1 - described.assumed_margin)
+        net_of_tax(described.price, described.tax_rate) * (1 - described.assumed_margin)
     ) as unit_cost,
     described.known_cost is null as cost_assumed,
     coalesce(subscribed.subscribers, 0) as subscribers,

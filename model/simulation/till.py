@@ -4,20 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import polars as pl
 
-from ...model.arrays import Flags, Floats, Integers
-from ...model.simulation.replay import Purchases, Replay
-from ..planning.frames import numbers
-from ..store.steps import StepResult
-from ..store.tables import Table
+from ..arrays import Flags, Floats, Integers
+from ..stock.prices import Prices
+from .replay import Purchases, Replay
 
 DRAWS = 10
-
-
-@dataclass(frozen=True)
-class Cash(StepResult):
-    table: Table
 
 
 @dataclass(frozen=True)
@@ -25,11 +17,12 @@ class Till:
     """Counts a replay's cash. `purchases` are those of the customers who may subscribe."""
 
     replay: Replay
-    skus: pl.DataFrame
+    prices: Prices
+    cost_assumed: Flags
     cuts: Floats  # SKU × replayed week
     purchases: Purchases
     was_unknown: Flags  # or else it was ordered far enough ahead anyway
-    revenue: Floats
+    paid_share: Floats  # of the regular price; 0 where the line has no price
     pair: Integers  # a customer and a SKU
     cell: Integers  # their segment's row
 
@@ -53,21 +46,16 @@ class Till:
         tenths = random.permuted(np.tile(np.arange(DRAWS)[:, None], pairs), axis=0)
         return (tenths + random.random(tenths.shape)) / DRAWS
 
-    @cached_property
-    def _net_price(self) -> Floats:
-        return numbers(self.skus, "price") / (1 + numbers(self.skus, "tax_rate"))
-
     def _one_draw(self, subscribed: Flags, discount: Floats) -> dict[str, Floats]:
         waste, lost = self.replay.run(self.purchases.where(subscribed & self.was_unknown))
-        cost, price = numbers(self.skus, "unit_cost")[:, None], self._net_price[:, None]
-        salvage = np.minimum(numbers(self.skus.fill_null(0), "salvage_value")[:, None], cost)
+        prices = self.prices.of(np.arange(len(waste))[:, None])
         # As in the plan, an assumed margin holds in promotions too.
-        margin = price * (1 - self.cuts * ~self.skus["cost_assumed"].to_numpy()[:, None]) - cost
+        margin = prices.price * (1 - self.cuts * ~self.cost_assumed[:, None]) - prices.cost
         sold = self.replay.demand - lost
         return {
-            "before_discounts": sold * margin - waste * (cost - salvage),
+            "before_discounts": sold * margin - waste * prices.waste_cost,
             "discount_cost": self._discounts(subscribed, discount),
-            "uncertainty_cost": lost * np.maximum(margin, 0) + waste * (cost - salvage),
+            "uncertainty_cost": lost * np.maximum(margin, 0) + waste * prices.waste_cost,
             "waste": waste,
             "bought": sold + waste,
         }
@@ -77,9 +65,8 @@ class Till:
         chosen = subscribed & (self.purchases.day >= 7 * self.replay.origin)
         bought, off = self.purchases.where(chosen), discount[self.cell[chosen]]
         sku, week = self.replay.sku[bought.shelf], bought.day // 7 - self.replay.origin
-        regular = bought.units * self._net_price[sku]
-        paid = self.revenue[chosen] / (1 + numbers(self.skus, "tax_rate")[sku])
-        paid = np.where(paid > 0, paid, regular)
+        regular, share = bought.units * self.prices.price[sku], self.paid_share[chosen]
+        paid = regular * np.where(share > 0, share, 1)
         in_promotion = np.clip(paid - regular * (1 - off), 0, paid * off)
         given = np.zeros_like(self.cuts)
         is_promoted = self.cuts[sku, week] > 0
