@@ -12,7 +12,7 @@ from .section import Section
 
 def is_frame(value: object) -> bool:
     """Say whether this is a table of Polars, pandas or Arrow, without importing them."""
-    return any(hasattr(type(value), sign) for sign in ("__arrow_c_stream__", "columns"))
+    return any(hasattr(type(value), sign) for sign in ("columns", "read_all"))
 
 
 def _name(value: Any, info: ValidationInfo) -> Any:

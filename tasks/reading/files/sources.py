@@ -19,6 +19,7 @@ from ...errors import InputError, RunError
 from . import limits
 
 POSTGRES = "postgres:"
+FRAME_SUFFIX = ".frame"
 CHUNK_BYTES = 1 << 20
 _PASSING_FAULTS = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.ESTALE}
 _DATA_SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".gz", ".zip", ".xlsx", ".xlsm", ".xls"}
@@ -131,7 +132,8 @@ def _members(source: Source) -> list[Source]:
 
 
 def _label(path: Path) -> str:
-    return os.fsencode(path).decode(errors="replace")
+    # A data frame's folder is new for every run, and means nothing to the user.
+    return os.fsencode(path.name if path.suffix == FRAME_SUFFIX else path).decode(errors="replace")
 
 
 def first_bytes(path: Path, count: int = 16) -> bytes:
