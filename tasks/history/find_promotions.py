@@ -7,9 +7,10 @@ from ...model.arrays import Flags, Integers, ratio
 from ...model.demand.history import History
 from ...sql import WEEKS_PER_BLOCK
 from ..ingest.results import Inputs
+from ..input_files import PROMOTIONS
 from ..planning.models import Model
 from ..planning.restricted import is_among
-from ..reading.records.readers import unmatched_promotions
+from ..reading.records.readers import unmatched_skus
 from ..store.steps import run_warnings, step
 from ..store.tables import Store
 from .arrays import open_ages, open_history
@@ -44,7 +45,7 @@ def find_promotions(inputs: Inputs, skus: Skus, weeks: Weeks, model: Model) -> P
     bulk = _cells(planned, history.bulk > 0, ages).with_columns(
         units=history.bulk[history.bulk > 0]
     )
-    unmatched = unmatched_promotions(inputs.promotions.read(), described["sku"])
+    unmatched = unmatched_skus(PROMOTIONS, inputs.promotions.read(), described["sku"])
     ended = _ended_warning(skus.weeks_unlisted) if history.calendar.ended.any() else []
     warnings = (
         run_warnings("bulk-orders", _bulk_warning(inputs, bulk))

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ...sql import statement
 from ..errors import InputError
+from ..input_files import OWN_OFFERS, PRODUCTS, PROMOTIONS
 from ..output.previous import previous_table
 from ..settings import Settings
 from ..store.database import connect
@@ -18,7 +19,7 @@ from .orders.combined import Orders
 from .orders.order_file import OrderFile
 from .orders.window import whole_weeks
 from .records.product_guard import check_product_file
-from .records.readers import unmatched_products, unmatched_promotions
+from .records.readers import unmatched_skus
 
 _PINNED = ("date_format", "decimal_separator", "encoding")
 
@@ -39,7 +40,6 @@ def describe_inputs(
             firsts = connection.sql(statement("reading/first_rejections")).fetchall()
             if products := inputs.records.get("products"):
                 paid, last = orders.prices_paid(connection), previous_table(settings, "sku_plan")
-                warnings += unmatched_products(products, skus)
                 warnings += check_product_file(products.frame, paid, last, settings).warnings
         lines = [*_files(orders.files, settings), *_counts(orders, settings, dict(firsts))]
         lines += orders.notes
@@ -50,7 +50,10 @@ def describe_inputs(
     for name, records in inputs.records.items():
         heading = f"{', '.join(records.digests)}: {records.frame.height:,} {name}"
         lines += ["", heading, *_mapping(records.columns, records.notes)]
-        warnings += unmatched_promotions(records.frame, skus) if name == "promotions" else []
+    # A run says so in later steps, so only `check` has to look here.
+    for file in PRODUCTS, PROMOTIONS, OWN_OFFERS:
+        if file.name in inputs.records:
+            warnings += unmatched_skus(file, inputs.records[file.name].frame, skus)
     if today and (age := (today - orders.last_day).days) > settings.max_order_age_days:
         warnings.append(
             f"The newest order is from {orders.last_day}, {age:,} days ago. A scheduled run would "

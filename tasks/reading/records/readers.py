@@ -130,32 +130,24 @@ def unmatched_skus(file: InputFile, rows: pl.DataFrame, sold_skus: pl.Series) ->
     """Warn if the file has SKUs that no order has."""
     skus = rows["sku"].unique().sort()
     unsold = skus.filter(~skus.is_in(sold_skus.cast(pl.String).implode()))
-    warning = (
-        f"{len(unsold):,} of {len(skus):,} SKUs in the {file.title} match no order, such as "
-        f"{', '.join(map(repr, unsold.head(3)))}."
-    )
-    return [warning] if len(unsold) else []
-
-
-unmatched_promotions = partial(unmatched_skus, PROMOTIONS)
-
-
-def unmatched_products(products: Products, sold_skus: pl.Series) -> list[str]:
-    """Warn if rows of the product file match no order."""
-    skus = products.frame["sku"]
-    unsold = skus.filter(~skus.is_in(sold_skus.cast(pl.String).implode()))
     if unsold.is_empty():
         return []
 
     def loosely(skus: pl.Series) -> pl.Series:
         return skus.cast(pl.String).str.to_lowercase().str.strip_chars_start("0")
 
+    noun = "rows" if file.one_row_per_sku else "SKUs"
     near = loosely(unsold).is_in(loosely(sold_skus).implode()).sum()
     return [
-        f"{len(unsold):,} of {len(skus):,} rows in the product file match no order, such as "
+        f"{len(unsold):,} of {len(skus):,} {noun} in the {file.title} match no order, such as "
         f"{', '.join(map(repr, unsold.head(3)))}."
         + (f" {near:,} would, but for letter case or leading zeros." if near else "")
     ]
+
+
+def unmatched_products(products: Products, sold_skus: pl.Series) -> list[str]:
+    """Warn if rows of the product file match no order."""
+    return unmatched_skus(PRODUCTS, products.frame, sold_skus)
 
 
 def read_records(file: InputFile, name: str, settings: Settings, work_dir: Path) -> Records:
