@@ -34,16 +34,14 @@ def lay_out_shelves(
         "sku", warehouse=pl.lit(None, pl.String), demand_share=1.0, delivery_share=1.0
     ).with_columns(is_stocked=True)
     sold, warnings = None, []
-    if members and model.simulates_shelf:
+    if not model.simulates_shelf and (members or waste.height):
+        members, waste = None, waste.clear()
+        warnings.append("The paper's model ignores warehouses and recorded waste.")
+    if members:
         tables = sales.lines, members.customer_segments, skus.described, skus.bulk_weeks
         sold = store.build_large("demand/warehouse_sales", *tables)
         placed = _by_warehouse(sold.read(), planned)
         shelves = pl.concat([placed, shelves.join(placed, on="sku", how="anti")])
-    if not model.simulates_shelf and (members or waste.height):
-        warnings, waste = (
-            ["The paper's model ignores warehouses and recorded waste."],
-            waste.clear(),
-        )
     shelves, about_waste = with_recorded_waste(shelves, planned, waste, store)
     shelves = (
         planned.select("sku")

@@ -35,7 +35,7 @@ def describe_skus(
     )
     skus = store.build(
         "history/skus/skus",
-        *(sales.weekly, totals, schedule, weeks.calendar, previous.offers),
+        *(sales.weekly, *sales.weekly.keys, totals, schedule, weeks.calendar, previous.offers),
         *(inputs.products, inputs.order_names, inputs.categories),
         follows_launches_and_delistings=model.follows_launches_and_delistings,
         keep_offers=model.keeps_offers,

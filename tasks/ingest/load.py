@@ -38,7 +38,7 @@ def load(model: Model, as_of: date | None, folder: Path) -> Inputs:
     orders, records = files.orders, files.records
     digests = orders.digests | {k: v for each in records.values() for k, v in each.digests.items()}
     weeks = whole_weeks(orders, settings, model.least_weeks)
-    store = Store(folder, orders.as_of, weeks, settings.memory_limit)
+    store = Store(folder, orders.as_of, weeks, settings.memory_limit, orders.lines_used)
 
     with store.connect() as connection:
         names = store.write("order_names", orders.names(connection))

@@ -40,7 +40,7 @@ def compare_service_levels(demand: DemandTables, model: Model) -> ServiceLevels:
 
     levels = sorted({*LEVELS, model.settings.service_level})
     tried = pl.concat(at(level).with_columns(level=level) for level in levels)
-    warnings = doubts_about(as_planned) if model.simulates_shelf else []
+    warnings = doubts_about(as_planned) if demand.shelves else []
     table = demand.store.write("service_levels", _by_category(tried))
     return ServiceLevels(demand.store, table, warnings=run_warnings("plausibility", warnings))
 

@@ -1,4 +1,4 @@
-"""The one place that chooses between the calibrated model and the paper's. Steps never ask."""
+"""All that differs between the calibrated model and the paper's, as methods and named features."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace

@@ -17,12 +17,14 @@ from .sharing import make_folder
 _SETTINGS = (
     # Groups by a whole number with a range up to a million need no hash table then.
     "set global perfect_ht_threshold = 20",
-    # With fewer, DuckDB grows a large hash table per thread, in place of many that fit a cache.
-    "set threads = greatest(current_setting('threads'), 3)",
     # Cached files would take up memory between queries.
     "set enable_external_file_cache = false",
     "set global preserve_insertion_order = false",
 )
+# With under three threads, DuckDB grows a large hash table for each, in place of many that fit a
+# cache. A small shop's tables fit anyway, and a thread without a core only costs time and memory.
+_FOR_A_LARGE_SHOP = "set threads = greatest(current_setting('threads'), 3)"
+_LARGE_SHOP = 3_000_000  # order lines
 
 
 @dataclass
@@ -64,12 +66,14 @@ def pooling(folder: Path) -> Iterator[None]:
 
 
 @contextmanager
-def borrowed(folder: Path, memory_limit: str | None) -> Iterator[duckdb.DuckDBPyConnection]:
+def borrowed(
+    folder: Path, memory_limit: str | None, lines: int = 0
+) -> Iterator[duckdb.DuckDBPyConnection]:
     """Connect to the run's database. Other threads use it too, so create only temporary objects."""
     with _lock:
         run = next((each for each in folder.parents if each in _runs), folder)
         if run not in _current:
-            _current[run] = _opened(run, memory_limit)
+            _current[run] = _opened(run, memory_limit, lines)
         database = _current[run]
         connection = database.root.cursor()
         _in_use[connection] = database, threading.current_thread()
@@ -91,11 +95,13 @@ def borrowed(folder: Path, memory_limit: str | None) -> Iterator[duckdb.DuckDBPy
                 database.close()
 
 
-def _opened(folder: Path, memory_limit: str | None) -> _Database:
+def _opened(folder: Path, memory_limit: str | None, lines: int) -> _Database:
     # Made here, so that the flow's user can remove what a killed worker leaves in it.
     spill = make_folder(folder / f"spill-{uuid.uuid4().hex}")
     root = connect(memory_limit, spill)
     root.execute("; ".join([*_SETTINGS, sql.statement("macros")]))
+    if lines >= _LARGE_SHOP:
+        root.execute(_FOR_A_LARGE_SHOP)
     return _Database(root, spill)
 
 

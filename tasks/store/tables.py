@@ -122,6 +122,7 @@ class Store:
     as_of: date
     weeks: int
     memory_limit: str | None = None
+    lines: int = 0  # in the orders, which tells the size of the work
     part: str = WHOLE
 
     @property
@@ -207,7 +208,7 @@ class Store:
     @contextmanager
     def connect(self, *inputs: Table) -> Iterator[duckdb.DuckDBPyConnection]:
         """Open a connection that has the macros and these tables, and no others."""
-        with borrowed(self.folder, self.memory_limit) as connection:
+        with borrowed(self.folder, self.memory_limit, self.lines) as connection:
             connection.execute(
                 f"set variable as_of = date '{self.as_of}'; set variable weeks = {self.weeks}; "
                 f"set variable first_day = date '{self.first_day}'"

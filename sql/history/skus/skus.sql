@@ -1,7 +1,7 @@
 -- One row per SKU sold: its price, cost and shelf life, and whether it is planned.
 with sold as (
     select
-        sku,
+        sku_key,
         sum(buyers) as purchases,
         max(age) as first_age,
         min(age) as last_age,
@@ -11,7 +11,7 @@ with sold as (
         round(list_median(arg_min(unit_cost, if(unit_cost is null, null, age), 5)), 9) as unit_cost,
         arg_min(delivery_price, age) as delivery_price
     from weekly_sales
-    group by sku
+    group by sku_key
 ),
 
 open_weeks as (
@@ -33,7 +33,8 @@ due as (
 
 described as (
     select
-        sold.sku,
+        sku_keys.sku,
+        sold.sku_key,
         sold.first_age,
         sold.sold_by_weight,
         sold.purchases,
@@ -67,13 +68,15 @@ described as (
         sold.purchases / getvariable('weeks') as weekly_buyers,
         -- A SKU with offers keeps its place while it hovers around the threshold.
         $min_weekly_buyers * if(
-            $keep_offers and sold.sku in (select previous_offers.sku from previous_offers), 0.8, 1
+            $keep_offers and sku_keys.sku in (select previous_offers.sku from previous_offers),
+            0.8, 1
         ) as threshold
     from sold
+    inner join sku_keys on sold.sku_key = sku_keys.sku_key
     inner join open_weeks as on_sale on sold.first_age = on_sale.age
     inner join open_weeks as silent on sold.last_age = silent.age
-    left join products on sold.sku = products.sku
-    left join order_names on sold.sku = order_names.sku
+    left join products on sku_keys.sku = products.sku
+    left join order_names on sku_keys.sku = order_names.sku
     left join categories on lower(products.category) = categories.category
 )
 
@@ -93,7 +96,7 @@ select
     described.tax_rate::double as tax_rate,
     described.min_margin::double as min_margin,
     described.weekly_buyers,
-    row_number() over (order by described.sku)::integer as sku_id,
+    row_number() over (order by described.sku_key)::integer as sku_id,
     weeks_between(described.first_age, 0) as present,
     coalesce(described.own_order_every, $order_every_days)::bigint as order_every_days,
     coalesce(described.own_lead_time, $lead_time_days)::bigint as lead_time_days,
@@ -137,4 +140,4 @@ select
 from described
 left join subscription_totals as subscribed on described.sku = subscribed.sku
 left join due on described.sku = due.sku
-order by described.sku
+order by described.sku_key

@@ -48,12 +48,12 @@ def describe(run_sql):
     def run(weekly, products=(), **settings):
         unknown = pl.lit(None, pl.Float64)
         starts = [date(2025, 6, 23) - timedelta(weeks=age) for age in range(10)]
+        weekly = pl.DataFrame(weekly).with_columns(sku_key=pl.col("sku").rank("dense"))
         rows = run_sql(
             "history/skus/skus",
             SETTINGS | settings,
-            weekly_sales=pl.DataFrame(weekly).with_columns(
-                unit_cost=unknown, delivery_price=unknown
-            ),
+            weekly_sales=weekly.with_columns(unit_cost=unknown, delivery_price=unknown),
+            sku_keys=weekly.select("sku", "sku_key").unique(),
             calendar={"week_start": starts, "is_open": [True] * 10},
             subscription_totals=run_sql(
                 "history/skus/subscription_totals", subscribers=[SUBSCRIBER]
