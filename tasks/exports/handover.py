@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..output.paths import hidden, without_scenario
-from ..output.previous import last_as_of, previous_table
+from ..output.previous import last_run, previous_table
 from ..settings import Settings
 from ..settings.exports import ExportEntry
 
@@ -72,9 +72,8 @@ def _exported_on(out: Path, settings: Settings) -> date:
     """The date of the file's plan, if its run wrote exports."""
     settings = settings.model_copy(update={"out": out})
     with suppress(InputError):
-        if as_of := last_as_of(settings):
-            stored = previous_table(settings, "runs").sort("finished_at")["settings"][-1]
+        if run := last_run(settings):
             topics = previous_table(settings, "warnings")["topic"]
-            if json.loads(stored).get("exports") and NOT_LIVE not in topics:
-                return as_of
+            if json.loads(run["settings"]).get("exports") and NOT_LIVE not in topics:
+                return run["as_of"]
     return date.min

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, timedelta
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import polars as pl
@@ -61,10 +62,15 @@ def empty_table(name: str) -> pl.DataFrame:
     return pl.DataFrame(schema={each.name: _TYPES[each.sql_type] for each in TABLES[name].columns})
 
 
+def last_run(settings: Settings) -> dict[str, Any]:
+    """Return the row in `runs` of the plan that the file holds, which is empty without one."""
+    runs = previous_table(settings, "runs").sort("finished_at")
+    return runs.row(-1, named=True) if runs.height else {}
+
+
 def last_as_of(settings: Settings) -> date | None:
     """Return the date of the plan that the file holds."""
-    runs = previous_table(settings, "runs").sort("finished_at")
-    return runs["as_of"][-1] if runs.height else None
+    return last_run(settings).get("as_of")
 
 
 def day_reached(settings: Settings) -> date:
@@ -73,9 +79,7 @@ def day_reached(settings: Settings) -> date:
     That is the date of the file's plan, as far as its orders and the clock had come. A mistyped
     date must not block the nights until then.
     """
-    runs = previous_table(settings, "runs").sort("finished_at")
-    if runs.is_empty():
+    if not (last := last_run(settings)):
         return date.min
-    last = runs.row(-1, named=True)
     seen = min(last["last_order_on"], last["started_at"].date())
     return min(last["as_of"], seen + timedelta(days=1))
