@@ -10,6 +10,7 @@ from subplan.model.demand.pools import reconcile
 from subplan.model.offers.rules import worthwhile_offers
 from subplan.model.offers.worth import evaluate
 from subplan.model.stock.newsvendor import cost_per_sigma
+from subplan.model.stock.prices import Prices
 
 
 @pytest.mark.parametrize("skew", [0, 0.01, 0.7, 2])
@@ -102,3 +103,9 @@ def test_the_parts_of_demand_add_up_to_the_forecast(mean, sigma):
 )
 def test_closed_weeks(purchases, closed):
     assert np.flatnonzero(~open_weeks(np.array(purchases, dtype=float))).tolist() == closed
+
+
+def test_salvage_is_worth_no_more_than_the_cost_or_the_price():
+    prices = Prices(np.array([3.0, 3, 1]), np.array([2.0, 2, 2]), np.array([0.5, 2.5, 1.5]))
+    assert prices.waste_cost.tolist() == [1.5, 0, 1]
+    assert prices.cost_of(waste=np.ones(3), lost=np.full(3, 10)).tolist() == [11.5, 10, 1]

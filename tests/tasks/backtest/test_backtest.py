@@ -8,6 +8,7 @@ from support import query, subplan
 
 from subplan.flows.backtest import backtest_forecasts
 from subplan.flows.running.direct import DirectRunner
+from subplan.tasks.backtest.policies import totals_by_policy
 from subplan.tasks.errors import InputError
 
 Z = 1.880793608151251
@@ -70,7 +71,9 @@ def test_command_stores_its_scores_beside_the_offers(tmp_path):
     assert result.returncode == 0, result.stderr
     assert "Backtest of 6 SKUs over the 7 open weeks" in result.stdout
     assert query(out, "from subscription_offers").equals(offers)
+    cash = query(out, "from backtest_cash")
     plan(tmp_path, mixed_shop())
+    assert cash.height and query(out, "from backtest_cash").equals(cash)
     kinds = query(out, "select kind, count(*) from backtest_stock group by kind")
     assert dict(kinds.iter_rows()) == {"nightly": 2, "full": 3}
 
@@ -108,30 +111,37 @@ def test_the_complete_journey_meets_its_targets(tmp_path):
     assert listed["replayed_gain"].sum() >= 0.7 * listed["promised_gain"].sum() > 0
 
 
-def test_the_replay_pays_about_what_was_promised(tmp_path):
-    random = np.random.default_rng(0)
+def replayed_shop(folder, seed):
+    random = np.random.default_rng(seed)
     lines = pl.concat(
-        lines_from(buying(random.beta(0.6, 2.2, customers), 45, seed=number), f"sku{number}", 3)
+        lines_from(buying(random.beta(0.6, 2.2, customers), 45, [seed, number]), f"sku{number}", 3)
         for number, customers in enumerate(np.geomspace(35, 300, 80).astype(int))
     )
     shop = {"default_shelf_life_days": 3, "default_margin": 0.5, "extra_volume_share": 0}
-    shop["order_every_days"] = 2
-    out = backtest_forecasts(DirectRunner(), settings_for(tmp_path, lines, **shop), AS_OF, 13).out
-    cash = {row["policy"]: row for row in query(out, "from backtest_cash").to_dicts()}
+    settings = settings_for(folder, lines, order_every_days=2, **shop)
+    out = backtest_forecasts(DirectRunner(), settings, AS_OF, 13).out
+    return query(out, "from backtest_cash")
+
+
+def test_the_replay_pays_about_what_was_promised(tmp_path):
+    """From shop to shop, the launch list's replayed saving scatters by a fifth, so pool four."""
+    shops = pl.concat(replayed_shop(tmp_path / str(seed), seed) for seed in range(4))
+    cash = totals_by_policy(shops).rows_by_key("policy", named=True, unique=True)
     planned = cash["plan"]
+
     assert planned["promised_saving"] == pytest.approx(planned["replayed_saving"], rel=0.25)
     assert 0 < planned["saving_error"] < 0.2 * planned["replayed_saving"]
-    expected_cost = planned["promised_saving"] - planned["promised_gain"]
-    assert planned["discount_cost"] == pytest.approx(expected_cost, rel=0.15)
     assert cash["no offers"]["replayed_gain"] == 0
     best = max(cash.values(), key=lambda row: row["replayed_gain"])
     assert best["replayed_gain"] <= planned["replayed_gain"] + 2 * best["error_against_plan"]
     flat, listed = cash["flat 1%"], cash["launch list"]
     assert flat["replayed_gain"] + 3 * flat["error_against_plan"] < planned["replayed_gain"]
-    assert listed["replayed_gain"] == pytest.approx(listed["promised_gain"], rel=0.3)
+    for each in planned, listed:
+        expected_cost = each["promised_saving"] - each["promised_gain"]
+        assert each["discount_cost"] == pytest.approx(expected_cost, rel=0.15)
+    assert listed["replayed_saving"] == pytest.approx(listed["promised_saving"], rel=0.35)
     assert 0 < 3 * listed["gain_error"] < listed["replayed_gain"]
     assert cash["flat 17%"]["replayed_gain"] < 0 < planned["replayed_gain"]
-    assert query(plan(tmp_path, lines), "from backtest_cash").height == len(cash)
 
 
 def test_the_replay_reads_real_orders_and_the_promise_does_not(tmp_path):
