@@ -20,13 +20,13 @@ from subplan.flows.running.schedule import scheduled
 from subplan.flows.stages import estimate_demand, load_inputs, settle_offers, summarise_history
 from subplan.model.offers.worth import Offers
 from subplan.tasks.backtest.holdout import backtest_models
-from subplan.tasks.backtest.policies import LAUNCH_LIST, NO_OFFERS, PLAN, totals_by_policy
+from subplan.tasks.backtest.policies import NO_OFFERS, PLAN, totals_by_policy
 from subplan.tasks.backtest.replay_offers import replay_policies
 from subplan.tasks.demand.results import Members
 from subplan.tasks.offers.launch_list import open_offers
 from subplan.tasks.offers.optimal_discount import optimal_discount
+from subplan.tasks.offers.plans import LAUNCH_LIST
 from subplan.tasks.planning.assortment import Assortment
-from subplan.tasks.report.launch_list import launch_offers
 from subplan.tasks.report.result import read_result
 from subplan.tasks.settings import Settings
 
@@ -64,10 +64,11 @@ def cases(values: dict[str, Any], origin: int, folder: Path) -> Iterator[Case]:
             best_sellers = assortment.skus.top_k(20, by="weekly_buyers")["sku"].implode()
             is_best_seller = assortment.segments["sku"].is_in(best_sellers).to_numpy()
             menu = then.menu(assortment.demand.buy_probability)
+            flat = open_offers(menu, 0.05 * is_best_seller)
             policies = {
                 PLAN: assortment.offers(offers.valued.offers.read()),
                 LAUNCH_LIST: assortment.offers(offers.launch.offers.read()),
-                "best sellers at 5%": open_offers(menu, 0.05 * is_best_seller),
+                "best sellers at 5%": flat.where(is_best_seller),
             }
             members = [each for each in run.results() if isinstance(each, Members)][-1]
             shelves = demand.shelves and demand.shelves.read()
@@ -79,7 +80,7 @@ def replayed(case: Case, former: Path | None) -> pl.DataFrame:
     assortment, policies, promise = case.assortment, case.policies, pl.col("promised_gain")
     if former:
         with read_result(former / f"{case.shop[0].store.as_of}.duckdb") as result:
-            listed = launch_offers(result)
+            listed = result.table("launch_offers")
         policies = policies | {"former list": assortment.offers(listed)}
         its_own = listed["gain_without_extra_volume"].sum()
         promise = pl.when(policy="former list").then(its_own).otherwise(promise)

@@ -25,8 +25,8 @@ from subplan.tasks.backtest.replay_offers import prepare_replay, replay_policies
 from subplan.tasks.demand.lay_out_shelves import lay_out_shelves
 from subplan.tasks.demand.results import DemandTables, Members, SalesForecast
 from subplan.tasks.demand.run_shelves import run_shelves
-from subplan.tasks.offers.menus import PER_SEGMENT
 from subplan.tasks.offers.optimal_discount import optimal_discount
+from subplan.tasks.offers.plans import PER_SEGMENT
 from subplan.tasks.planning.assortment import Assortment
 from subplan.tasks.settings import Settings
 

@@ -6,6 +6,7 @@ from ..tasks.backtest.description import Backtest, describe_backtest
 from ..tasks.backtest.holdout import backtest_models, origin_of
 from ..tasks.backtest.replay_offers import replay_offers
 from ..tasks.backtest.score_forecasts import score_forecasts
+from ..tasks.decision.decide import decide_again
 from ..tasks.offers.optimal_discount import optimal_discount
 from ..tasks.output.locking import locked_output
 from ..tasks.publishing.publish import publish_scores
@@ -40,5 +41,5 @@ def backtest_forecasts(
         )
         policies = offers.valued, offers.launch
         cash = run(replay_offers, demand, members, *policies, inputs, history.weeks, skus)
-        published = run(publish_scores, settings, scores, cash)
+        published = run(publish_scores, settings, scores, cash, run(decide_again, cash, settings))
         return describe_backtest(published.out, run(refresh_report, published, settings))

@@ -16,6 +16,7 @@ from .stages import (
     estimate_demand,
     load_inputs,
     publish_plan,
+    reach_decision,
     settle_offers,
     summarise_history,
     target_customers,
@@ -46,5 +47,6 @@ def plan_offers(
         optimal = run.each(optimal_discount, demand, history.skus, shop.previous, model)
 
         offers = settle_offers(run, shop, history, demand, optimal, model)
-        shown = target_customers(run, shop, history, estimates, offers, settings)
-        return publish_plan(run, shop, history, estimates, cost, offers, shown, settings)
+        targeted = target_customers(run, shop, history, estimates, offers, model)
+        reach_decision(run, shop, history, demand, cost, offers, targeted, settings)
+        return publish_plan(run, shop, estimates, settings)

@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..tasks.backtest.check_forecasts import check_forecasts
+from ..tasks.decision.assemble_tables import assemble_tables
+from ..tasks.decision.decide import decide
 from ..tasks.demand.estimate_buying_probabilities import estimate_buying_probabilities
 from ..tasks.demand.forecast_demand import forecast_demand, split_demand
 from ..tasks.demand.habits import count_habits, segment_customers
@@ -44,7 +46,6 @@ from ..tasks.offers.results import (
 )
 from ..tasks.offers.value_offers import value_offers
 from ..tasks.planning.models import Model
-from ..tasks.publishing.assemble_tables import assemble_tables
 from ..tasks.publishing.check_tables import check_tables
 from ..tasks.publishing.exports import check_exports, choose_exports, write_exports
 from ..tasks.publishing.publish import publish
@@ -54,11 +55,13 @@ from ..tasks.publishing.write_report import write_report
 from ..tasks.report.summary import Summary
 from ..tasks.settings import Settings
 from ..tasks.targeting.apply_pilot import apply_pilot
-from ..tasks.targeting.choose_customer_offers import choose_customer_offers
-from ..tasks.targeting.rank_offers import rank_offers
+from ..tasks.targeting.choose_customer_offers import (
+    choose_customer_offers,
+    rank_offers,
+    shortlist_offers,
+)
 from ..tasks.targeting.record_listings import record_listings
-from ..tasks.targeting.results import ShownGains
-from ..tasks.targeting.shortlist_offers import shortlist_offers
+from ..tasks.targeting.results import Listings, ShownGains
 from ..tasks.targeting.value_shown_offers import value_shown_offers
 from .running.schedule import Schedule, stage
 
@@ -98,6 +101,13 @@ class SettledOffers(NamedTuple):
     feasible: FeasibleOffers
     valued: ValuedOffers
     launch: LaunchOffers
+
+
+class Targeted(NamedTuple):
+    """What goes out to customers, and what that is worth."""
+
+    listings: Listings
+    shown: ShownGains
 
 
 @stage("Load inputs")
@@ -172,11 +182,11 @@ def settle_offers(
     optimal: OptimalOffers,
     model: Model,
 ) -> SettledOffers:
-    """Apply the rules that tie SKUs together, value the offers, and choose the launch list."""
+    """Apply the rules that tie SKUs together, choose the launch list, and value every plan."""
     skus, previous = history.skus, shop.previous
     feasible = run(apply_shop_rules, demand, optimal, skus, previous, model)
-    valued = run.each(value_offers, demand, optimal, feasible, skus, previous, model)
-    launch = run(choose_launch_list, demand, feasible, skus, previous, model)
+    launch = run(choose_launch_list, demand, feasible, shop.inputs, skus, previous, model)
+    valued = run.each(value_offers, demand, optimal, feasible, launch, skus, previous, model)
     return SettledOffers(feasible, valued, launch)
 
 
@@ -187,38 +197,45 @@ def target_customers(
     history: SalesHistory,
     estimates: Estimates,
     offers: SettledOffers,
-    settings: Settings,
-) -> ShownGains:
-    """Choose each customer's few offers, and value what customers will really see."""
+    model: Model,
+) -> Targeted:
+    """Choose each customer's few offers of each plan, and value what customers will really see."""
+    inputs, settings = shop.inputs, model.given
     demand, valued, most = estimates.demand, offers.valued, settings.offers_per_customer
-    ranked = run(rank_offers, demand, valued, settings)
+    ranked = run(rank_offers, demand, valued, model)
     shortlists = run.each(shortlist_offers, estimates.members, estimates.habits, ranked, most)
     chosen = run(choose_customer_offers, shortlists, ranked, most)
     pilots = shop.pilots, estimates.readout
-    listed = run(apply_pilot, chosen, *pilots, shop.inputs, history.skus, demand, valued, settings)
-    run(record_listings, listed, shop.inputs, settings)
-    return run(value_shown_offers, demand, listed)
+    listed = run(apply_pilot, chosen, *pilots, inputs, history.skus, demand, valued, settings)
+    listings = run(record_listings, listed, valued, shop.pilots, inputs, settings)
+    return Targeted(listings, run(value_shown_offers, demand, listed))
 
 
-@stage("Publish plan")
-def publish_plan(
+@stage("Reach a decision")
+def reach_decision(
     run: Schedule,
     shop: Shop,
     history: SalesHistory,
-    estimates: Estimates,
+    demand: DemandTables,
     cost: UncertaintyCost,
     offers: SettledOffers,
-    shown: ShownGains,
+    targeted: Targeted,
     settings: Settings,
-) -> Summary:
+) -> None:
+    """Put the plan's tables together, and answer whether to launch."""
+    figures = history.skus, demand, cost, offers.feasible, offers.valued, offers.launch
+    run(assemble_tables, shop.inputs, shop.previous, *figures, targeted.shown, settings)
+    if demand.warehouse_sales:
+        run(plan_warehouses, demand, offers.valued)
+    run(decide, targeted.listings, settings, *run.results())
+
+
+@stage("Publish plan")
+def publish_plan(run: Schedule, shop: Shop, estimates: Estimates, settings: Settings) -> Summary:
     """Check every table that the run has made, replace the output, and write the other files."""
     draft = estimates.draft
-    figures = history.skus, estimates.demand, cost, offers.feasible, offers.valued, offers.launch
     assert draft is not None
-    run(assemble_tables, shop.inputs, shop.previous, *figures, shown, settings)
     exports = run(choose_exports, shop.inputs, settings).entries if settings.exports else []
-    if estimates.demand.warehouse_sales:
-        run(plan_warehouses, estimates.demand, offers.valued)
     checked = run(check_tables, settings, draft, *run.results())
     summary = run(write_report, run(publish, checked, draft, settings))
     return run(write_exports, summary, exports) if exports else summary

@@ -10,7 +10,7 @@ import duckdb
 import pytest
 from polars.testing import assert_frame_equal
 
-from subplan.tasks.report.decision import decide
+from subplan.tasks.report.decision import read_decision
 from subplan.tasks.report.result import read_result
 from subplan.tasks.report.summary import summarise
 
@@ -43,7 +43,7 @@ def query(file, sql, parameters=None):
 
 def summary_of(out):
     with read_result(out) as result:
-        return summarise(result, decide(result), report=out)
+        return summarise(result, read_decision(result), report=out)
 
 
 def require(found, what):

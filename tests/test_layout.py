@@ -26,8 +26,10 @@ FILES = {
 }
 STEPS = {name for name, file in FILES.items() if "\n@step(" in file.read_text("utf-8")}
 # The folders of `tasks`. Each may import those before it.
-ORDER = "errors settings store output reading planning ingest history feedback demand offers"
-ORDER = f"{ORDER} targeting backtest report exports publishing reproduction".split()
+ORDER = """
+errors wording input_files settings store output reading planning ingest history feedback demand
+offers targeting ordering backtest account decision report exports publishing reproduction
+""".split()  # noqa: SIM905
 
 
 def imported_by(name):

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import scipy
 
-from ..arrays import Floats, Integers
+from ..arrays import Flags, Floats, Integers
 from ..stock.market import Market
 from .optimiser import Menu
 from .rules import worthwhile_offers
@@ -17,6 +17,27 @@ _CLOSE_ENOUGH = 1e-3  # of the gain
 _NEARBY_PRICES = np.geomspace(
     0.2, 5, 24
 )  # multiples of what a discount costs at the budget's limit
+
+
+def first_fit(
+    cost: Floats, budget: float | None, product: Integers | None = None, most: int | None = None
+) -> Flags:
+    """Go down a ranking of offers whose terms are fixed, and take each that the budget allows.
+
+    It takes one offer of each `product`, and stops at `most`.
+
+    >>> first_fit(np.array([4.0, 3.0, 1.0]), budget=5)
+    array([ True, False,  True])
+    """
+    product = np.arange(len(cost)) if product is None else product
+    left, taken = (budget or np.inf) * (1 + 1e-9), np.zeros(len(cost), dtype=bool)
+    while True:
+        rows = np.flatnonzero((cost <= left) & ~np.isin(product, product[taken]))
+        rows = np.sort(rows[np.unique(product[rows], return_index=True)[1]])
+        rows = rows[np.cumsum(cost[rows]) <= left][: None if most is None else most - taken.sum()]
+        if not len(rows):
+            return taken
+        taken[rows], left = True, left - cost[rows].sum()
 
 
 def within_budget(

@@ -22,7 +22,7 @@ def added_gain(
     """
 
     def gain(discount: Floats) -> Floats:
-        tried = Offers(discount[sku], cadence[sku]).where(varied, planned)
+        tried = Offers.to_all(discount[sku], cadence[sku]).where(varied, planned)
         return sum_by(sku, evaluate(market, behaviour, tried).gain, len(cadence))
 
     return np.column_stack([*map(gain, discounts.T)]) - gain(np.zeros(len(cadence)))[:, None]

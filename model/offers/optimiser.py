@@ -109,6 +109,7 @@ def _from_ladder(market: Market, behaviour: Behaviour, menu: Menu, ladder: Float
         rows = candidates[start:end]
         chosen = _solve(market, behaviour, menu, rows, ladder[rows])
         offers.discount[rows], offers.cadence[rows] = chosen.discount, chosen.cadence
+        offers.made[rows] = chosen.made
     return offers
 
 
@@ -160,7 +161,8 @@ def _solve(
         option = _one_rung(choices, len(rungs), menu.same_discount[rows])
     rung, slot = np.divmod(option - 1, fitting.shape[1])
     each = np.arange(len(rows))
-    return Offers(discount[each, rung, 0], cadence[each, 0, slot]).where(option > 0)
+    best = Offers.to_all(discount[each, rung, 0], cadence[each, 0, slot])
+    return best.where((option > 0) & (best.discount > 0))
 
 
 def _one_rung(choices: Choices, rungs: int, group: Integers) -> Integers:

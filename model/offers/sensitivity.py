@@ -64,7 +64,8 @@ def open_to_all(offers: Offers, product: Integers, menu: Menu) -> Offers:
     listed = np.zeros((products, len(menu.cadences)), dtype=bool)
     listed[product[offers.made], np.searchsorted(menu.cadences, offers.cadence[offers.made])] = True
     slowest = (menu.cadences * (listed[product] & menu.fits)).max(axis=1)
-    return offers.where(offers.made, Offers(discount[product], slowest).where(slowest > 0))
+    extended = Offers.to_all(discount[product], slowest).where(slowest > 0)
+    return offers.where(offers.made, extended)
 
 
 def best_addition(market: Market, behaviour: Behaviour, menu: Menu, offers: Offers) -> Floats:

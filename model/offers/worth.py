@@ -34,20 +34,21 @@ class Behaviour:
 
 @dataclass(frozen=True)
 class Offers:
-    """One offer per segment. A discount of 0 is no offer, and its cadence is 1."""
+    """At most one offer per segment. Where none is `made`, the discount is 0 and the cadence 1."""
 
     discount: Floats
     cadence: Integers
+    made: Flags
+
+    @classmethod
+    def to_all(cls, discount: Floats, cadence: Integers) -> "Offers":
+        """Return an offer on these terms for every segment."""
+        return cls(discount, cadence, np.ones(len(discount), dtype=bool))
 
     @classmethod
     def none(cls, segments: int) -> "Offers":
         """Return no offer for each of this many segments."""
-        return cls(np.zeros(segments), np.ones(segments, dtype=np.int64))
-
-    @property
-    def made(self) -> Flags:
-        """Whether each segment has an offer."""
-        return self.discount > 0
+        return cls(np.zeros(segments), np.ones(segments, np.int64), np.zeros(segments, bool))
 
     def where(self, keep: Flags, otherwise: "Offers | None" = None) -> "Offers":
         """Keep the offers marked in `keep`, and take the others from `otherwise` or drop them."""
@@ -55,6 +56,7 @@ class Offers:
         return Offers(
             np.where(keep, self.discount, otherwise.discount),
             np.where(keep, self.cadence, otherwise.cadence),
+            np.where(keep, self.made, otherwise.made),
         )
 
 

@@ -53,6 +53,6 @@ class Cases:
     @property
     def outcome(self) -> Outcome:
         """Of weekly deliveries at the given discount and take-up."""
-        offers = Offers(self["discount"], np.ones(len(self["discount"]), dtype=np.int64))
+        offers = Offers.to_all(self["discount"], np.ones(len(self["discount"]), dtype=np.int64))
         unused = Behaviour(popularity=np.zeros_like(offers.discount))
         return evaluate(self.market, unused, offers, self["take_up"])

@@ -64,7 +64,7 @@ def _plan(
     market = Market(demand, price, cost, salvage, service_level)
     behaviour = Behaviour(experiment.popularity * each)
     if one_discount:
-        offers = Offers(rungs[demand.pool], np.ones_like(demand.pool))
+        offers = Offers.to_all(rungs[demand.pool], np.ones_like(demand.pool))
     else:
         offers = best_offers(market, behaviour, replace(Menu.weekly(len(sizes)), discounts=rungs))
     gain = demand.total(evaluate(market, behaviour, offers).gain)

@@ -1,4 +1,4 @@
--- One row per offer of tonight's plan to a customer, with their arm and its discount.
+-- One row per offer of the piloted $plan to a customer, with their arm and its discount.
 -- The draw is MD5 of the pilot and the customer alone, so no night, newcomer or version moves it.
 -- Nor does a change of address: the enrolled keep their arm, and others their first identifier.
 with drawn as (
@@ -22,6 +22,7 @@ with drawn as (
     from planned_offers
     inner join skus on planned_offers.sku = skus.sku
     left join pilot_members as members on planned_offers.customer_id = members.customer_id
+    where planned_offers.plan = $plan
 ),
 
 above_cost as (

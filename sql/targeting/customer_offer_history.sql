@@ -6,7 +6,7 @@ select
     coalesce(tonight.cadence_weeks, earlier.cadence_weeks) as cadence_weeks,
     coalesce(earlier.listed_from, getvariable('as_of')) as listed_from,
     if(tonight.sku is null, getvariable('as_of'), null) as listed_until
-from customer_offers as tonight
+from mailed_offers as tonight
 full join listed_before as earlier
     on
         tonight.customer_id = earlier.customer_id

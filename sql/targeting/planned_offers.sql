@@ -1,4 +1,4 @@
--- One row per offer planned for a customer: their best few, from the basket that gains most.
+-- One row per plan and offer for a customer: their best few, from the basket that gains most.
 with best_few as (
     select
         customer_id,
@@ -12,6 +12,7 @@ offers as (
     select
         best_few.customer_id,
         best_few.basket,
+        offer_options.plan,
         offer_options.sku,
         offer_options.segment,
         offer_options.discount,
@@ -26,6 +27,7 @@ offers as (
 )
 
 select
+    plan,
     customer_id,
     sku,
     segment,
@@ -34,5 +36,6 @@ select
     rank
 from offers
 qualify
-    dense_rank() over (partition by customer_id order by round(basket_gain, 12) desc, basket asc)
-    = 1
+    dense_rank() over (
+        partition by plan, customer_id order by round(basket_gain, 12) desc, basket asc
+    ) = 1

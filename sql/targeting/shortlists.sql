@@ -1,15 +1,25 @@
 -- One row per customer, basket and shortlisted offer: their best few among this shard's SKUs.
+-- Through its view, DuckDB would join on the segment alone, and make millions of rows.
+with offers as materialized (
+    select
+        sku_key,
+        segment,
+        basket,
+        option
+    from offer_options
+)
+
 select
     customer_segments.customer_key,
-    offer_options.basket,
-    unnest(min(offer_options.option, $most)) as option
+    offers.basket,
+    unnest(min(offers.option, $most)) as option
 from customer_segments
-inner join offer_options
+inner join offers
     on
-        customer_segments.sku_key = offer_options.sku_key
-        and customer_segments.segment = offer_options.segment
+        customer_segments.sku_key = offers.sku_key
+        and customer_segments.segment = offers.segment
 anti join answered
     on
         customer_segments.sku_key = answered.sku_key
         and customer_segments.customer_key = answered.customer_key
-group by customer_segments.customer_key, offer_options.basket
+group by customer_segments.customer_key, offers.basket

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-NO_OFFERS, PLAN, LAUNCH_LIST = "no offers", "plan", "launch list"
+NO_OFFERS, PLAN = "no offers", "plan"
 FLAT_DISCOUNTS = (0.01, 0.02, 0.03, 0.05, 0.08, 0.12, 0.17)
 LIMITS = (
     "The replay tests the saving in waste and lost sales, and the cost of the discounts. It cannot "

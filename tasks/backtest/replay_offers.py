@@ -13,12 +13,13 @@ from ..demand.results import DemandTables, Members
 from ..history.arrays import history_of, is_open
 from ..history.results import Skus, Weeks
 from ..ingest.results import Inputs
+from ..offers.plans import LAUNCH_LIST
 from ..offers.results import LaunchOffers, ValuedOffers
 from ..planning.assortment import Assortment
 from ..planning.frames import numbers
 from ..store.catalogue import declared_columns
 from ..store.steps import step
-from .policies import FLAT_DISCOUNTS, LAUNCH_LIST, NO_OFFERS, PLAN, flat_policy
+from .policies import FLAT_DISCOUNTS, NO_OFFERS, PLAN, flat_policy
 from .results import Cash
 
 _MOST_SKUS = 1000

@@ -7,13 +7,15 @@ from pathlib import Path
 
 import polars as pl
 
+from ..decision.verdict import Verdict
 from ..errors import InputError
+from ..offers.checkout import honoured_by
 from ..report.result import Result, read_result
 from ..report.scenario import scenario_name
-from ..report.wording import counted
 from ..report.writing import written_aside
 from ..settings.exports import ExportEntry, settle_format
 from ..store.writing import write_parquet
+from ..wording import counted
 from . import export_tables
 from .export_tables import PHONE_NUMBER, ExportTable
 from .handover import noted_source
@@ -36,11 +38,13 @@ class Export:
     warnings: list[str]
     why_empty: str | None
     assumptions: list[str]
+    against_verdict: str | None
 
     @property
     def lines(self) -> list[str]:
         """The warnings, the details and what was written, as the terminal shows them."""
-        return [*(f"Warning: {each}" for each in self.warnings), *self.details, self.wrote]
+        warnings = filter(None, [self.against_verdict, *self.warnings])
+        return [*(f"Warning: {each}" for each in warnings), *self.details, self.wrote]
 
 
 def export_offers(
@@ -85,14 +89,16 @@ def write_export(result: Result, entry: ExportEntry, among: Sequence[ExportEntry
             warnings += dropped
         warnings += [] if among else _differences(terms, entry)
     why_empty = None if count else f"{to} is empty. {_why_empty(terms, entry)}"
-    return Export(
-        f"Wrote {counted(count, noun)} to {to}", details, warnings, why_empty, assumptions
-    )
+    wrote, against = f"Wrote {counted(count, noun)} to {to}", None
+    if count and result.verdict not in (Verdict.LAUNCH, Verdict.WAIT):
+        against = f"These offers go against the run's answer. {_answer(result)}"
+    return Export(wrote, details, warnings, why_empty, assumptions, against)
 
 
 def _terms(result: Result, entry: ExportEntry, is_live: bool) -> Terms:
     """While a pilot runs, its own list is all that goes live."""
-    ends_on, withheld = result.pilot_ends_on, result.why_held
+    ends_on = result.pilot_ends_on
+    withheld = _answer(result) if result.verdict == Verdict.DO_NOT_LAUNCH else None
     if ends_on and is_live and entry.is_checkout:
         withheld = f"A pilot runs until {ends_on}, and open plans would reach its control group."
     return Terms(result, entry.launch_list and not (ends_on and entry.names_customers), withheld)
@@ -106,12 +112,12 @@ def _table(
     if entry.table == "plan":
         return export_tables.plan_table(terms), []
     offers, warnings = terms.customer_offers, []
-    checkouts = [each for each in among if each.is_checkout and terms.can_be_compared]
+    checkouts = [each for each in among if each.is_checkout and _can_be_compared(terms)]
     if checkouts := [each for each in checkouts if each.launch_list == entry.launch_list]:
         checkout = terms.checkout
         for each in (each for each in checkouts if each.form == "shopify"):
             checkout = sold_on_shopify(checkout, each.variants)
-        offers = terms.honoured_by(checkout)
+        offers = honoured_by(checkout, terms.customer_offers)
         if dropped := terms.customer_offers.height - offers.height:
             warnings = [f"Left out {counted(dropped, 'offer')} that the checkout does not give."]
     if entry.table == "mailing":
@@ -155,8 +161,6 @@ def _cautions(terms: Terms, entry: ExportEntry) -> list[str]:
             f"Until the pilot ends on {result.pilot_ends_on}, this is the pilot's list and not the "
             "launch list, which would reach the control group."
         )
-    elif result.why_held and not (entry.names_customers or entry.is_checkout):
-        cautions.append(result.why_held)
     if name := scenario_name(result):
         cautions.append(f"These are the offers of the scenario {name}, not of the nightly plan.")
     if (source := noted_source(entry.to)) not in (None, result.out.resolve()):
@@ -164,13 +168,22 @@ def _cautions(terms: Terms, entry: ExportEntry) -> list[str]:
     return cautions
 
 
+def _answer(result: Result) -> str:
+    return f"{result.verdict}. {result.decision['reason']}"
+
+
+def _can_be_compared(terms: Terms) -> bool:
+    """Whether there is a checkout that customers' offers should agree with."""
+    return terms.has_checkout and not terms.result.pilot_ends_on
+
+
 def _differences(terms: Terms, entry: ExportEntry) -> list[str]:
-    if not (terms.can_be_compared and (entry.names_customers or entry.is_checkout)):
+    if not (_can_be_compared(terms) and (entry.names_customers or entry.is_checkout)):
         return []
     checkout, mailed = terms.checkout, terms.customer_offers.height
     if entry.form == "shopify":
         checkout = sold_on_shopify(checkout, entry.variants)
-    differing = mailed - terms.honoured_by(checkout).height
+    differing = mailed - honoured_by(checkout, terms.customer_offers).height
     warning = (
         f"{differing:,} of the {mailed:,} offers in the mailing differ from the checkout (the "
         "table plan, or Shopify), or are missing there. If you use both, list both under "

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 import polars as pl
 
 from ..report.result import Result
-from ..report.wording import counted
 from ..store.catalogue import TABLES, Column
+from ..wording import counted
 from .terms import Terms
 
 # A mailing has columns for this many offers even if nobody has them, so that its layout stays.

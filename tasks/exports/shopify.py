@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from ..report.result import Result, Row
-from ..report.wording import counted, describe_cadence, describe_discount, money
+from ..wording import counted, describe_cadence, describe_discount, money
 from .variants import VARIANT, VARIANT_NUMBER, read_variants
 
 _MOST_VARIANTS = 250  # Shopify's limit on a list in one call

@@ -48,7 +48,7 @@ def why_held(pilots: Sequence[Pilot]) -> str | None:
             break
         if pilot.verdict in _AGAINST:
             return (
-                f"Do not launch yet: in pilot {pilot.pilot}, {_AGAINST[pilot.verdict]}. No offers "
+                f"in pilot {pilot.pilot}, {_AGAINST[pilot.verdict]}. No offers "
                 "are listed until `subplan pilot --launch`, or until another pilot finds a gain."
             )
     return None
@@ -57,7 +57,7 @@ def why_held(pilots: Sequence[Pilot]) -> str | None:
 def verdict_warning(pilots: Sequence[Pilot]) -> str | None:
     """Say what every run should repeat about the last of these pilots, which is over."""
     if held := why_held(pilots):
-        return held
+        return f"Do not launch yet: {held}"
     last = pilots[-1]
     if last.verdict in _AGAINST:
         return (

@@ -1,38 +1,36 @@
-"""The few products to start with."""
-
-import polars as pl
+"""The few products to start with: subplan's choice, or the shop's own."""
 
 from ..demand.results import DemandTables
-from ..feedback.responses import askable_customers
 from ..history.results import Skus
-from ..ingest.results import PreviousRun
+from ..ingest.results import Inputs, PreviousRun
 from ..planning.frames import numbers
 from ..planning.models import Model
-from ..store.steps import step
+from ..store.steps import run_warnings, step
 from .launch_list import open_offers, pick_products
 from .menus import launch_menu
+from .own_offers import own_offers
 from .results import FeasibleOffers, LaunchOffers
-from .valuation import offer_table
 
 
 @step("Choose the launch list")
 def choose_launch_list(
-    demand: DemandTables, feasible: FeasibleOffers, skus: Skus, previous: PreviousRun, model: Model
+    demand: DemandTables,
+    feasible: FeasibleOffers,
+    inputs: Inputs,
+    skus: Skus,
+    previous: PreviousRun,
+    model: Model,
 ) -> LaunchOffers:
-    """Pick the products to launch, and value each at one discount for all who could take it."""
-    everything = demand.assortment()
-    menu = launch_menu(everything, skus, previous, model)
-    products = pick_products(
-        everything, menu, feasible.implausible_categories, model.settings
-    ).with_row_index("place")
-    listed = everything.only(products)
-    segments = listed.segments.join(products, on="sku", maintain_order="left")
-    offers = open_offers(launch_menu(listed, skus, previous, model), numbers(segments, "discount"))
-    asked = pl.Series(askable_customers(segments)).cast(pl.Int64)
-    table = (
-        offer_table(listed, offers, feasible, model)
-        .hstack(segments.select("place", customers_shown=asked).filter(offers.made))
-        .with_columns(gain_shown="gain")
-        .sort("place", -pl.col("buy_probability"), "segment")
-    )
-    return LaunchOffers(demand.store, demand.store.write("launch_offers", table))
+    """Pick the products to launch, each at one discount for all who could take it."""
+    everything, doubted = demand.assortment(), feasible.implausible_categories
+    if model.settings.own_offers:
+        wanted, sold = inputs.own_offers.read(), skus.described.read("sku", "status")
+        offers, warnings = own_offers(everything, wanted, sold, doubted, model)
+    else:
+        menu = launch_menu(everything, skus, previous, model)
+        products = pick_products(everything, menu, doubted, model.settings)
+        terms = everything.segments.join(products, on="sku", how="left", maintain_order="left")
+        opened = everything.table(open_offers(menu, numbers(terms, "discount")))
+        offers, warnings = opened.join(products.select("sku").with_row_index("place"), "sku"), []
+    chosen = demand.store.write("launch_choice", offers.sort("place", "sku", "segment"))
+    return LaunchOffers(demand.store, chosen, warnings=run_warnings("own-offers", warnings))

@@ -7,10 +7,12 @@ import numpy as np
 import polars as pl
 
 from ...model.arrays import Floats
+from ...model.offers.budget import first_fit
 from ...model.offers.optimiser import Menu, max_discount
 from ...model.offers.selection import lasting_share
 from ...model.offers.worth import Offers, evaluate
 from ..planning.assortment import Assortment
+from ..planning.frames import numbers
 from ..planning.restricted import is_among
 from ..settings import Settings
 from ..settings.restricted import ALCOHOL
@@ -31,7 +33,7 @@ def open_offers(menu: Menu, discount: Floats) -> Offers:
     if standing := menu.standing:
         still_fits = (menu.fits & (standing.cadence[:, None] == menu.cadences)).any(axis=1)
         cadence = np.where(standing.made & still_fits, standing.cadence, cadence)
-    return Offers(discount, cadence).where((cadence > 0) & (discount > 0))
+    return Offers.to_all(discount, cadence).where(cadence > 0)
 
 
 def launch_options(assortment: Assortment, menu: Menu) -> pl.DataFrame:
@@ -46,7 +48,7 @@ def launch_options(assortment: Assortment, menu: Menu) -> pl.DataFrame:
     standing, options = menu.standing or Offers.none(len(room)), []
     for discount in () if menu.discounts is None else menu.discounts:
         allowed = (discount <= room + 1e-12) & menu.shows(segments, discount)
-        offers = open_offers(menu, discount * allowed)
+        offers = open_offers(menu, np.full(len(room), discount)).where(allowed)
         expected, proven = (evaluate(market, each, offers) for each in (behaviour, cautious))
         lasting = lasting_share(market.demand, market.elasticity, proven.take_up)[
             market.demand.pool
@@ -59,7 +61,7 @@ def launch_options(assortment: Assortment, menu: Menu) -> pl.DataFrame:
                 gain=per_sku(expected.gain),
                 proven_gain=per_sku(proven.gain),
                 likely_gain=per_sku(proven.gain - (1 - lasting) * proven.uncertainty_saving),
-                is_listed=per_sku(standing.discount) > 0,
+                is_listed=per_sku(standing.made.astype(float)) > 0,
                 stands=per_sku(np.isclose(standing.discount, discount).astype(float)) > 0,
             )
         )
@@ -105,12 +107,6 @@ def pick_products(
 
 def _leading(options: pl.DataFrame, settings: Settings) -> pl.DataFrame:
     """Take the best option of a further product that the budget allows, until the list is full."""
-    left, listed = settings.weekly_discount_budget or np.inf, options.clear()
-    for _ in range(settings.launch_products):
-        options = options.filter(pl.col("discount_cost") <= left)
-        if options.is_empty():
-            break
-        listed = listed.vstack(options.head(1))
-        left -= options["discount_cost"][0]
-        options = options.remove(sku=options["sku"][0])
-    return listed
+    cost, product = numbers(options, "discount_cost"), options["sku"].rank("dense").to_numpy()
+    budget, most = settings.weekly_discount_budget, settings.launch_products
+    return options.filter(first_fit(cost, budget, product, most))

@@ -12,9 +12,7 @@ from ..planning.assortment import Assortment
 from ..planning.frames import numbers
 from ..planning.models import Model
 from ..store.tables import Table
-
-PER_SEGMENT, SINGLE_DISCOUNT = "per_segment", "single_discount"
-PLANS = (PER_SEGMENT, SINGLE_DISCOUNT)
+from .plans import PER_SEGMENT, SINGLE_DISCOUNT
 
 
 def chosen_plan(model: Model) -> str:
@@ -29,7 +27,7 @@ def menus_for(
 
     Both plans are made every night, so that each shows what the other costs.
     """
-    free = _menu(assortment, model)
+    free = open_menu(assortment, model)
     ladder = np.array(model.settings.discounts)
     single = replace(free, discounts=ladder, same_discount=assortment.sku_of_segment)
     return {
@@ -40,11 +38,12 @@ def menus_for(
 
 def launch_menu(assortment: Assortment, skus: Skus, previous: PreviousRun, model: Model) -> Menu:
     """Return the launch list's menu, on which the previous run's list stands."""
-    menu = replace(_menu(assortment, model), discounts=np.array(model.settings.launch_menu))
+    menu = replace(open_menu(assortment, model), discounts=np.array(model.settings.launch_menu))
     return _keeping(previous.launch_offers, skus, menu, assortment, model)
 
 
-def _menu(assortment: Assortment, model: Model) -> Menu:
+def open_menu(assortment: Assortment, model: Model) -> Menu:
+    """Return what each segment may be offered, whatever stands."""
     menu = model.menu(assortment.market.demand.buy_probability)
     may_get_one = assortment.segments["segment"] != "promotion-only"
     may_get_one &= assortment.no_offer_reason.is_null()

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..store.steps import StepResult
 from ..store.tables import Table
+from .plans import LAUNCH_LIST, TAILORED
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,15 @@ class FeasibleOffers(StepResult):
 @dataclass(frozen=True)
 class ValuedOffers(StepResult):
     offers: Table
+    launch_offers: Table
     single_discount_offers: Table
     segments: Table
     sku_gains: Table
+
+    @property
+    def plans(self) -> dict[str, Table]:
+        """The plans that can go to customers."""
+        return {TAILORED: self.offers, LAUNCH_LIST: self.launch_offers}
 
 
 @dataclass(frozen=True)

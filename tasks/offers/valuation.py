@@ -16,6 +16,7 @@ from .plausibility import is_in_categories, is_plausible, weekly_outcome
 from .results import FeasibleOffers
 
 _MARGIN_ERROR = 0.5  # an assumed margin may be wrong by this share of itself
+_HABITS = ("sku", "segment", "customers", "buy_probability", "units_per_purchase")
 
 
 def offer_table(
@@ -37,9 +38,8 @@ def offer_table(
         "sku", "name", "category", "price", "unit_cost", "cost_assumed", "popularity_source"
     )
     return (
-        assortment.table(offers)
-        .hstack(assortment.segments.select("customers", "buy_probability", "units_per_purchase"))
-        .with_columns(
+        assortment.table(
+            offers,
             take_up=outcome.take_up,
             expected_subscribers=outcome.take_up * numbers(assortment.segments, "customers"),
             gain=outcome.gain,
@@ -53,7 +53,7 @@ def offer_table(
             pays_in_every_case=pays,
             gain_over_term=gain_over_term(market, behaviour, offers, term_weeks, churn),
         )
-        .filter(offers.made)
+        .join(assortment.segments.select(_HABITS), on=["sku", "segment"], maintain_order="left")
         .join(products, on="sku", maintain_order="left")
         .with_columns(subscriber_price=pl.col("price") * (1 - pl.col("discount")))
     )

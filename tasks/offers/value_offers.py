@@ -18,8 +18,10 @@ from ..ingest.results import PreviousRun
 from ..planning.assortment import Assortment
 from ..planning.models import Model
 from ..store.steps import step
-from .menus import PER_SEGMENT, PLANS, SINGLE_DISCOUNT, chosen_plan, menus_for
-from .results import FeasibleOffers, OptimalOffers, ValuedOffers
+from ..store.tables import Table
+from .menus import chosen_plan, menus_for
+from .plans import PER_SEGMENT, SINGLE_DISCOUNT
+from .results import FeasibleOffers, LaunchOffers, OptimalOffers, ValuedOffers
 from .valuation import offer_table
 
 
@@ -28,16 +30,17 @@ def value_offers(
     demand: DemandTables,
     optimal: OptimalOffers,
     feasible: FeasibleOffers,
+    launch: LaunchOffers,
     skus: Skus,
     previous: PreviousRun,
     model: Model,
 ) -> ValuedOffers:
-    """Value the chosen offers, and record why each other segment gets none."""
+    """Value each plan's offers, and record why a segment gets none in the tailored plan."""
     store, assortment, chosen = demand.store, demand.assortment(), chosen_plan(model)
     market, behaviour = assortment.market, assortment.behaviour()
     menus = menus_for(assortment, skus, previous, model)
     rows = feasible.offers.read()
-    plans = {plan: assortment.offers(rows.filter(plan=plan)) for plan in PLANS}
+    plans = {plan: assortment.offers(rows.filter(plan=plan)) for plan in menus}
     gains = {plan: evaluate(market, behaviour, offers).gain for plan, offers in plans.items()}
     offers, single = plans[chosen], plans[SINGLE_DISCOUNT]
     outcome = evaluate(market, behaviour, offers)
@@ -54,13 +57,19 @@ def value_offers(
         gain_open_to_all=per_sku(public.gain),
         discount_cost_open_to_all=per_sku(public.discount_cost),
     )
-    singles = assortment.table(single).with_columns(gain=gains[SINGLE_DISCOUNT])
+    singles = assortment.table(single, gain=gains[SINGLE_DISCOUNT])
     best = assortment.offers(optimal.offers.read().filter(plan=chosen))
     decisions = _decisions(assortment, menus[chosen], best, offers, model)
+
+    def valued(name: str, plan: pl.DataFrame) -> Table:
+        listed = assortment.only(plan)
+        return store.write(name, offer_table(listed, listed.offers(plan), feasible, model))
+
     return ValuedOffers(
         store,
-        store.write("valued_offers", offer_table(assortment, offers, feasible, model)),
-        store.write("single_discount_offers", singles.filter(single.made)),
+        valued("valued_offers", rows.filter(plan=chosen)),
+        valued("valued_launch_offers", launch.offers.read()),
+        store.write("single_discount_offers", singles),
         store.write("segments", assortment.segments.with_columns(decisions)),
         store.write("sku_gains", sku_gains),
     )

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
-from ...model.arrays import Floats, Integers, ratio, sum_by
+from ...model.arrays import Flags, Floats, Integers, ratio, sum_by
 from ...model.demand.pools import Demand
 from ...model.offers.worth import Behaviour, Offers
 from ...model.stock.market import Losses, Market
@@ -180,13 +180,14 @@ class Assortment:
         return Offers(
             lined_up["discount"].fill_null(0).to_numpy(),
             lined_up["cadence_weeks"].fill_null(1).cast(pl.Int64).to_numpy(),
+            lined_up["discount"].is_not_null().to_numpy(),
         )
 
-    def table(self, offers: Offers) -> pl.DataFrame:
-        """Return a row for every segment, with a discount of 0 where there is no offer."""
-        return self.segments.select("sku", "segment").with_columns(
-            discount=offers.discount, cadence_weeks=offers.cadence
-        )
+    def table(self, offers: Offers, **figures: Floats | Flags) -> pl.DataFrame:
+        """Return a row for each offer that is made, with these figures by segment."""
+        terms = {"discount": offers.discount, "cadence_weeks": offers.cadence}
+        rows = self.segments.select("sku", "segment").with_columns(**terms, **figures)
+        return rows.filter(offers.made)
 
     def plans(self, plans: dict[str, Offers]) -> pl.DataFrame:
         """Return one table of the offers of several plans."""

@@ -81,6 +81,7 @@ def write_exports(summary: Summary, entries: Sequence[ExportEntry]) -> Summary:
     written, warnings = [], []
     for file, export in write_all(summary.out, entries, done).items():
         written.append(f"{export.wrote}.")
-        warnings += [f"{file}: {warning}" for warning in export.warnings]
+        said = filter(None, [export.against_verdict, *export.warnings])
+        warnings += [f"{file}: {warning}" for warning in said]
         warnings += filter(None, [export.why_empty])
     return replace(summary, inputs=summary.inputs + written, warnings=summary.warnings + warnings)

@@ -21,18 +21,6 @@ class OutputDraft(StepResult):
 
 
 @dataclass(frozen=True)
-class PlanTables(StepResult):
-    """The output tables that are put together from several steps' results."""
-
-    subscription_offers: Table
-    offer_history: Table
-    sku_plan: Table
-    offer_changes: Table
-    subscriber_weeks: Table
-    runs: Table
-
-
-@dataclass(frozen=True)
 class CheckedTables(StepResult):
     """The tables for the output file, by name, and the `moves` that its older rows must follow."""
 

@@ -8,7 +8,7 @@ import polars as pl
 from ..planning.frames import COST_SHARE
 from ..planning.models import Model, choose_model
 from ..settings import Settings
-from .wording import counted
+from ..wording import counted
 
 WITHOUT_A_SHELF = "Leftovers: assumed worthless, unless a product has a salvage_value."
 

@@ -63,4 +63,5 @@ def _trials(assortment: Assortment, offers: pl.DataFrame, menu: Menu) -> pl.Data
     chosen, cadences = assortment.offers(offers), menu.cadences
     fits = np.where(chosen.made[:, None], chosen.cadence[:, None] == cadences, menu.fits)
     segment, slot = np.nonzero(fits)
-    return assortment.table(chosen)[segment].with_columns(cadence_weeks=cadences[slot])
+    terms = {"discount": chosen.discount[segment], "cadence_weeks": cadences[slot]}
+    return assortment.segments.select("sku", "segment")[segment].with_columns(**terms)

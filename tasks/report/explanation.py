@@ -8,10 +8,7 @@ import polars as pl
 
 from ..errors import InputError
 from ..planning.frames import COST_SHARE
-from .basis import WITHOUT_A_SHELF, describe_behaviour, describe_rhythm
-from .result import Result, Row, read_result
-from .stocking import explain_waste
-from .wording import (
+from ..wording import (
     DECISIONS,
     NO_OFFER_REASONS,
     STATUSES,
@@ -22,6 +19,9 @@ from .wording import (
     describe_habit,
     money,
 )
+from .basis import WITHOUT_A_SHELF, describe_behaviour, describe_rhythm
+from .result import Result, Row, read_result
+from .stocking import explain_waste
 
 
 @dataclass(frozen=True)

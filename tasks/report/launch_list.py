@@ -5,11 +5,15 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from ..offers.plans import LAUNCH_LIST, OWN_OFFERS, TAILORED
+from ..wording import WEEKS_A_YEAR, describe_cadence, describe_discount, whole_parts
 from .result import Result, Row
-from .wording import WEEKS_A_YEAR, describe_cadence, describe_discount, whole_parts
 
-_MOST_TO_TEST = 8
-_LEAST_OF_THE_BEST = 0.05  # A product that gains less is not worth a line.
+_TITLES = {
+    LAUNCH_LIST: "The launch list",
+    OWN_OFFERS: "Your own offers",
+    TAILORED: "The best offers to test",
+}
 _CASES = {
     "gain": "As expected",
     "gain_without_extra_volume": "If nobody buys more than today",
@@ -23,16 +27,15 @@ class LaunchList:
     """Money is for a year, in whole units. The `rows` and the `sources` each add up to `gain`."""
 
     rows: list[Row]  # one for each product
-    is_safe: bool  # If the list is empty, the rows are the plan's best offers, to test.
+    plan: str  # If the launch list is empty, the rows are the tailored plan's best, to test.
     gain: float
     sources: dict[str, float]
     cases: dict[str, float]
     subscribers: float
-    asked: int
 
     @property
     def title(self) -> str:
-        return "The launch list" if self.is_safe else "The best offers to test"
+        return _TITLES[self.plan]
 
     @property
     def span(self) -> tuple[float, float]:
@@ -40,22 +43,12 @@ class LaunchList:
         return -_rounded_up(-min(self.cases.values())), _rounded_up(max(self.cases.values()))
 
 
-def launch_offers(result: Result) -> pl.DataFrame:
-    """Return the table `launch_offers`. For a file from before it, return the list of that time."""
-    if "launch_products" in result.settings:
-        return result.table("launch_offers")
-    return _leading(_worth_asking(result).filter("pays_in_every_case"))
-
-
-def launch_list(result: Result) -> LaunchList:
-    """Lay out the launch list or, if it is empty, the offers that are best to test."""
-    offers = launch_offers(result)
-    is_safe = not offers.is_empty()
-    if not is_safe:
-        # The largest savings are on products whose modelled waste no shop would bear.
-        profitable = result.planned.filter(pl.col("expected_profit") >= 0)
-        offers = _leading(_worth_asking(result).join(profitable, on="sku", how="semi"))
-    is_table = is_safe and "launch_products" in result.settings
+def launch_list(result: Result) -> LaunchList | None:
+    """Lay out the offers that the decision is about, if there are any."""
+    plan = result.decision["plan"]
+    offers = result.table("offers_to_test" if plan == TAILORED else "launch_offers")
+    if offers.is_empty():
+        return None
     yearly = offers.select(pl.col(pl.Float64).sum() * WEEKS_A_YEAR).row(0, named=True)
     gain = yearly["gain"]
     sources = {
@@ -72,12 +65,11 @@ def launch_list(result: Result) -> LaunchList:
             row | {"gain": own, "subscribers": count}
             for row, own, count in zip(rows, gains, counts, strict=True)
         ],
-        is_safe=is_safe,
+        plan=plan,
         gain=round(gain),
         sources=dict(zip(sources, whole_parts([*sources.values()], gain), strict=True)),
         cases={label: round(yearly[name]) for name, label in _CASES.items()},
         subscribers=subscribers,
-        asked=int(offers["customers_shown" if is_table else "customers"].sum()),
     )
 
 
@@ -115,17 +107,3 @@ def _describe_range(discounts: list[float]) -> str:
 def _rounded_up(amount: float) -> float:
     step = 10 ** max(len(f"{abs(amount):.0f}") - 2, 0)
     return math.ceil(amount / step) * step
-
-
-def _worth_asking(result: Result) -> pl.DataFrame:
-    """During a pilot, what is shown has the arms' discounts, and says nothing of the plan."""
-    if result.pilot_ends_on:
-        return result.offers.with_columns(customers_shown="customers", gain_shown="gain")
-    return result.offers.filter(pl.col("gain_shown") > 0)
-
-
-def _leading(offers: pl.DataFrame) -> pl.DataFrame:
-    worth = pl.col("gain_shown").sort().sum().over("sku")
-    ranked = offers.filter(worth >= _LEAST_OF_THE_BEST * worth.max())
-    ranked = ranked.sort(-worth, "sku", -pl.col("gain_shown"), "segment")
-    return ranked.filter(pl.col("sku").rle_id() < _MOST_TO_TEST)

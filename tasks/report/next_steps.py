@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import polars as pl
 
+from ..decision.verdict import Verdict
+from ..offers.plans import TAILORED
 from ..output.paths import without_scenario
 from ..settings import Settings
-from .decision import Decision, Verdict
+from ..wording import counted
+from .decision import Decision
 from .result import Result
-from .wording import counted
 
 
 class Step(NamedTuple):
@@ -97,7 +99,14 @@ def _about_offers(result: Result, decision: Decision) -> Iterator[Step]:
             "Fill in shelf_life_days and unit_cost in the product file.",
             _command(result.out, planning),
         )
-    if verdict == Verdict.DO_NOT_BOTHER or not launch:
+    if verdict == Verdict.CHANGE_OFFERS:
+        yield Step(
+            "Drop or lower the offers that lose",
+            "Without your own offers, subplan picks the products and discounts that pay.",
+            "This plans its launch list as a scenario, and compares the two.",
+            _command(result.out, f"{_planning(result)} --set own_offers= --scenario list"),
+        )
+    if verdict not in (Verdict.LAUNCH, Verdict.PILOT_FIRST):
         return
     if _is_demo(result):
         yield Step(
@@ -107,7 +116,8 @@ def _about_offers(result: Result, decision: Decision) -> Iterator[Step]:
             "subplan run orders.csv --products products.csv --out shop.duckdb",
         )
         return
-    listed = result.planned.filter(pl.col("sku").is_in([row["sku"] for row in launch.rows]))
+    skus = [row["sku"] for row in launch.rows] if launch else []
+    listed = result.planned.filter(pl.col("sku").is_in(skus))
     if assumed := listed.filter("cost_assumed").height:
         yield Step(
             "Give the real costs",
@@ -124,8 +134,8 @@ def _about_offers(result: Result, decision: Decision) -> Iterator[Step]:
             "This shows its design and cost. With --start in place of --preview, it begins.",
             _command(result.out, "pilot --preview"),
         )
-    if verdict == Verdict.LAUNCH or launch.is_safe:
-        only = " --launch-list" * launch.is_safe
+    only = " --launch-list" * (result.decision["plan"] != TAILORED)
+    if verdict == Verdict.LAUNCH or only:
         yield Step(
             "Send the offers" if verdict == Verdict.LAUNCH else "After the pilot, launch",
             "Set up the subscriptions, and ask each product’s past buyers.",

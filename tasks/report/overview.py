@@ -4,10 +4,12 @@ from typing import Any
 
 import polars as pl
 
-from ..backtest.policies import LAUNCH_LIST, LIMITS, NO_OFFERS
+from ..backtest.policies import LIMITS, NO_OFFERS
 from ..backtest.scores import ALL_BUYERS
 from ..errors.withholding import without_cells
+from ..offers.plans import LAUNCH_LIST
 from ..planning.levels import best_by_category, levels_of_the_shop
+from ..wording import DECISIONS, NO_OFFER_REASONS, STATUSES, STOCK_RULES, WEEKS_A_YEAR
 from .basis import describe_promotions
 from .decision import Decision, replays
 from .next_steps import backtest_command, next_steps
@@ -20,7 +22,6 @@ from .stocking import (
     levels_by_category,
     waste_by_category,
 )
-from .wording import DECISIONS, NO_OFFER_REASONS, STATUSES, STOCK_RULES, WEEKS_A_YEAR
 
 MOST_OFFERS = 40_000
 MOST_CHANGES = 100

@@ -15,12 +15,7 @@ from markupsafe import Markup, escape
 
 from ..errors import InputError
 from ..store.background import background_thread
-from .curves import DISCOUNT_STEPS, RESPONSE_SHARES
-from .decision import Decision, decide
-from .overview import overview, overview_tables
-from .products import product_tables
-from .result import Result, read_result
-from .wording import (
+from ..wording import (
     counted,
     describe_cadence,
     describe_day,
@@ -29,6 +24,11 @@ from .wording import (
     signed,
     whole,
 )
+from .curves import DISCOUNT_STEPS, RESPONSE_SHARES
+from .decision import Decision, read_decision
+from .overview import overview, overview_tables
+from .products import product_tables
+from .result import Result, read_result
 from .writing import first_bytes, written_aside
 
 _MARK = b'<meta name="generator" content="subplan">'
@@ -49,7 +49,7 @@ def write_page_on(result: Result, page: Path | None = None) -> tuple[Path, Decis
         background_thread() as beside,
     ):
         drawn = beside(_drawn, same)
-        decision = decide(result)
+        decision = read_decision(result)
         printed = overview(result, decision)
         tables = drawn.result()
         if decision.subscribers:

@@ -9,12 +9,13 @@ from typing import Any
 import polars as pl
 
 from ...model.feedback.trial import POWER, shortfall
+from ..decision.verdict import describe_cost
 from ..ingest.pilots import TOO_EARLY, Pilot
 from ..output.previous import open_result
 from ..planning.frames import numbers
 from ..settings.feedback import LONGEST_PILOT
+from ..wording import describe_discount
 from .basis import describe_behaviour
-from .wording import describe_discount, money
 
 _TOPICS = ["pilot-verdict", "pilot-limits", "pilot-results", "responses", "assumptions", "not-live"]
 _HEADINGS = {
@@ -61,18 +62,6 @@ def describe_pilot(out: Path) -> PilotSummary | None:
         assumptions=describe_behaviour(assumptions),
         warnings=warnings["message"].to_list(),
     )
-
-
-def describe_cost(runs: pl.DataFrame, started_on: date) -> str:
-    """Say what a pilot's offers were expected to do to the shop's profit, when it started.
-
-    Later runs leave out whoever has subscribed by then.
-    """
-    earlier = runs.filter(pl.col("as_of") <= started_on)
-    run = (earlier if earlier.height else runs).sort("as_of", "finished_at").row(-1, named=True)
-    effect = "earn" if run["gain_shown"] >= 0 else "cost"
-    amount = f"{money(abs(run['gain_shown']))} {run['currency'] or ''}".rstrip()
-    return f"Its offers are expected to {effect} {amount} a week in all."
 
 
 def _progress(pilot: Pilot, as_of: date) -> str:

@@ -4,10 +4,9 @@ import polars as pl
 
 from ..planning.assortment import Assortment
 from ..planning.frames import shop_values
+from ..wording import DECISIONS, describe_habit
 from .curves import adi_curves, discount_curves
-from .launch_list import launch_offers
 from .result import Result
-from .wording import DECISIONS, describe_habit
 
 MOST_PRODUCTS = 1000
 MOST_WEEKS = 52
@@ -21,7 +20,7 @@ _FACTS = (
 
 def product_tables(result: Result) -> dict[str, pl.DataFrame]:
     """The `products` that gain most, with their `segments`, discount `curves` and `weeks`."""
-    first = launch_offers(result)["sku"].to_list()
+    first = result.table("launch_offers")["sku"].to_list()
     names = result.query("leading_products", most=MOST_PRODUCTS, first=first)["sku"].to_list()
     skus = result.table("sku_plan", names).sort("sku")
     segments = result.table("segments", names).sort("sku", "segment")

@@ -13,16 +13,15 @@ import duckdb
 import polars as pl
 
 from ...sql import statement
+from ..decision.evidence import Row
+from ..decision.older_runs import decide_older_run
+from ..decision.verdict import Verdict
 from ..errors import InputError
-from ..feedback.verdicts import judged, why_held
-from ..ingest.pilots import Pilot
 from ..output.previous import open_result, with_result_in_scope
 from ..planning.models import Model
 from ..store.database import identifier
+from ..wording import counted, money
 from .basis import describe_behaviour, describe_product_data, stored_model
-from .wording import counted, money
-
-Row = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -55,25 +54,24 @@ class Result:
         return self.table("subscription_offers")
 
     @cached_property
+    def decision(self) -> Row:
+        return self.table("decisions").filter(run_id=self.run["run_id"]).row(0, named=True)
+
+    @property
+    def verdict(self) -> Verdict:
+        return Verdict(self.decision["verdict"])
+
+    @property
     def pilot_ends_on(self) -> date | None:
         """None unless a pilot is running."""
-        today = self.run["as_of"]
-        running = (pl.col("started_on") <= today) & (pl.col("ends_on") > today)
-        return max(self.table("pilots").filter(running)["ends_on"], default=None)
-
-    @cached_property
-    def why_held(self) -> str | None:
-        """None unless a pilot's verdict keeps the offers from going out."""
-        if self.pilot_ends_on:
-            return None
-        pilots = (Pilot(**row) for row in self.table("pilots").sort("pilot").to_dicts())
-        return why_held(judged(pilots, self.table("pilot_results"), self.run["as_of"]))
+        return self.decision["pilot_ends_on"]
 
     @contextmanager
     def apart(self) -> Iterator["Result"]:
         """The same result, for another thread."""
         with self.connection.cursor() as connection:
-            yield replace(self, connection=with_result_in_scope(connection))
+            decide_older_run(with_result_in_scope(connection))
+            yield replace(self, connection=connection)
 
     def amount(self, value: float) -> str:
         """With the currency, where it is known."""
@@ -109,4 +107,5 @@ def read_result(out: Path) -> Iterator[Result]:
         runs = connection.sql(statement("report/latest_runs")).pl().to_dicts()
         if not runs:
             raise InputError(f"{out} holds a backtest but no plan. Run `subplan run` first.")
+        decide_older_run(connection)
         yield Result(out, connection, runs[0], runs[1] if runs[1:] else None)

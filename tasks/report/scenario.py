@@ -10,9 +10,8 @@ from ..errors import InputError, RunError
 from ..output.paths import without_scenario
 from ..settings import Settings
 from ..settings.serving import ServingSettings
-from .launch_list import launch_offers
+from ..wording import WEEKS_A_YEAR, adding_up, money, signed, whole
 from .result import Result, read_result
-from .wording import WEEKS_A_YEAR, adding_up, money, signed, whole
 
 # These name files or machines, or only concern keeping the last run's offers.
 _NOT_COMPARED = {
@@ -110,7 +109,8 @@ def _figures(nightly: Result, here: Result) -> list[tuple[str, str, str, str]]:
     for label, (old, new) in {
         "Products with an offer": [each.offers["sku"].n_unique() for each in (nightly, here)],
         "Launch list, gain a year": [
-            round(WEEKS_A_YEAR * launch_offers(each)["gain"].sum()) for each in (nightly, here)
+            round(WEEKS_A_YEAR * each.table("launch_offers")["gain"].sum())
+            for each in (nightly, here)
         ],
     }.items():
         figures.append((label, whole(old), whole(new), "+" * (new > old) + whole(new - old)))

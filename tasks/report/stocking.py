@@ -4,8 +4,8 @@ import polars as pl
 
 from ..planning.assortment import prices_of
 from ..planning.levels import against_the_plan, best_service_level
+from ..wording import WEEKS_A_YEAR, counted, describe_discount, whole
 from .result import Result, Row
-from .wording import WEEKS_A_YEAR, counted, describe_discount, whole
 
 _NAMED = 10  # warehouses
 
@@ -52,14 +52,6 @@ def describe_level(result: Result, better: Row) -> str:
         f"only if each costs less than {result.amount(better['break_even'])} beyond its margin, "
         "as in customers lost to empty shelves."
     )
-
-
-def is_ruined_by_assumed_life(result: Result) -> bool:
-    """Say whether the whole shop would lose money on the default shelf life, as none does."""
-    planned = result.planned
-    is_guess = result.model.simulates_shelf and set(planned["shelf_life_source"]) == {"default"}
-    is_guess &= not planned["recorded_waste_units"].count()
-    return is_guess and planned["expected_profit"].sum() < 0
 
 
 def describe_slow_rhythm(result: Result, than: float) -> str | None:

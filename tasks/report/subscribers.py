@@ -6,8 +6,8 @@ from json import loads
 import polars as pl
 
 from ...model.offers.worth import WEEKS_PER_MONTH
+from ..wording import describe_day, whole
 from .result import Result, Row
-from .wording import describe_day, whole
 
 _RECENT_WEEKS = 4
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import polars as pl
 
+from ..wording import whole
 from .decision import Decision
 from .launch_list import LaunchList
 from .next_steps import Step, next_steps
 from .result import Result, Row
 from .stocking import describe_shelves
-from .wording import whole
 
 _MOST_REASONS = 4
 

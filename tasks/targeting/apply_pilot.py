@@ -2,7 +2,6 @@
 
 import polars as pl
 
-from ...model.offers.worth import full_take_up_terms, take_up
 from ..demand.results import DemandTables
 from ..feedback.enrolment import enrol
 from ..feedback.outcomes import Enrolled
@@ -11,13 +10,13 @@ from ..feedback.verdicts import verdict_warning, why_held
 from ..history.results import Skus
 from ..ingest.pilots import Pilot, Pilots
 from ..ingest.results import Inputs
+from ..offers.plans import LAUNCH_LIST, TAILORED, affordable
 from ..offers.results import ValuedOffers
-from ..planning.assortment import Assortment
-from ..planning.frames import numbers
 from ..settings import Settings
 from ..store.steps import run_warnings, step
 from ..store.tables import Table
 from .results import ChosenOffers, CustomerOffers
+from .terms import TERMS, value_terms
 
 
 @step("Apply the pilot")
@@ -37,8 +36,8 @@ def apply_pilot(
         return _without_pilot(chosen, readout.pilots)
     members = _members(inputs, pilot, settings, is_new=pilots.changed is not None)
     offers = _arm_offers(chosen, members, skus, pilot, settings)
-    offers = _with_expectations(demand.assortment(), offers)
-    afforded = _within_budget(offers, valued, settings.weekly_discount_budget)
+    offers = offers.join(value_terms(demand.assortment(), offers), on=TERMS, maintain_order="left")
+    afforded = _within_budget(offers, valued.plans[TAILORED], settings.weekly_discount_budget)
     design = enrol(pilot, Enrolled(inputs, skus, afforded)) if pilots.changed else {}
     earlier = [each.as_row() for each in readout.pilots[:-1]]
     design["pilots"] = pl.concat([*earlier, design.get("pilots", pilot.as_row())])
@@ -53,18 +52,24 @@ def apply_pilot(
     return CustomerOffers(
         store,
         store.write("customer_offers", afforded.remove(arm=0).with_columns(rank)),
+        store.write("launch_customer_offers", afforded.clear()),  # It would reach the control.
         *map(stored.get, ("pilots", "pilot_arms", "pilot_customers", "pilot_offers")),
         warnings=run_warnings("pilot", [notice]) + run_warnings("pilot-limits", limits),
     )
 
 
 def _without_pilot(chosen: ChosenOffers, earlier: list[Pilot]) -> CustomerOffers:
-    store, offers = chosen.store, chosen.offers.named("customer_offers")
+    store, offers = chosen.store, chosen.offers.read().sort("customer_id", "rank")
+    offers = offers.clear() if why_held(earlier) else offers
+    lists = (
+        store.write("customer_offers", offers.filter(plan=TAILORED)),
+        store.write("launch_customer_offers", offers.filter(plan=LAUNCH_LIST)),
+    )
     if not earlier:
-        return CustomerOffers(store, offers)
+        return CustomerOffers(store, *lists)
     return CustomerOffers(
         store,
-        store.write("customer_offers", offers.read().clear()) if why_held(earlier) else offers,
+        *lists,
         store.write("pilots", pl.concat(each.as_row() for each in earlier)),
         warnings=run_warnings("pilot-verdict", filter(None, [verdict_warning(earlier)])),
     )
@@ -90,6 +95,7 @@ def _arm_offers(
         chosen.offers,
         members,
         skus.described,
+        plan=TAILORED,
         salt=f"{pilot.seed}:{pilot.pilot}:",
         control_share=pilot.control_share,
         discounts=pilot.levels,
@@ -98,44 +104,11 @@ def _arm_offers(
     )
 
 
-def _with_expectations(assortment: Assortment, offers: pl.DataFrame) -> pl.DataFrame:
-    """What the engine expects of each customer's offer, a week."""
-    market, behaviour = assortment.market, assortment.behaviour()
-    habits = assortment.segments.select("sku", "segment", "buy_probability", "units_per_purchase")
-    offers = offers.join(habits.with_row_index("row"), on=["sku", "segment"], maintain_order="left")
-    segment, cadence = offers["row"].to_numpy(), offers["cadence_weeks"].to_numpy()
-    discount = numbers(offers, "discount")
-    share = take_up(
-        numbers(offers, "buy_probability"),
-        discount,
-        behaviour.popularity[market.demand.pool[segment]],
-        cadence,
-        behaviour.discount_exponent,
-    )
-    margin, given_away = full_take_up_terms(
-        market, behaviour.extra_volume_share, segment, discount, cadence
-    )
-    # Everyone here can be asked, and the terms are for the whole segment, declined or not.
-    reach = share / market.demand.customers[segment]
-    return offers.with_columns(
-        take_up=share, volume_gain=reach * margin, discount_cost=reach * given_away
-    )
-
-
-def _within_budget(
-    offers: pl.DataFrame, valued: ValuedOffers, budget: float | None
-) -> pl.DataFrame:
-    """Drop the offers that earn least for their cost, from all arms alike, until the rest fit."""
-    if budget is None:
-        return offers
+def _within_budget(offers: pl.DataFrame, plan: Table, budget: float | None) -> pl.DataFrame:
+    """Hold back the offers that the budget does not cover, from all arms alike."""
     cell = ["sku", "segment"]
-    kept = (
-        offers.group_by(cell)
-        .agg(cost=pl.col("discount_cost").sort().sum())
-        .join(valued.offers.read().select(*cell, "gain", "discount_cost"), on=cell)
-        .sort(-pl.col("gain") / pl.col("discount_cost"), *cell)
-        .filter(pl.col("cost").cum_sum() <= budget)
-    )
+    costs = offers.group_by(cell).agg(in_arms=pl.col("discount_cost").sort().sum())
+    kept = affordable(plan.read().join(costs, on=cell), budget, *cell, paid="in_arms")
     return offers.join(kept, on=cell, how="semi", maintain_order="left")
 
 

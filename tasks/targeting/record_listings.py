@@ -1,25 +1,46 @@
-"""What changes tonight in who is shown which offer."""
+"""What goes out tonight: the checkout's terms, and the changes in who is told of which offer."""
 
 import polars as pl
 
 from ... import sql
+from ..ingest.pilots import Pilots
 from ..ingest.results import Inputs
+from ..offers.checkout import checkout_of, checkout_offers, honoured_by
+from ..offers.plans import LAUNCH_LIST, TAILORED
+from ..offers.results import ValuedOffers
 from ..output.previous import last_as_of, open_result, previous_table
 from ..settings import Settings
 from ..store.steps import step
-from .results import CustomerOffers, OfferHistory
+from .results import CustomerOffers, Listings
 
 
 @step("Record the offers listed")
-def record_listings(listed: CustomerOffers, inputs: Inputs, settings: Settings) -> OfferHistory:
-    """Record which customers' offers start, go on or end tonight.
+def record_listings(
+    listed: CustomerOffers, valued: ValuedOffers, pilots: Pilots, inputs: Inputs, settings: Settings
+) -> Listings:
+    """Record which offers start, go on or end tonight, on the list that the shop's exports mail.
 
     Listings that ended earlier stay in the file, and are not read.
     """
-    store = listed.store
+    store, plans = (
+        listed.store,
+        (valued.single_discount_offers, valued.sku_gains, valued.launch_offers),
+    )
+    single, gains, launch = (table.read() for table in plans)
+    checkouts = checkout_offers(single, gains, launch, settings.weekly_discount_budget)
+    mailings = {each.launch_list for each in settings.exports if each.names_customers}
+    is_launch = mailings == {True} and not pilots.running
+    mailed = (listed.launch_customer_offers if is_launch else listed.customer_offers).read()
+    if mailings and not pilots.running and any(each.is_checkout for each in settings.exports):
+        mailed = honoured_by(checkout_of(checkouts, is_launch), mailed)
+    tonight = store.write("mailed_offers", mailed)
     before = store.write("listed_before", _listed_before(inputs, settings))
-    history = store.build("targeting/customer_offer_history", listed.customer_offers, before)
-    return OfferHistory(store, history)
+    return Listings(
+        store,
+        store.write("checkout_offers", checkouts),
+        store.build("targeting/customer_offer_history", tonight, before),
+        LAUNCH_LIST if is_launch else TAILORED,
+    )
 
 
 def _listed_before(inputs: Inputs, settings: Settings) -> pl.DataFrame:

@@ -27,6 +27,7 @@ class CustomerOffers(StepResult):
     """What customers see, the pilots on record, and the design of one that starts tonight."""
 
     customer_offers: Table
+    launch_customer_offers: Table
     pilots: Table | None = None
     pilot_arms: Table | None = None
     pilot_customers: Table | None = None
@@ -34,8 +35,12 @@ class CustomerOffers(StepResult):
 
 
 @dataclass(frozen=True)
-class OfferHistory(StepResult):
+class Listings(StepResult):
+    """What goes out. `mailed_plan` is the plan whose offers the shop tells its customers of."""
+
+    checkout_offers: Table
     history: Table
+    mailed_plan: str
 
 
 @dataclass(frozen=True)

@@ -74,12 +74,12 @@ def scenario_out(offerless_out):
 
 @pytest.fixture
 def edited(shop, tmp_path):
-    """A copy of the shop's result, after some SQL."""
+    """A copy of the shop's result, after some SQL. Its decision is reached anew on opening."""
 
     def edit(sql=""):
         copy = shutil.copyfile(shop.out, tmp_path / "result.duckdb")
         with duckdb.connect(copy) as connection:
-            connection.execute(sql)
+            connection.execute(f"{sql}; delete from decisions" if sql else "")
         return copy
 
     return edit

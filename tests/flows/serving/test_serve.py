@@ -148,7 +148,8 @@ def test_a_planner_runs_a_what_if_from_the_form_and_opens_its_report(served, pag
         return {tasks[edge["id"]]["name"] for edge in inputs.get(how, [])}
 
     top = "Load inputs, Summarise history, Estimate demand, Uncertainty cost, ADI value"
-    top = f"{top}, Optimal discount, Settle offers, Target customers, Publish plan".split(", ")
+    top = f"{top}, Optimal discount, Settle offers, Target customers, Reach a decision"
+    top = f"{top}, Publish plan".split(", ")
     assert [feeds(title) for title in top] == [set(), *({title} for title in top[:-1])]
     tasks = served.of_run(run, "task_runs")
     assert {t["name"] for t in tasks if not t["task_inputs"].get("__parents__")} == set(top)

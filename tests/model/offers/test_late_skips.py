@@ -30,12 +30,14 @@ def test_the_variance_left_is_that_of_the_skips(extra):
 def test_the_optimiser_and_the_break_even_allow_for_them():
     behaviour, ladder = Behaviour(ONE / 2, extra_volume_share=0.0), np.arange(1, 40) / 1000
     menu = Menu(ladder, FORTNIGHTLY, np.array([[True]]))
-    gains = [evaluate(MARKET, behaviour, Offers(d * ONE, FORTNIGHTLY)).gain[0] for d in ladder]
+    gains = [
+        evaluate(MARKET, behaviour, Offers.to_all(d * ONE, FORTNIGHTLY)).gain[0] for d in ladder
+    ]
     best = best_offers(MARKET, behaviour, menu).discount[0]
     in_time = best_offers(replace(MARKET, late_skips=None), behaviour, menu).discount[0]
     assert best == ladder[np.argmax(gains)] < in_time
 
-    deep = Offers(0.08 * ONE, FORTNIGHTLY)
+    deep = Offers.to_all(0.08 * ONE, FORTNIGHTLY)
     share = break_even_volume(MARKET, behaviour, deep)[0]
     assert 0 < share < 1
     assert gain_at_volume(MARKET, behaviour, deep, share) == pytest.approx(0, abs=0.01)

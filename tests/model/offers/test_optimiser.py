@@ -187,6 +187,6 @@ def test_nothing_can_be_added_to_the_best_offers():
 def test_a_shop_front_lets_in_segments_that_a_listed_cadence_fits():
     fits = np.array([[True, False], [True, True], [False, True], [True, False]])
     menu = optimiser.Menu(np.array([0.1]), np.array([1, 2]), fits)
-    targeted = Offers(np.array([0.1, 0, 0, 0]), np.array([1, 1, 1, 1]))
+    targeted = Offers.to_all(np.full(4, 0.1), np.ones(4, dtype=int)).where(np.arange(4) == 0)
     public = open_to_all(targeted, np.array([0, 0, 0, 1]), menu)
     assert public.discount.tolist() == [0.1, 0.1, 0, 0]

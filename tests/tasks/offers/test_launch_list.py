@@ -9,7 +9,11 @@ import pytest
 from shops import AS_OF, buying, lines_from, plan, recorded, settings_for
 from support import query, summary_of
 
+from subplan.flows.backtest import backtest_forecasts
+from subplan.flows.running.direct import DirectRunner
+from subplan.tasks.exports.export import export_offers
 from subplan.tasks.offers.choose_launch_list import choose_launch_list
+from subplan.tasks.offers.valuation import offer_table
 from subplan.tasks.planning.models import choose_model
 from subplan.tasks.planning.restricted import is_among
 from subplan.tasks.settings import Settings
@@ -52,14 +56,18 @@ def night(tmp_path_factory):
 
 
 def listed(night, standing=None, **changes):
-    """The list alone, chosen again under other settings."""
+    """The list alone, chosen and valued again under other settings."""
     settings, run = night
-    demand, feasible, skus, previous, _ = run.given["Choose the launch list"]
+    demand, feasible, inputs, skus, previous, _ = run.given["Choose the launch list"]
     if standing is not None:
+        standing = standing.with_columns(customers_shown=0, gain_shown=0.0)
         stored = demand.store.write("previous_launch_offers", standing)
         previous = replace(previous, launch_offers=stored)
     model = choose_model(Settings(**settings.model_dump(exclude_unset=True) | changes))
-    return choose_launch_list(demand, feasible, skus, previous, model).offers.read()
+    chosen = choose_launch_list(demand, feasible, inputs, skus, previous, model).offers.read()
+    assortment = demand.assortment()
+    valued = offer_table(assortment, assortment.offers(chosen), feasible, model)
+    return chosen.select("sku", "segment").join(valued, ["sku", "segment"], maintain_order="left")
 
 
 def terms(offers):
@@ -124,6 +132,77 @@ def test_the_next_night_has_the_same_list(night, tmp_path):
     out = plan(tmp_path, *files, as_of=AS_OF - timedelta(days=1), **SHOP)
     before = terms(query(out, "from launch_offers"))
     assert before and terms(query(plan(tmp_path, *files, **SHOP), "from launch_offers")) == before
+
+
+def with_own_offers(night, folder, offers, **changes):
+    pl.DataFrame(offers).write_csv(file := folder / "own.csv")
+    files = {"own_offers": str(file), "out": folder / "subplan.duckdb"}
+    settings = Settings(**night[0].model_dump(exclude_unset=True) | files | changes)
+    recorded(settings)
+    return settings
+
+
+def test_own_offers_on_the_lists_terms_take_the_very_same_path(night, tmp_path):
+    chosen = query(night[0].out, "select distinct sku, discount from launch_offers")
+    out = with_own_offers(night, tmp_path, chosen).out
+    for table in "launch_offers", "launch_customer_offers", "checkout_offers":
+        ours, theirs = (query(each, f"from {table} order by all") for each in (night[0].out, out))
+        assert ours.height and ours.equals(theirs), table
+    assert query(out, "select plan from decisions").item() == "own offers"
+
+
+def test_own_offers_are_valued_replayed_and_exported_with_their_losses(night, tmp_path):
+    offers = {
+        "sku": ["rice", "buns", "salad", "smokes", "nosuch", "oysters", "fish"],
+        "discount": [0.2, 0.6, 0.0, 0.1, 0.1, 0.1, 0.1],
+        "cadence_weeks": [5, None, None, None, None, None, 52],
+    }
+    settings = with_own_offers(night, tmp_path, offers, exclude_skus=["oysters"])
+    out, listed = settings.out, query(settings.out, "from launch_offers")
+    assert terms(listed) == {"salad": 0.0, "rice": 0.2, "buns": 0.6}
+    rice = listed.filter(sku="rice")
+    assert set(rice["cadence_weeks"]) == {5} and rice["gain"].max() < 0
+    habit, units = rice["buy_probability"], rice["volume_gain"] / (0.3 * 3.0)
+    units += rice["expected_subscribers"] * habit * rice["units_per_purchase"]
+    assert rice["discount_cost"].to_list() == pytest.approx((units * 3.0 * 0.2).to_list())
+
+    said = query(out, "from warnings where topic = 'own-offers'")["message"]
+    for sku, reason in {
+        "buns": "below cost",
+        "salad": "without a discount",
+        "smokes": "(restricted)",
+        "nosuch": "no such SKU",
+        "oysters": "(excluded)",
+        "fish": "fits the cadence",
+    }.items():
+        assert any(reason in each and each.endswith(f": {sku}.") for each in said), sku
+    decision = query(out, "from decisions").row(0, named=True)
+    assert decision["verdict"] == "Change your offers"
+    assert decision["gain"] == pytest.approx(listed["gain"].sum()) and decision["gain"] < 0
+
+    for table in "plan", "customer-offers":
+        written = export_offers(out, to := tmp_path / f"{table}.csv", None, table, None, True)
+        assert set(pl.read_csv(to)["sku"]) == {"salad", "rice", "buns"}
+        assert "go against the run's answer. Change your offers." in written.lines[0]
+    backtest_forecasts(DirectRunner(), settings, AS_OF)
+    replayed = "select sum(replayed_gain) from backtest_cash where policy = 'launch list'"
+    assert query(out, replayed).item() < 0
+
+
+def test_own_offers_keep_to_the_budget_and_the_history_has_the_list_that_is_mailed(night, tmp_path):
+    offers = {"sku": ["fish", "rice"], "discount": [0.05, 0.2]}
+    fish = listed(night, launch_discounts=[0.05]).filter(sku="fish")["discount_cost"].sum()
+    mailing = {"to": tmp_path / "mail.csv", "table": "customer-offers", "launch_list": True}
+    out = with_own_offers(
+        night, tmp_path, offers, weekly_discount_budget=1.01 * fish, exports=[mailing]
+    ).out
+    assert "weekly_discount_budget: rice." in query(out, "from warnings")["message"].str.join()[0]
+    columns = ["customer_id", "sku", "discount", "cadence_weeks"]
+    mailed = pl.read_csv(mailing["to"]).select(columns).sort(columns)
+    assert set(mailed["sku"]) == {"fish"}
+    for table in "launch_customer_offers", "customer_offer_history":
+        assert query(out, f"from {table}").select(columns).sort(columns).equals(mailed)
+    assert query(out, "select mailed_plan from decisions").item() == "own offers"
 
 
 def test_a_restricted_product_is_stocked_but_never_offered(night):

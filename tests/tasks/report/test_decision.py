@@ -10,13 +10,14 @@ from support import query, summary_of
 
 from subplan.flows.backtest import backtest_forecasts
 from subplan.flows.running.direct import DirectRunner
+from subplan.tasks.decision.verdict import Verdict
 from subplan.tasks.output.paths import scenario_file
-from subplan.tasks.report.decision import Verdict, decide
+from subplan.tasks.report.decision import read_decision
 from subplan.tasks.report.next_steps import next_steps
 from subplan.tasks.report.result import read_result
 from subplan.tasks.report.stocking import levels_by_category
-from subplan.tasks.report.wording import adding_up, money, signed
 from subplan.tasks.settings import Settings
+from subplan.tasks.wording import adding_up, money, signed
 
 MEASURED = "update assumptions set source = 'measured' where name = 'popularity';"
 NO_LIST = "delete from launch_offers;"
@@ -31,7 +32,7 @@ def after_pilot(verdict, launched_on="null"):
 
 def decided(out):
     with read_result(out) as result:
-        decision = decide(result)
+        decision = read_decision(result)
         return decision, next_steps(result, decision)
 
 
@@ -79,6 +80,12 @@ def test_rounded_parts_add_up_and_stay_within_a_step():
             None,
         ),
         (NO_LIST + after_pilot("earns more"), Verdict.LAUNCH, "In the pilot", "mailing --to"),
+        (
+            NO_LIST + "update sku_plan set expected_profit = -1;" + after_pilot("earns more"),
+            Verdict.LAUNCH,
+            "In the pilot",
+            "mailing --to",
+        ),
         (after_pilot("no difference found"), Verdict.LAUNCH, "not conclusive", "--launch-list"),
         (NO_LIST + after_pilot("no difference found"), Verdict.DO_NOT_BOTHER, "no gain", None),
         (after_pilot("earns more here, less overall"), Verdict.DO_NOT_LAUNCH, "gave up", "pilot"),

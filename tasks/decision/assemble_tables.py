@@ -2,21 +2,36 @@
 
 import json
 import platform
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
 
 import polars as pl
 
 from ..demand.results import DemandTables
+from ..feedback.responses import askable_customers
 from ..history.results import Skus
 from ..ingest.results import Inputs, PreviousRun
 from ..offers.results import FeasibleOffers, LaunchOffers, UncertaintyCost, ValuedOffers
 from ..settings import Settings
-from ..store.steps import step
+from ..store.steps import StepResult, step
+from ..store.tables import Table
 from ..targeting.results import ShownGains
-from .results import PlanTables
 
 _LIBRARIES = ("subplan", "duckdb", "polars", "numpy", "scipy", "prefect")
+
+
+@dataclass(frozen=True)
+class PlanTables(StepResult):
+    """The output tables that are put together from several steps' results."""
+
+    subscription_offers: Table
+    launch_offers: Table
+    offer_history: Table
+    sku_plan: Table
+    offer_changes: Table
+    subscriber_weeks: Table
+    runs: Table
 
 
 @step("Assemble the tables")
@@ -39,16 +54,18 @@ def assemble_tables(
         .join(shown.gains.read(), on=["sku", "segment"])
         .sort(-pl.col("gain"), "sku", "segment")
     )
+    listed = _launch_offers(valued, launch)
     plan = _sku_plan(skus, demand, cost, valued)
     made = store.write("subscription_offers", offers)
     history = offers.with_columns(run_id=pl.lit(inputs.run_id), as_of=store.as_of)
     run = _run(inputs, plan, offers, feasible.keeping_cost, settings).with_columns(
         subscribers_shown=shown.subscribers,
-        launch_subscribers=float(launch.offers.read()["expected_subscribers"].sum()),
+        launch_subscribers=float(listed["expected_subscribers"].sum()),
     )
     return PlanTables(
         store,
         subscription_offers=made,
+        launch_offers=store.write("launch_offers", listed),
         offer_history=store.write("offer_history", history),
         sku_plan=store.write("sku_plan", plan),
         offer_changes=store.build(
@@ -56,6 +73,19 @@ def assemble_tables(
         ),
         subscriber_weeks=store.build("publishing/subscriber_weeks", inputs.subscription_periods),
         runs=store.write("runs", run),
+    )
+
+
+def _launch_offers(valued: ValuedOffers, launch: LaunchOffers) -> pl.DataFrame:
+    """The list is open to all who may be asked, so all of its gain is shown."""
+    segments, cell = valued.segments.read(), ["sku", "segment"]
+    asked = segments.select(cell).with_columns(customers_shown=askable_customers(segments))
+    return (
+        valued.launch_offers.read()
+        .join(asked.cast({"customers_shown": pl.Int64}), on=cell)
+        .join(launch.offers.read(*cell, "place"), on=cell)
+        .with_columns(gain_shown="gain")
+        .sort("place", -pl.col("buy_probability"), "segment")
     )
 
 

@@ -1,13 +1,10 @@
--- One row per offer of the launch list to a customer who may be asked: their $most best.
+-- For a file of format 3: one row per offer of its launch list to a customer, their $most best.
 select
     customer_segments.customer_id,
     offers.sku,
     offers.segment,
     offers.discount,
     offers.cadence_weeks,
-    sku_plan.name,
-    sku_plan.price,
-    sku_plan.price_varies,
     row_number() over (
         partition by customer_segments.customer_id
         order by offers.gain / greatest(offers.customers_shown, 1) desc, offers.sku asc
@@ -15,7 +12,6 @@ select
 from customer_segments
 inner join launch_offers as offers
     on customer_segments.sku = offers.sku and customer_segments.segment = offers.segment
-inner join sku_plan on offers.sku = sku_plan.sku
 anti join not_asked
     on
         customer_segments.sku = not_asked.sku

@@ -1,4 +1,4 @@
-"""The tables' short codes in plain words. A code that is not listed stands for itself."""
+"""Amounts, days and the tables' short codes in plain words. An unlisted code stands for itself."""
 
 from collections.abc import Sequence
 from datetime import date
