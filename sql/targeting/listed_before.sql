@@ -1,5 +1,5 @@
--- Run on the last result, whose date is $last_as_of. One row per offer that was listed for a
--- customer on the day before $as_of. A day has one list, so a rerun replaces that of its day.
+-- Run on the last result. One row per offer that was listed for a customer on the day before
+-- $as_of. A day has one list, so a rerun replaces that of its day.
 select
     customer_id,
     sku,
@@ -8,14 +8,3 @@ select
     listed_from
 from customer_offer_history
 where listed_from < $as_of and coalesce(listed_until >= $as_of, true)
-
-union all
--- A file from before there was a history.
-select
-    customer_id,
-    sku,
-    discount,
-    cadence_weeks,
-    $last_as_of::date as listed_from
-from customer_offers
-where $last_as_of::date < $as_of and not exists (select 1 from customer_offer_history)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from ...model.arrays import Flags
 from ...model.offers.optimiser import max_discount
 from ...model.offers.worth import Offers, evaluate
 from ..planning.assortment import Assortment
@@ -32,13 +33,17 @@ def own_offers(
     market, per_sku = listed.market, listed.sum_segments
     outcome, pool = evaluate(market, listed.behaviour(), offers), market.demand.pool
     at_cost = max_discount(replace(market, discount_limit=1.0))[pool]
+
+    def anywhere(flags: Flags) -> Flags:
+        return per_sku(flags.astype(np.float64)) > 0
+
     valued = weekly_outcome(listed).select(
         "sku",
         "no_offer_reason",
         is_believed=is_plausible() & ~is_in_categories(implausible) | (not listed.is_shelved),
-        has_takers=per_sku(offers.made.astype(float)) > 0,
-        is_below_cost=per_sku(1.0 * (offers.discount > at_cost + 1e-9)) > 0,
-        is_too_deep=per_sku(1.0 * (offers.discount > max_discount(market)[pool] + 1e-9)) > 0,
+        has_takers=anywhere(offers.made),
+        is_below_cost=anywhere(offers.discount > at_cost + 1e-9),
+        is_too_deep=anywhere(offers.discount > max_discount(market)[pool] + 1e-9),
         gain=per_sku(outcome.gain),
         discount_cost=per_sku(outcome.discount_cost),
     )

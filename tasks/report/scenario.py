@@ -7,6 +7,7 @@ from typing import Any
 import polars as pl
 
 from ..errors import InputError, RunError
+from ..input_files import INPUT_FILES
 from ..output.paths import without_scenario
 from ..settings import Settings
 from ..settings.serving import ServingSettings
@@ -16,8 +17,7 @@ from .result import Result, read_result
 # These name files or machines, or only concern keeping the last run's offers.
 _NOT_COMPARED = {
     *ServingSettings.model_fields,
-    *("orders", "products", "subscriptions", "responses", "promotions", "waste"),
-    *("out", "exports"),
+    *("orders", *INPUT_FILES, "out", "exports"),
     *("work_dir", "memory_limit", "dask", "publish_order_lines", "change_threshold"),
 }
 _LONGEST_VALUE = 80

@@ -8,7 +8,7 @@ from ..ingest.results import Inputs
 from ..offers.checkout import checkout_of, checkout_offers, honoured_by
 from ..offers.plans import LAUNCH_LIST, TAILORED
 from ..offers.results import ValuedOffers
-from ..output.previous import last_as_of, open_result, previous_table
+from ..output.previous import empty_table, open_result
 from ..settings import Settings
 from ..store.steps import step
 from .results import CustomerOffers, Listings
@@ -44,8 +44,8 @@ def record_listings(
 
 
 def _listed_before(inputs: Inputs, settings: Settings) -> pl.DataFrame:
-    if not (last := last_as_of(settings)):
-        return previous_table(settings, "customer_offer_history").clear()
-    days = {"as_of": inputs.store.as_of, "last_as_of": last}
+    if not settings.out.exists():
+        return empty_table("customer_offer_history")
+    days = {"as_of": inputs.store.as_of}
     with open_result(settings.out, inputs.moves) as result:
         return result.sql(sql.statement("targeting/listed_before"), params=days).pl()
