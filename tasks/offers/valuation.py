@@ -27,7 +27,7 @@ def offer_table(
     outcome = evaluate(market, behaviour, offers)
     term_weeks, churn = model.settings.term_weeks, assortment.reactions["monthly_churn"]
     pays = _worst_gain(assortment, offers) > 0
-    if model.simulates_shelf:
+    if assortment.is_shelved:
         pays &= _is_believed(assortment, feasible)[assortment.sku_of_segment]
 
     def gain(popularity: str, extra_volume_share: float) -> Floats:

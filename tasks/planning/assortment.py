@@ -26,13 +26,14 @@ LOSSES = (
 def prices_of(skus: pl.DataFrame) -> Prices:
     """Return the price, cost and salvage of rows of `sku_plan`."""
     # Without a shelf, a published result has its leftovers' worth in a column of its own.
-    is_published = "leftover_value" in skus.columns and not _is_shelved(skus)
+    is_published = "leftover_value" in skus.columns and not is_shelved(skus)
     leftover = pl.col("leftover_value" if is_published else "salvage_value").fill_null(0)
     terms = skus.select(NET_PRICE, "unit_cost", leftover)
     return Prices(*(numbers(terms, name) for name in terms.columns))
 
 
-def _is_shelved(skus: pl.DataFrame) -> bool:
+def is_shelved(skus: pl.DataFrame) -> bool:
+    """Say whether these planned SKUs had a shelf simulated, or else a week's leftovers lost."""
     return "lost_units" in skus.columns and not skus["lost_units"].has_nulls()
 
 
@@ -105,7 +106,7 @@ class Assortment:
     @cached_property
     def horizon(self) -> Floats:
         """Per SKU: the share of a week, at most all of it, that one order must cover."""
-        days = self._given("order_every_days", 7) + self._given("lead_time_days", 0)
+        days = numbers(self.skus, "order_every_days") + numbers(self.skus, "lead_time_days")
         return np.minimum(days / 7, 1)
 
     @cached_property
@@ -120,8 +121,8 @@ class Assortment:
 
     @property
     def is_shelved(self) -> bool:
-        """Whether a shelf was simulated, which the paper's model and format 1 did not do."""
-        return _is_shelved(self.skus)
+        """Whether a shelf was simulated, which the paper's model does not do."""
+        return is_shelved(self.skus)
 
     @cached_property
     def newsvendor(self) -> Market:
@@ -132,20 +133,22 @@ class Assortment:
     @cached_property
     def market(self) -> Market:
         """The shop with its own shelf, promotions and limits on discounts."""
-        losses = (self._given(name, 0)[self.sku_of_pool] for name in LOSSES)
-        relief = self.segments.get_column("shelf_relief", default=pl.Series([1.0])).fill_null(1.0)
-        unknown = 1 - self._given("preordered_share", 0)
-        late = ratio(self._given("late_skip_share", 0), unknown)[self.sku_of_pool]
+        losses = (self.per_pool(name) for name in LOSSES)
+        relief = self.segments.get_column("shelf_relief", default=pl.Series([1.0]))
+        unknown = 1 - numbers(self.skus, "preordered_share")
+        late = ratio(np.nan_to_num(numbers(self.skus, "late_skip_share")), unknown)[
+            self.sku_of_pool
+        ]
         return replace(
             self.newsvendor,
             demand=self.demand,
             shelf=Losses(*losses) if self.is_shelved else None,
-            discount_limit=self._given("max_discount", 1)[self.sku_of_pool],
-            promoted_share=self._given("promoted_week_share", 0)[self.sku_of_pool],
-            promotion_cut=self._given("promotion_cut", 0)[self.sku_of_pool],
+            discount_limit=self.per_pool("max_discount"),
+            promoted_share=self.per_pool("promoted_week_share"),
+            promotion_cut=self.per_pool("promotion_cut"),
             relief=relief.to_numpy() if (relief != 1).any() else 1.0,
             late_skips=late if late.any() else None,
-            habit_variance=np.nan_to_num(numbers(self.segments, "habit_variance")),
+            habit_variance=numbers(self.segments, "habit_variance"),
         )
 
     @property
@@ -167,8 +170,7 @@ class Assortment:
             popularity=self.per_pool(popularity),
             discount_exponent=self.reactions["discount_exponent"],
             extra_volume_share=self.reactions["extra_volume_share"],
-            reach=1
-            - ratio(self.segments["declined"].fill_null(0).to_numpy(), self.demand.customers),
+            reach=1 - ratio(self.segments["declined"].to_numpy(), self.demand.customers),
         )
 
     def offers(self, table: pl.DataFrame) -> Offers:
@@ -194,8 +196,3 @@ class Assortment:
         return pl.concat(
             self.table(offers).with_columns(plan=pl.lit(plan)) for plan, offers in plans.items()
         )
-
-    def _given(self, column: str, otherwise: float) -> Floats:
-        """A result of format 1 has no value in the columns that were added since."""
-        values = numbers(self.skus, column)
-        return np.where(np.isnan(values), otherwise, values)

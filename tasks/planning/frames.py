@@ -4,8 +4,8 @@ import polars as pl
 
 from ...model.arrays import Floats
 
-# The price without tax, as the macro `net_of_tax` gives it in SQL. Format 1 knew no tax.
-NET_PRICE = (pl.col("price") / (1 + pl.col("tax_rate").fill_null(0))).alias("net_price")
+# The price without tax, as the macro `net_of_tax` gives it in SQL.
+NET_PRICE = (pl.col("price") / (1 + pl.col("tax_rate"))).alias("net_price")
 COST_SHARE = pl.col("unit_cost") / NET_PRICE
 
 

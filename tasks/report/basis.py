@@ -36,12 +36,9 @@ def describe_behaviour(assumptions: pl.DataFrame) -> list[str]:
 
 def describe_promotions(weeks: pl.DataFrame, run: dict[str, Any]) -> list[str]:
     """Where past promotions were found, and how many weeks of the planned SKUs had one."""
-    settings = json.loads(run["settings"])
-    if not stored_model(run).simulates_shelf or "promotions" not in settings:
-        return []
     past = weeks.filter(pl.col("week_start") < run["as_of"])
     listed, found = (past.filter(source=each).height for each in ("calendar", "prices"))
-    if not settings["promotions"]:
+    if not stored_model(run).given.promotions:
         return [
             f"Promotions: no calendar was given, and the prices paid show {found:,} promotion "
             "weeks of planned SKUs. With --promotions, stock can follow the coming week's."
@@ -62,8 +59,6 @@ def describe_rhythm(planned: pl.DataFrame) -> list[str]:
     """How the shop is taken to restock these SKUs."""
     if planned.is_empty():
         return []
-    if planned["order_every_days"].has_nulls():  # A result of format 1.
-        return ["Restocking: assumed to be once a week."]
     lines = []
     for name, flag, wording in (
         ("order_every_days", "order_every_assumed", "Restocking: {} between orders"),

@@ -8,6 +8,7 @@ from ..backtest.policies import LIMITS, NO_OFFERS
 from ..backtest.scores import ALL_BUYERS
 from ..errors.withholding import without_cells
 from ..offers.plans import LAUNCH_LIST
+from ..planning.assortment import is_shelved
 from ..planning.levels import best_by_category, levels_of_the_shop
 from ..wording import DECISIONS, NO_OFFER_REASONS, STATUSES, STOCK_RULES, WEEKS_A_YEAR
 from .basis import describe_promotions
@@ -43,6 +44,8 @@ def overview(result: Result, decision: Decision) -> dict[str, Any]:
         return tallies.filter(kind=kind).with_columns(pl.col("reason").replace(wording)).to_dicts()
 
     by_category = pl.col("category").is_not_null()
+    promotions = describe_promotions(result.table("promotion_weeks"), result.run)
+    about_shelves = describe_shelves(result) + promotions
     levels, replayed = levels_by_category(result), replays(result)
     return {
         "decision": decision,
@@ -63,9 +66,7 @@ def overview(result: Result, decision: Decision) -> dict[str, Any]:
         "run": result.run,
         "previous": result.previous_run,
         "settings": result.settings,
-        "basis": result.basis()
-        + describe_shelves(result)
-        + describe_promotions(result.table("promotion_weeks"), result.run),
+        "basis": result.basis() + (about_shelves if is_shelved(result.planned) else []),
         "total": result.query("totals").row(0, named=True),
         "changes": changes.to_dicts(),
         "change_counts": {row["reason"]: row["count"] for row in reasons("change", {})},

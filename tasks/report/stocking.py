@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ..planning.assortment import prices_of
+from ..planning.assortment import is_shelved, prices_of
 from ..planning.levels import against_the_plan, best_service_level
 from ..wording import WEEKS_A_YEAR, counted, describe_discount, whole
 from .result import Result, Row
@@ -56,7 +56,7 @@ def describe_level(result: Result, better: Row) -> str:
 
 def describe_slow_rhythm(result: Result, than: float) -> str | None:
     """If products that are ordered seldom for how long they keep waste more a week `than`."""
-    if not result.model.simulates_shelf:
+    if not is_shelved(result.planned):
         return None
     days = pl.col("order_every_days")
     slow = result.planned.filter(days > 1, 2 * days > pl.col("shelf_life_days"))
@@ -90,14 +90,14 @@ def describe_waste(result: Result) -> str | None:
 def describe_skips(result: Result) -> str | None:
     """Say how early skipping must close for the offers' saving to hold."""
     offered = result.planned.filter(pl.col("uncertainty_saving") > 0)
-    if not result.model.simulates_shelf or offered["order_every_days"].count() == 0:
+    if offered.is_empty() or not is_shelved(offered):
         return None
     ahead = offered["order_every_days"] + offered["lead_time_days"]
     needed = int(ahead.sort()[-1])
     early = f"{counted(needed, 'day')} before a delivery"
     if (least := int(ahead.sort()[0])) < needed:
         early += f" ({least} for some products)"
-    notice = result.settings.get("skip_notice_days")
+    notice = result.model.given.skip_notice_days
     if notice is None:
         return (
             f"The saving holds if skipping closes at least {early}. If not, set skip_notice_days."
