@@ -2,7 +2,6 @@
 
 import json
 import platform
-from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
 
@@ -21,7 +20,6 @@ from ..targeting.results import ShownGains
 _LIBRARIES = ("subplan", "duckdb", "polars", "numpy", "scipy", "prefect")
 
 
-@dataclass(frozen=True)
 class PlanTables(StepResult):
     """The output tables that are put together from several steps' results."""
 

@@ -1,6 +1,5 @@
 """The run's answer, reached before anything is published."""
 
-from dataclasses import dataclass
 from functools import cache
 
 import polars as pl
@@ -16,7 +15,6 @@ from .evidence import Evidence
 from .verdict import reach_verdict
 
 
-@dataclass(frozen=True)
 class Decided(StepResult):
     decisions: Table | None = None
     offers_to_test: Table | None = None

@@ -1,13 +1,10 @@
 """What the steps of this stage return."""
 
-from dataclasses import dataclass
-
 from ..planning.assortment import Assortment
 from ..store.steps import StepResult
 from ..store.tables import Table
 
 
-@dataclass(frozen=True)
 class SalesForecast(StepResult):
     """Each planned SKU's forecast. `weekdays` has each day's share of a week, Monday first."""
 
@@ -15,7 +12,6 @@ class SalesForecast(StepResult):
     weekdays: tuple[float, ...]
 
 
-@dataclass(frozen=True)
 class Habits(StepResult):
     """Each segment's size and purchases, and the customers who have answered an offer."""
 
@@ -23,14 +19,12 @@ class Habits(StepResult):
     answered: Table
 
 
-@dataclass(frozen=True)
 class Members(StepResult):
     """The segment of each customer for each SKU."""
 
     customer_segments: Table
 
 
-@dataclass(frozen=True)
 class Probabilities(StepResult):
     """Each segment's buying probability, and how well it predicted the latest weeks."""
 
@@ -38,7 +32,6 @@ class Probabilities(StepResult):
     checks: Table
 
 
-@dataclass(frozen=True)
 class SettledAssumptions(StepResult):
     """How customers are taken to react to offers.
 
@@ -49,7 +42,6 @@ class SettledAssumptions(StepResult):
     rescaling: float
 
 
-@dataclass(frozen=True)
 class ShelfLayout(StepResult):
     """Each SKU's shelves and, in a shop with warehouses, who buys from which."""
 
@@ -57,7 +49,6 @@ class ShelfLayout(StepResult):
     warehouse_sales: Table | None
 
 
-@dataclass(frozen=True)
 class DemandTables(StepResult):
     """The demand for each SKU and segment. `reactions` has the shop-wide `assumptions`."""
 

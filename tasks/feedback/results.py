@@ -1,13 +1,10 @@
 """What the steps of this stage return."""
 
-from dataclasses import dataclass
-
 from ..ingest.pilots import Pilot
 from ..store.steps import StepResult
 from ..store.tables import Table
 
 
-@dataclass(frozen=True)
 class Readout(StepResult):
     """Tonight's pilot results. `finished` has the rows of those over, and `pilots` the verdicts."""
 

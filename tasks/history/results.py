@@ -1,19 +1,15 @@
 """What the steps of this stage return."""
 
-from dataclasses import dataclass
-
 from ..store.steps import StepResult
 from ..store.tables import Table
 
 
-@dataclass(frozen=True)
 class Shards(StepResult):
     """The SKUs of each shard."""
 
     skus: Table
 
 
-@dataclass(frozen=True)
 class SalesTables(StepResult):
     """The order lines, summed by customer, day and week."""
 
@@ -27,7 +23,6 @@ class SalesTables(StepResult):
     delivery_rhythms: Table
 
 
-@dataclass(frozen=True)
 class Weeks(StepResult):
     """The weeks of the window, and who shopped in them."""
 
@@ -36,7 +31,6 @@ class Weeks(StepResult):
     shoppers: Table
 
 
-@dataclass(frozen=True)
 class Skus(StepResult):
     """Each SKU's terms, its weekly sales and its promotion calendar.
 
@@ -52,14 +46,12 @@ class Skus(StepResult):
     weeks_unlisted: int
 
 
-@dataclass(frozen=True)
 class DescribedSkus(Skus):
     """The SKUs at the prices paid, with the deliveries that are due."""
 
     delivery_schedule: Table
 
 
-@dataclass(frozen=True)
 class PricedSkus(Skus):
     """The SKUs again, at their regular prices."""
 
@@ -68,14 +60,12 @@ class PricedSkus(Skus):
     odd_weeks: Table
 
 
-@dataclass(frozen=True)
 class CurrentSkus(PricedSkus):
     """The SKUs on today's terms, and the customers to whom an offer would be no saving."""
 
     paying_less: Table
 
 
-@dataclass(frozen=True)
 class Days(StepResult):
     """Each planned SKU's demand by day."""
 

@@ -53,7 +53,6 @@ class Pilot:
         return pl.DataFrame([asdict(self)], schema_overrides=optional | {"launched_on": pl.Date})
 
 
-@dataclass(frozen=True)
 class Pilots(StepResult):
     """All pilots, oldest first. `changed` is the one that this run starts, stops or launches."""
 

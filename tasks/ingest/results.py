@@ -1,6 +1,5 @@
 """What the steps of this stage return."""
 
-from dataclasses import dataclass
 from datetime import datetime
 
 import polars as pl
@@ -11,7 +10,6 @@ from ..store.tables import Table
 from .families import under_current_skus
 
 
-@dataclass(frozen=True)
 class Inputs(StepResult):
     """The shop's files. `orders` says how the order lines were read."""
 
@@ -43,7 +41,6 @@ class Inputs(StepResult):
         return under_current_skus(rows, self.families.read(), "sku", *key)
 
 
-@dataclass(frozen=True)
 class PreviousRun(StepResult):
     """The previous run's offers, and the customers in each segment that had one."""
 

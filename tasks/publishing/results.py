@@ -1,6 +1,5 @@
 """What the steps of this stage return."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 from ..settings.exports import ExportEntry
@@ -8,7 +7,6 @@ from ..store.steps import StepResult
 from ..store.tables import Table
 
 
-@dataclass(frozen=True)
 class OutputDraft(StepResult):
     """A DuckDB file with the output's tables, some filled. `names` are their names there.
 
@@ -20,7 +18,6 @@ class OutputDraft(StepResult):
     filled: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
 class CheckedTables(StepResult):
     """The tables for the output file, by name, and the `moves` that its older rows must follow."""
 
@@ -28,14 +25,12 @@ class CheckedTables(StepResult):
     moves: Table | None = None
 
 
-@dataclass(frozen=True)
 class DueExports(StepResult):
     """The exports in the settings that this run writes."""
 
     entries: list[ExportEntry]
 
 
-@dataclass(frozen=True)
 class Published(StepResult):
     """The output file, once it has been replaced."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, NamedTuple, ParamSpec, Protocol, Self, TypeVar
+from typing import Any, NamedTuple, ParamSpec, Protocol, Self, TypeVar, dataclass_transform
 
 from .tables import WHOLE, Store, Table, joined
 
@@ -19,8 +19,15 @@ def run_warnings(topic: str, messages: Iterable[str]) -> tuple[RunWarning, ...]:
     return tuple(RunWarning(topic, message) for message in messages)
 
 
-@dataclass(frozen=True)
-class StepResult:
+@dataclass_transform(frozen_default=True, field_specifiers=(field,))
+class _Frozen:
+    """Makes each subclass a frozen dataclass."""
+
+    def __init_subclass__(cls) -> None:
+        dataclass(frozen=True)(cls)
+
+
+class StepResult(_Frozen):
     """What a step returns. Each kind of result is a subclass, with a field for each table.
 
     Flows pass results on whole. A runner may sign them in `made_by`, to know what feeds what.

@@ -1,28 +1,22 @@
 """What the steps of this stage return."""
 
-from dataclasses import dataclass
-
 from ..store.steps import StepResult
 from ..store.tables import Table
 
 
-@dataclass(frozen=True)
 class RankedOffers(StepResult):
     table: Table
 
 
-@dataclass(frozen=True)
 class Shortlists(StepResult):
     table: Table
     not_asked: Table
 
 
-@dataclass(frozen=True)
 class ChosenOffers(StepResult):
     offers: Table
 
 
-@dataclass(frozen=True)
 class CustomerOffers(StepResult):
     """What customers see, the pilots on record, and the design of one that starts tonight."""
 
@@ -34,7 +28,6 @@ class CustomerOffers(StepResult):
     pilot_offers: Table | None = None
 
 
-@dataclass(frozen=True)
 class Listings(StepResult):
     """What goes out. `mailed_plan` is the plan whose offers the shop tells its customers of."""
 
@@ -43,7 +36,6 @@ class Listings(StepResult):
     mailed_plan: str
 
 
-@dataclass(frozen=True)
 class ShownGains(StepResult):
     gains: Table
     subscribers: float

@@ -4,7 +4,6 @@ import errno
 import json
 from collections import Counter
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 from subplan.flows import plan_flow
@@ -30,7 +29,6 @@ def attempt(name):
         raise FAULTS[name].pop()
 
 
-@dataclass(frozen=True)
 class Cut(StepResult):
     table: Table
 
