@@ -9,18 +9,12 @@ import typer
 
 from ...tasks.errors import InputError, RunError
 from ..running.terminal import err, printable
-from .backtest_command import backtest
-from .check_command import check
-from .demo_command import demo
-from .explain_command import explain
 from .export_command import export
-from .forget_command import forget
+from .paper_commands import reproduce, whatif
 from .pilot_command import pilot
-from .report_command import report
-from .reproduce_command import reproduce
-from .run_command import run
+from .plan_commands import backtest, check, demo, run
+from .result_commands import explain, forget, report
 from .serve_command import serve
-from .whatif_command import whatif
 
 app = typer.Typer(
     help="Which products to offer on subscription, to whom, how often and at what discount.",

@@ -8,12 +8,12 @@ import duckdb
 import polars as pl
 
 from ..errors import InputError
-from ..input_files import INPUT_FILES
+from ..input_files import INPUT_FILES, SUBSCRIPTIONS
 from ..settings import Settings
 from ..store.database import connect
 from .orders.combined import Orders, read_orders
 from .records.catalogue import ORDER_FILE
-from .records.readers import Records, read_records, unmatched_skus, without_conflicts
+from .records.readers import Records, no_rows, read_records, unmatched_skus, without_conflicts
 from .records.subscriptions import with_discounts
 from .records.waste import plausible_waste
 from .tax import settle_tax
@@ -44,7 +44,7 @@ def read_inputs(
     for name in records.keys() - {"products"}:  # A catalogue's conflicts may be on unsold goods.
         without_conflicts(records[name])
     products, subscriptions = records.get("products"), records.get("subscriptions")
-    subscribed = subscriptions.frame if subscriptions else None
+    subscribed = subscriptions.frame if subscriptions else no_rows(SUBSCRIPTIONS)
     orders = read_orders(
         settings,
         as_of,
@@ -58,33 +58,34 @@ def read_inputs(
         orders, products, about_tax = settle_tax(
             connection, orders, products, subscribed, settings, folder
         )
+        orders.attach(connection)
         records |= {"products": products} if products else {}
         warnings += about_tax
         if products and products.conflicts:
-            warnings.append(_check_conflicts(connection, orders, products))
+            warnings.append(_check_conflicts(connection, products))
         if subscriptions and subscriptions.frame["discount"].has_nulls():
-            regular = _regular_prices(connection, orders, subscriptions, products)
+            paid = orders.prices_paid(connection, but=subscribed).select("sku", "price")
+            listed = [products.frame.select("sku", "price")] if products else []
+            regular = pl.concat([*listed, paid]).drop_nulls().unique("sku", keep="first")
             frame = with_discounts(subscriptions.frame, regular, warnings)
             records["subscriptions"] = replace(subscriptions, frame=frame)
         if subscriptions:
-            warnings += _unknown_subscribers(connection, orders, subscriptions)
+            warnings += _unknown_subscribers(connection, subscriptions)
         for name, file in INPUT_FILES.items():
             if name in records and file.warns_of_unsold:
-                orders.attach(connection)
                 sold = connection.sql("select distinct sku from order_lines").pl()["sku"]
                 warnings += unmatched_skus(file, records[name].frame, sold)
         if "waste" in records:
-            records["waste"], about_waste = plausible_waste(connection, orders, records["waste"])
+            records["waste"], about_waste = plausible_waste(connection, records["waste"])
             warnings += about_waste
     refusals = [refusal for each in (orders, *records.values()) for refusal in each.refusals]
     return ShopFiles(orders, records, warnings, refusals)
 
 
 def _unknown_subscribers(
-    connection: duckdb.DuckDBPyConnection, orders: Orders, subscriptions: Records
+    connection: duckdb.DuckDBPyConnection, subscriptions: Records
 ) -> list[str]:
     """A subscription app has customer numbers of its own."""
-    orders.attach(connection)
     connection.register("subscribers", subscriptions.frame)
     known = "from order_lines semi join subscribers using (customer_id) limit 1"
     if subscriptions.frame.is_empty() or connection.execute(known).fetchall():
@@ -96,11 +97,8 @@ def _unknown_subscribers(
     ]
 
 
-def _check_conflicts(
-    connection: duckdb.DuckDBPyConnection, orders: Orders, products: Records
-) -> str:
+def _check_conflicts(connection: duckdb.DuckDBPyConnection, products: Records) -> str:
     """Rows that disagree stop the run only if their product was ordered."""
-    orders.attach(connection)
     [(sold,)] = connection.execute(
         "select min(sku) from order_lines where sku in (select unnest(?::varchar[]))",
         [list(products.conflicts)],
@@ -112,14 +110,3 @@ def _check_conflicts(
         f"{next(iter(products.conflicts.values()))} Nobody ordered it, but a run fails once "
         f"someone does. The product file has {len(products.conflicts):,} such SKUs."
     )
-
-
-def _regular_prices(
-    connection: duckdb.DuckDBPyConnection,
-    orders: Orders,
-    subscriptions: Records,
-    products: Records | None,
-) -> pl.DataFrame:
-    paid = orders.prices_paid(connection, but=subscriptions.frame).select("sku", "price")
-    listed = [products.frame.select("sku", "price")] if products else []
-    return pl.concat([*listed, paid]).drop_nulls().unique("sku", keep="first")

@@ -22,23 +22,19 @@ def settle_tax(
     connection: duckdb.DuckDBPyConnection,
     orders: Orders,
     products: Products | None,
-    subscriptions: pl.DataFrame | None,
+    subscriptions: pl.DataFrame,
     settings: Settings,
     folder: Path,
 ) -> tuple[Orders, Products | None, list[str]]:
     """Add the tax to whichever of the two lacks it, and warn where `tax_rate` seems wrong."""
     rates = [settings.tax_rate, *(each.tax_rate for each in settings.categories.values())]
     rates += products.frame["tax_rate"].unique().to_list() if products else []
-    is_unset, bases = (
-        all(rate is None for rate in rates),
-        {f.tax.get("prices") for f in orders.files},
-    )
+    is_unset = all(rate is None for rate in rates)
+    bases = {file.tax.get("prices") for file in orders.files}
     if products and products.frame["price"].count() and (is_unset or any(rates)):
         listed = products.frame.with_columns(rate=_rate(settings))
         # Subscribers' discounts would look like a small tax.
-        nobody = pl.DataFrame(schema={"customer_id": pl.String, "sku": pl.String})
-        subscribers = nobody if subscriptions is None else subscriptions
-        paid = orders.prices_paid(connection, but=subscribers).select("sku", paid="price")
+        paid = orders.prices_paid(connection, but=subscriptions).select("sku", paid="price")
         both = listed.join(paid, on="sku").filter(pl.col("price") > 0, pl.col("paid") > 0)
         if "include" not in bases and _differ_by_tax(both, net="paid", gross="price"):
             return _with_tax(connection, orders, listed, settings, folder), products, []

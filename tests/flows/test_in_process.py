@@ -34,6 +34,7 @@ def test_frames_give_the_plan_of_their_files_and_a_second_call_shows_its_own(tmp
         assert second.table("sku_plan")["stock_units"].sum() < first["stock_units"].sum()
         assert second.table("runs").height == 2
     opened = open_plan(str(from_files.path))
+    assert [opened.verdict] == opened.table("decisions")["verdict"].to_list()
     assert first["name"][0] in opened.explain(first["sku"][0])
     with pytest.raises(InputError, match=r"no table 'offers'.*subscription_offers"):
         opened.table("offers")

@@ -5,7 +5,6 @@ from dataclasses import replace
 import duckdb
 import polars as pl
 
-from ..orders.combined import Orders
 from .readers import Records
 
 # One write-off is absurd if it exceeds both: it is then in grams or cents, or a barcode.
@@ -14,10 +13,9 @@ _ALWAYS_PLAUSIBLE_UNITS = 100
 
 
 def plausible_waste(
-    connection: duckdb.DuckDBPyConnection, orders: Orders, waste: Records
+    connection: duckdb.DuckDBPyConnection, waste: Records
 ) -> tuple[Records, list[str]]:
     """Return the waste without its absurd rows, and a warning of those."""
-    orders.attach(connection)
     sold = connection.sql(
         "select sku, sum(quantity) / ((max(day) - min(day)) // 7 + 1) as weekly_units "
         "from order_lines group by sku"

@@ -1,10 +1,13 @@
+"""`subplan whatif` and `reproduce`, the paper's calculators."""
+
 import json
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 from ...tasks.errors import InputError
-from ..running.terminal import out
+from ..running.terminal import out, printable
 
 
 def _simulation(description: str, *names: str, **more: Any) -> Any:
@@ -87,3 +90,21 @@ def whatif(
 
 def _option(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def reproduce(
+    to: Annotated[
+        Path | None, Option(metavar="DIR", help="Also draw Figures 2 to 11 into this folder.")
+    ] = None,
+) -> None:
+    """Recompute the paper's numbers beside the printed ones. Exits with 1 on a mismatch."""
+    from ...tasks.reproduction import comparison
+
+    if to is not None:
+        from ...tasks.reproduction.drawing import draw_figures
+
+        out.print(f"Drew {len(draw_figures(to))} figures in {printable(to)}\n", soft_wrap=True)
+    sections = comparison.recompute()
+    for part in comparison.describe(sections):
+        out.print(part)
+    comparison.require_agreement(sections)
