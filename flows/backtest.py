@@ -9,8 +9,7 @@ from ..tasks.backtest.score_forecasts import score_forecasts
 from ..tasks.decision.decide import decide_again
 from ..tasks.offers.optimal_discount import optimal_discount
 from ..tasks.output.locking import locked_output
-from ..tasks.publishing.publish import publish_scores
-from ..tasks.publishing.write_report import refresh_report
+from ..tasks.publishing.publish import publish_scores, refresh_report
 from ..tasks.settings import Settings
 from ..tasks.store.steps import Runner
 from .running.schedule import scheduled

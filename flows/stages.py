@@ -48,10 +48,9 @@ from ..tasks.offers.value_offers import value_offers
 from ..tasks.planning.models import Model
 from ..tasks.publishing.check_tables import check_tables
 from ..tasks.publishing.exports import check_exports, choose_exports, write_exports
-from ..tasks.publishing.publish import publish
+from ..tasks.publishing.publish import publish, write_report
 from ..tasks.publishing.results import OutputDraft
 from ..tasks.publishing.start_output import extend_output, start_output
-from ..tasks.publishing.write_report import write_report
 from ..tasks.report.summary import Summary
 from ..tasks.settings import Settings
 from ..tasks.targeting.apply_pilot import apply_pilot

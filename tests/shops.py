@@ -11,7 +11,7 @@ import polars as pl
 from subplan.flows import nightly
 from subplan.flows.nightly import plan_offers
 from subplan.flows.running.direct import DirectRunner
-from subplan.tasks.publishing.write_report import write_report
+from subplan.tasks.publishing.publish import write_report
 from subplan.tasks.report.summary import Summary
 from subplan.tasks.settings import Settings
 from subplan.tasks.store.steps import step_of

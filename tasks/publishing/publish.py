@@ -1,4 +1,4 @@
-"""Build the output aside and swap it in whole."""
+"""Build the output aside, swap it in whole, and write the report on it."""
 
 import os
 import shutil
@@ -14,8 +14,12 @@ from ..output.additions import carry_additions
 from ..output.drafts import attach_draft, create_table, fill_table, finish_draft, new_rows
 from ..output.moves import after_moves
 from ..output.opening import Obstacle, attached
+from ..output.previous import last_as_of
 from ..output.swap import discard_draft, draft_of, keep_as, set_stale_log_aside, swap_in
 from ..output.upgrade import own_columns, stored_rows
+from ..report.page import write_page, write_page_on
+from ..report.result import read_result
+from ..report.summary import Summary, summarise
 from ..settings import Settings
 from ..store.catalogue import FORMAT_VERSION, TABLES, Declaration
 from ..store.database import identifier
@@ -34,6 +38,20 @@ def publish_scores(settings: Settings, *results: StepResult) -> Published:
     """Add a backtest's tables to the output file, and leave the last run's offers as they are."""
     contents = {table.name: table for result in results for table in result.tables.values()}
     return publish_tables(CheckedTables(results[0].store, contents), None, settings, only=contents)
+
+
+@step("Write the report")
+def write_report(published: Published) -> Summary:
+    """Write the HTML report beside the output file, and return the run's summary."""
+    with read_result(published.out) as result:
+        page, decision = write_page_on(result)
+        return summarise(result, decision, page)
+
+
+@step("Refresh the report")
+def refresh_report(published: Published, settings: Settings) -> Path | None:
+    """Write the report again after a backtest. A file without a plan has none."""
+    return write_page(published.out) if last_as_of(settings) else None
 
 
 def publish_tables(
