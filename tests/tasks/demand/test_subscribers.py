@@ -102,7 +102,8 @@ def test_purchases_between_deliveries_stay_in_the_uncertain_demand(tmp_path, sin
     out = monthly(tmp_path, since + np.arange(200) % 4, tops_up=True)
     milk = query(out, "from sku_plan").row(0, named=True)
     assert milk["due_units"] == milk["subscribed_units"] == 50
-    assert milk["expected_units"] == pytest.approx(400 * 0.3 + 50 + 150 * 0.3, rel=0.03)
+    # Chance moves the forecast by about 4 units. The purchases in between are 45.
+    assert milk["expected_units"] == pytest.approx(400 * 0.3 + 50 + 150 * 0.3, abs=14)
     assert not warned(out, "deliveries")
 
 

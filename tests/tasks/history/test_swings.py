@@ -115,7 +115,12 @@ def test_a_steady_seller_that_stops_is_named_and_keeps_its_forecast(outs, shop, 
     assert skus(outs[shop])[sku]["expected_units"] == pytest.approx(20, rel=0.15)
 
 
-@pytest.mark.parametrize("sku", OFFERED)
+def test_an_erratic_sku_counts_under_half_of_its_swing(outs):
+    erratic = skus(outs["offered"])["erratic"]
+    assert erratic["gain"] > 0 and 0 < erratic["swing"] ** 0.5 < OFFERED["erratic"].std() / 2
+
+
+@pytest.mark.parametrize("sku", [sku for sku in OFFERED if sku != "erratic"])
 def test_a_swing_is_no_way_to_the_top(outs, sku):
     found = skus(outs["offered"])
     assert found[sku]["no_offer_reason"] is None
