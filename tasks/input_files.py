@@ -6,7 +6,9 @@ It imports nothing heavy, since the command line builds its options from it.
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-FileName = Literal["products", "subscriptions", "responses", "promotions", "waste", "own_offers"]
+FileName = Literal[
+    "products", "subscriptions", "responses", "promotions", "waste", "own_offers", "stock"
+]
 MOST_DAYS = 60  # between orders, or until one arrives
 
 ORDER_COLUMNS = (
@@ -37,6 +39,8 @@ class Column:
     """From the likeliest down: commas part equals, and `>` parts ranks. The usual if empty."""
     sign: str = ""
     """A pattern for headers that may be this column, and get a warning if it is missing."""
+    unknown: str = ""
+    """A pattern for words that stand in this column where there is no value."""
     may_be_percent: bool = False
     """Whether 19 means 19% under another system's header."""
 
@@ -59,13 +63,15 @@ class InputFile:
     """Columns that a header alone does not map, and that only help to read the others."""
     stand_ins: dict[str, str] = field(default_factory=dict)
     """Columns that are required unless the file has this further one."""
-    derived: tuple[str, ...] = ()
+    derived: dict[str, Column] = field(default_factory=dict)
     """Columns that the reader adds to the table."""
     headers_setting: str = "columns"
     borrowed: tuple[str, ...] = ()
     """Columns for which `columns.*` is only a hint, since it may be meant for another file."""
     one_row_per_sku: bool = False
     warns_of_unsold: bool = False
+    keeps_lines: bool = False
+    """Whether the table has each row's `file` and `line`, for a later step's messages."""
     dated_by: str | None = None
     """A run that looks back does not see the rows with a later date in this column."""
 
@@ -159,7 +165,7 @@ PRODUCTS = InputFile(
         ("handle", "parent_sku", "product_status", "is_retired", "other_category", *OPTION_COLUMNS),
         _TEXT,
     ),
-    derived=("is_retired",),
+    derived={"is_retired": Column("flag")},
     headers_setting="product_columns",
     one_row_per_sku=True,
 )
@@ -265,6 +271,43 @@ OWN_OFFERS = InputFile(
     required=("sku", "discount"),
     one_row_per_sku=True,
 )
+_STOCKED = Column("number", unknown="not stocked")
+STOCK = InputFile(
+    "stock",
+    "stock file",
+    "What is on the shelves and on order.",
+    {
+        "sku": _ID,
+        "quantity": _STOCKED.called(
+            "on hand, on hand current, quantity on hand, on hand quantity, qty on hand,"
+            "balance qty, balance quantity, actual qty, bestand, lagerbestand"
+            "> qty, units, stock, in stock, stock quantity, menge, anzahl"
+            "> available, available not editable, available quantity, verfügbar"
+        ),
+        "warehouse": _WAREHOUSE.called(f"{_WAREHOUSE.headers} > location, lagerort > site"),
+        "expires_on": Column("end", sign=r"expir|best before|use by|\b(mhd|dlc)\b").called(
+            "expiry date, expiration date, expires, expiry, expires at, use by,"
+            "ablaufdatum, verfallsdatum, dlc > best before, best before date, mhd"
+        ),
+        "removed_on": Column("end").called("removal date"),
+        "arrives_on": replace(_DATE, sign=r"arriv|receipt|\beta\b").called(
+            "arrival date, expected arrival, arrives, eta, receipt date, liefertermin"
+            "> delivery date"
+        ),
+        "counted_on": _DATE.called(
+            "count date, counted at, stock date, as of, snapshot date, stichtag > date, datum"
+        ),
+        "reserved": _STOCKED.called(
+            "reserved quantity, reserved qty, committed, committed not editable, reserviert"
+        ),
+        "blocked": _STOCKED.called("unavailable, unavailable not editable, gesperrt"),
+        "incoming": _STOCKED.called("incoming quantity, incoming not editable, on order, bestellt"),
+    },
+    required=("sku", "quantity"),
+    derived={"saved_on": Column("date")},
+    keeps_lines=True,
+)
 INPUT_FILES = {
-    file.name: file for file in (PRODUCTS, SUBSCRIPTIONS, RESPONSES, PROMOTIONS, WASTE, OWN_OFFERS)
+    file.name: file
+    for file in (PRODUCTS, SUBSCRIPTIONS, RESPONSES, PROMOTIONS, WASTE, OWN_OFFERS, STOCK)
 }

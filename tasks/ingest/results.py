@@ -25,6 +25,7 @@ class Inputs(StepResult):
     promotions: Table
     waste: Table
     own_offers: Table
+    stock: Table
     orders: Orders
     refusals: tuple[str, ...]
     """The readers' warnings that are grave enough to fail a scheduled run."""

@@ -90,7 +90,7 @@ WORKING_TABLES = _read("working") | {
     name: {
         "about": f"One row per usable row of the {file.title}.",
         "key": ["sku"] * file.one_row_per_sku,
-        "columns": " ".join([*file.columns, *file.derived]),
+        "columns": " ".join([*file.columns, *file.derived, *("file", "line") * file.keeps_lines]),
     }
     for name, file in INPUT_FILES.items()
 }

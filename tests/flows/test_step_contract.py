@@ -56,6 +56,7 @@ def shop_with_everything(folder):
             {"sku": "sku1", "starts_on": date(2025, 5, 5), "ends_on": date(2025, 5, 11)}
         ).with_columns(discount=0.2),
         "waste": pl.DataFrame({"sku": "sku0", "wasted_on": date(2025, 6, 2), "quantity": 3.0}),
+        "stock": pl.DataFrame({"sku": "sku0", "quantity": 3.0, "warehouse": "true"}),
         "own_offers": pl.DataFrame({"sku": ["sku0", "old"], "discount": 0.05}),
     }
     for name, rows in files.items():

@@ -9,7 +9,7 @@ from typing import Any
 import polars as pl
 
 from ...errors import InputError
-from ...input_files import PRODUCTS, PROMOTIONS, RESPONSES, SUBSCRIPTIONS, InputFile
+from ...input_files import PRODUCTS, PROMOTIONS, RESPONSES, STOCK, SUBSCRIPTIONS, InputFile
 from ...settings import Settings
 from ...store.database import connect
 from ..cells import reasons
@@ -25,6 +25,7 @@ from ..inference.column_sample import ColumnSample, SamplingMapper
 from ..orders.combined import reading_folder
 from .bad_cells import check_ranges, clear_unreadable, share_tolerated
 from .catalogue import ORDER_FILE, completed, current_products, infer_product_columns
+from .stock import as_counted
 from .subscriptions import in_our_terms, infer_subscription_columns
 
 _TYPES = {
@@ -82,6 +83,7 @@ _DIALECTS = {
     # Catalogues have rows for pictures and for the parents of variants.
     PRODUCTS.name: _Dialect(infer_product_columns, completed, current_products, _WITHOUT_SKU),
     SUBSCRIPTIONS.name: _Dialect(infer_subscription_columns, in_our_terms),
+    STOCK.name: _Dialect(each_file=as_counted),
 }
 
 
@@ -123,7 +125,9 @@ def without_conflicts(records: Records) -> Records:
 
 def no_rows(file: InputFile) -> pl.DataFrame:
     """Return the table of a file that was not given."""
-    return pl.DataFrame(schema=_schema(file) | dict.fromkeys(file.derived, pl.Boolean))
+    derived = {name: _TYPES[column.type] for name, column in file.derived.items()}
+    lines = {"file": pl.String, "line": pl.Int64}
+    return pl.DataFrame(schema=_schema(file) | derived | lines)
 
 
 def unmatched_skus(file: InputFile, rows: pl.DataFrame, sold_skus: pl.Series) -> list[str]:
@@ -205,6 +209,7 @@ def _read_file(
 
         # The numbers without which a row still says something.
         needed = {*file.required, *file.stand_ins, *file.further}
+        needed |= {name for name, column in file.columns.items() if column.unknown}
         optional = [name for name in _of_type(file, "number", "whole") if name not in needed]
         checks = _checks(file, dialect, cells)
         # Repeated headers and totals are no bad cells.
@@ -270,6 +275,8 @@ def _checks(file: InputFile, dialect: _Dialect, cells: Cells) -> list[Check]:
     for name, column in file.all_columns.items():
         if column.type == "end":
             checks += reasons.value_check(cells, name, False, _STILL_RUNNING)
+        elif column.unknown:
+            checks += reasons.value_check(cells, name, False, f"{BLANK}|(?i){column.unknown}")
         elif name != "sku" and (column.type not in ("identifier", "text") or name in file.required):
             checks += reasons.value_check(cells, name, name in required)
     return checks
