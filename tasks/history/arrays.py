@@ -29,9 +29,10 @@ def history_of(skus: Skus, wanted: pl.DataFrame) -> History:
     category = wanted["category"].str.to_lowercase().rank("dense").fill_null(0)
     ended = (np.arange(weeks + 1) >= weeks - skus.weeks_unlisted) & (skus.weeks_unlisted > 0)
     # Corrections for subscribers are averages, and can leave units without a buyer.
+    has_sales = (buyers > 1e-6) & (units > 0)
     return History(
-        np.where(buyers > 1e-6, units, 0),
-        np.where(buyers > 1e-6, buyers, 0),
+        np.where(has_sales, units, 0),
+        np.where(has_sales, buyers, 0),
         paid,
         marked_down,
         days_sold.astype(np.int64),

@@ -36,8 +36,15 @@ select
     weeks.days_sold,
     coalesce(weeks.price, 0) as price,
     coalesce(weeks.marked_down, 0) as marked_down,
-    greatest(weeks.own_units + coalesce(corrections.units, 0), 0) as units,
-    greatest(weeks.own_buyers + weeks.guests + coalesce(corrections.buyers, 0), 0) as buyers
+    greatest(weeks.own_buyers + weeks.guests + coalesce(corrections.buyers, 0), 0) as buyers,
+    -- A subscriber is taken out at their average purchase, which may be more than the week sold.
+    -- Each buyer who is left still bought a unit, or the week's average purchase if that is less.
+    greatest(
+        weeks.own_units + coalesce(corrections.units, 0),
+        (weeks.own_buyers + weeks.guests + corrections.buyers)
+        * least(weeks.own_units / nullif(weeks.own_buyers + weeks.guests, 0), 1),
+        0
+    ) as units
 from weeks
 inner join skus on weeks.sku = skus.sku
 left join subscriber_corrections as corrections

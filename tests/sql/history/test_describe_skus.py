@@ -142,7 +142,7 @@ def test_own_sales_are_corrected_and_never_negative(run_sql):
     assert sorted((row["age"], row["units"], row["buyers"]) for row in rows) == [
         (0, 4, 2),
         (1, 5, 2.5),
-        (2, 0, 1),
+        (2, 1, 1),
     ]
 
 
