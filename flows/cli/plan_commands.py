@@ -26,10 +26,15 @@ def run(
     scheduled: Annotated[
         bool, Option("--scheduled", help="For cron: fail if the orders are stale or cut short.")
     ] = False,
+    afresh: Annotated[
+        bool, Option("--start-afresh", help="Export although a pilot or an erasure was lost.")
+    ] = False,
     direct: Direct = False,
     **files: str | None,
 ) -> None:
     """Plan subscription offers from order files."""
+    from ...tasks.errors import InputError
+    from ...tasks.exports.handover import start_afresh
     from ...tasks.output.paths import as_scenario
     from ...tasks.settings import load_settings
     from ..nightly import plan_offers
@@ -39,6 +44,10 @@ def run(
     settings = load_settings(config, assignments or [], **options, **files)
     if scenario is not None:
         settings = as_scenario(settings, scenario)
+    if afresh and scheduled:
+        raise InputError("--start-afresh is for one run by hand. Leave out --scheduled.")
+    if afresh:
+        start_afresh(settings)
     job = partial(plan_offers, refuse_stale=True) if scheduled else plan_offers
     show_summary(launch(job, settings, as_of, direct))
 
@@ -52,6 +61,7 @@ def check(
     **files: str | None,
 ) -> None:
     """Show how the files are read, and what is wrong with them. Writes nothing."""
+    from ...tasks.exports.handover import stale_exports
     from ...tasks.planning.models import choose_model
     from ...tasks.reading import describe_inputs
     from ...tasks.settings import load_settings
@@ -61,6 +71,7 @@ def check(
     today = None if as_of else datetime.now(ZoneInfo(settings.timezone)).date()
     for line in describe_inputs(settings, as_of and as_of.date(), least_weeks, today):
         terminal.out.print(terminal.printable(line), soft_wrap=True)
+    show_lines(stale_exports(settings), prefix="Warning: ", style="yellow")
 
 
 @file_options()

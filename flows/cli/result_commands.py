@@ -18,10 +18,14 @@ def report(
     ] = None,
 ) -> None:
     """Write the last run's HTML report again."""
+    from ...tasks.exports.handover import stale_exports
     from ...tasks.report.page import write_page
     from ...tasks.settings import load_settings
 
-    page = write_page(out or load_settings(config, []).out, to)
+    if out is None:
+        out = (settings := load_settings(config, [])).out
+        show_lines(stale_exports(settings), prefix="Warning: ", style="yellow")
+    page = write_page(out, to)
     show_lines([f"Wrote {page}"], style="bold")
 
 

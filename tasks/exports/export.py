@@ -19,6 +19,7 @@ from ..wording import counted
 from . import export_tables
 from .export_tables import PHONE_NUMBER, ExportTable
 from .handover import noted_source
+from .notes import memory_of, require_memory
 from .shopify import describe_selling_plans, selling_plans, sold_on_shopify
 from .terms import Terms
 
@@ -72,6 +73,7 @@ def write_export(result: Result, entry: ExportEntry, among: Sequence[ExportEntry
 
     An empty export is written too, or the shop would go on with offers that have ended.
     """
+    require_memory(entry.to, result.out, memory_of(result.table))
     terms, to = _terms(result, entry, is_live=bool(among)), entry.to
     assumptions, warnings = result.basis(), _cautions(terms, entry)
     with written_aside(to, result.inputs, entry.form) as draft:

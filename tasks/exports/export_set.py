@@ -8,7 +8,7 @@ from ..errors.faults import explained
 from ..report.result import read_result
 from ..settings.exports import ExportEntry
 from .export import Export, write_export
-from .handover import note_source
+from .notes import Note, memory_of
 
 
 def write_all(
@@ -24,7 +24,7 @@ def write_all(
         try:
             with read_result(out) as result:
                 export = write_export(result, entry, among or entries)
-            note_source(entry.to, out)
+                Note(out, result.run["run_id"], memory_of(result.table)).write(entry.to)
         except Exception as error:
             cause = error if isinstance(error, InputError | RunError) else explained(error)
             if cause is None:

@@ -1,19 +1,18 @@
-"""Which output file is the live one, whose runs write the shop's exports.
-
-A hidden note beside each export names the file that it came from.
-"""
+"""Which output file is the live one, whose runs write the shop's exports."""
 
 import json
-import os
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from ..errors import InputError
-from ..output.paths import hidden, without_scenario
+from ..output.paths import without_scenario
 from ..output.previous import last_run, previous_table
 from ..settings import Settings
 from ..settings.exports import ExportEntry
+from .notes import Note, memory_of, read_note
 
 # The topic of the warning in a run that left an export alone.
 NOT_LIVE = "not-live"
@@ -29,33 +28,64 @@ def why_left_alone(export: Path, settings: Settings) -> str | None:
     out = settings.out
     if out != without_scenario(out):
         return f"{export} was left alone, since this is a scenario."
-    source = noted_source(export) or _likely_source(export, settings)
+    source = live_source(export, settings)
     if source == out.resolve():
         return None
+    advice = "To try things out, use `subplan run --scenario NAME`."
+    if source and source.parent != out.resolve().parent:
+        advice = "If this is a copy of that shop, give its [[exports]] other places."
     return (
-        f"{export} was left alone, since it comes from {source or 'another output file'}. To try "
-        f"things out, use `subplan run --scenario NAME`. To make {out.name} the live file, move "
-        f"{source.name if source else export} away."
+        f"{export} was left alone, since it comes from {source or 'another output file'}. {advice} "
+        f"Only if {out.resolve()} is to be the live file, move {source or export} away."
     )
 
 
 def noted_source(export: Path) -> Path | None:
     """Return the output file that last wrote this export, unless that file has gone."""
-    with suppress(FileNotFoundError, NotADirectoryError):
-        note = hidden(export, "source")
-        source = (note.parent / os.fsdecode(note.read_bytes())).resolve()
-        return source if source.is_file() else None
-    return None
+    note = read_note(export)
+    return note.source if note and note.source.is_file() else None
 
 
-def note_source(export: Path, out: Path) -> None:
-    """Record that `out` is this export's live file."""
-    if noted_source(export) != out.resolve():
-        note, source = hidden(export, "source"), out.resolve()
-        # Relative, so that the shop's folder can be moved. Another drive on Windows cannot be.
-        with suppress(ValueError):
-            source = os.path.relpath(source, note.parent)
-        note.write_bytes(os.fsencode(source))
+def live_source(export: Path, settings: Settings) -> Path | None:
+    """Return the output file whose runs write this export, if that can be told."""
+    return noted_source(export) or _likely_source(export, settings)
+
+
+def stored_memory(settings: Settings) -> frozenset[str]:
+    """Return the pilots and erasures that the output file has on record."""
+    return memory_of(partial(previous_table, settings))
+
+
+def stale_exports(settings: Settings) -> list[str]:
+    """Warn of each live export that lags behind the output file."""
+    if not (settings.exports and (run := last_run(settings))):
+        return []
+    memory = stored_memory(settings)
+    return [
+        f"{to} is stale: it was not written from what {settings.out.name} now holds, the plan of "
+        f"{run['as_of']}. That happens if a run is killed after publishing. Send nothing from it "
+        "until a run has completed."
+        for to, note in _notes(settings).items()
+        if note.run_id and (note.run_id != run["run_id"] or memory - note.memory)
+    ]
+
+
+def start_afresh(settings: Settings) -> None:
+    """Let the live exports' notes give up the pilots and erasures that the output file lacks."""
+    memory = stored_memory(settings)
+    for to, note in _notes(settings).items():
+        replace(note, memory=note.memory & memory).write(to)
+
+
+def note_erasures(settings: Settings) -> None:
+    """Add the file's erasures to every live export's note, also where it is not written anew."""
+    memory = stored_memory(settings)
+    for to, note in _notes(settings).items():
+        replace(note, memory=note.memory | memory).write(to)
+
+
+def _notes(settings: Settings) -> dict[Path, Note]:
+    return {entry.to: note for entry in due_exports(settings) if (note := read_note(entry.to))}
 
 
 def _likely_source(export: Path, settings: Settings) -> Path | None:

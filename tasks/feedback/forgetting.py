@@ -13,7 +13,7 @@ import polars as pl
 
 from ..errors import InputError, RunError
 from ..errors.faults import explained
-from ..output.erasure import Erased, account_name, draft_without, empty_cache
+from ..output.erasure import Erased, account_name, draft_without, empty_cache, newly_forgotten
 from ..output.locking import locked_output
 from ..output.paths import SCENARIO_NAME, hidden, log_of, without_scenario
 from ..output.previous import previous_table
@@ -74,6 +74,12 @@ def forget_customers(settings: Settings, identifiers: Sequence[str]) -> Forgotte
         removed + ([f"the cache of parsed orders: all {cached:,} files."] if cached else []),
         list(_warnings([not person & found for person in people], erased)),
     )
+
+
+def are_forgotten(settings: Settings, identifiers: Sequence[str]) -> bool:
+    """Say whether the output file has all these customers on record as forgotten."""
+    known = previous_table(settings, "forgotten_customers")
+    return newly_forgotten(set().union(*_as_in_orders(identifiers)), known).is_empty()
 
 
 def _as_in_orders(identifiers: Sequence[str]) -> list[set[str]]:

@@ -7,22 +7,24 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from ..errors import InputError
-from ..output.previous import previous_table
+from ..input_files import INPUT_FILES
+from ..output.previous import empty_table, previous_table
 from ..reading.records.product_guard import Verdict, check_product_file
 from ..settings import Settings
-from ..store.steps import RunWarning, StepResult, run_warnings, step
-from .results import Inputs
+from ..store.steps import RunWarning, run_warnings, step
+from .results import Inputs, InputSizes
 
 _USUAL_WEEKS = 8
+_TELLING_ROWS = 10  # A shorter file may halve by chance.
 _SAME_DATES = "volume"  # the topic of that check's warning
 
 
 @step("Check that the orders are fresh")
-def check_freshness(inputs: Inputs, settings: Settings, refuse: bool | None) -> StepResult:
-    """Check the orders' age and volume, and the product file against the previous run.
+def check_freshness(inputs: Inputs, settings: Settings, refuse: bool | None) -> InputSizes:
+    """Check the orders' age and volume, and the other files against the previous run.
 
     With `refuse`, findings fail the run, and otherwise they are warnings. None means that someone
-    chose the date, so only the product file is checked.
+    chose the date, so only the other files are checked.
     """
     checks = {_age: "freshness", _last_week: "freshness", _same_dates: _SAME_DATES}
     warnings = tuple(
@@ -30,6 +32,8 @@ def check_freshness(inputs: Inputs, settings: Settings, refuse: bool | None) -> 
         for check, topic in checks.items()
         if refuse is not None and (message := check(inputs, settings))
     )
+    sizes = _sizes(inputs, settings)
+    warnings += run_warnings("records", _shrunk(sizes, settings))
     products = _product_file(inputs, settings)
     reasons = [*(each.message for each in warnings), *inputs.refusals, products.refusal]
     if refuse and any(reasons):
@@ -38,7 +42,35 @@ def check_freshness(inputs: Inputs, settings: Settings, refuse: bool | None) -> 
             "the export; if it is right, start a run by hand."
         )
     found = warnings + run_warnings("products", products.warnings)
-    return StepResult(inputs.store, warnings=found)
+    return InputSizes(inputs.store, inputs.store.write("input_sizes", sizes), warnings=found)
+
+
+def _sizes(inputs: Inputs, settings: Settings) -> pl.DataFrame:
+    """Count the rows of the files that only grow, or roll on."""
+    records = inputs.subscription_periods, inputs.responses, inputs.waste
+    rows = [
+        (file, inputs.store.as_of, table.rows)
+        for file, table in zip(("subscriptions", "responses", "waste"), records, strict=True)
+        if getattr(settings, file)
+    ]
+    return pl.DataFrame(rows, empty_table("input_sizes").schema, orient="row")
+
+
+def _shrunk(sizes: pl.DataFrame, settings: Settings) -> list[str]:
+    """A file that lost its rows would bring back offers that were taken or declined."""
+    if sizes.is_empty():
+        return []
+    least, rows, before = settings.min_volume_share, pl.col("rows_used"), pl.col("rows_used_then")
+    shrunk = sizes.join(previous_table(settings, "input_sizes"), on="file", suffix="_then").filter(
+        pl.col("as_of_then") <= pl.col("as_of"),
+        rows < least * before,
+        (rows == 0) | (before >= _TELLING_ROWS),
+    )
+    return [
+        f"The {INPUT_FILES[file].title} has shrunk: it has {now:,} usable rows, and had {then:,} "
+        f"as of {day} (min_volume_share is {least:g})."
+        for file, _, now, day, then in shrunk.sort("file").rows()
+    ]
 
 
 def _product_file(inputs: Inputs, settings: Settings) -> Verdict:

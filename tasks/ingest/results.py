@@ -42,6 +42,12 @@ class Inputs(StepResult):
         return under_current_skus(rows, self.families.read(), "sku", *key)
 
 
+class InputSizes(StepResult):
+    """The sizes of the files that the next run will compare with."""
+
+    table: Table
+
+
 class PreviousRun(StepResult):
     """The previous run's offers, and the customers in each segment that had one."""
 

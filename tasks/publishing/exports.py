@@ -7,8 +7,10 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from ..errors import InputError
+from ..errors.faults import notices
 from ..exports.export_set import write_all
-from ..exports.handover import NOT_LIVE, due_exports, why_left_alone
+from ..exports.handover import NOT_LIVE, due_exports, stale_exports, stored_memory, why_left_alone
+from ..exports.notes import require_memory
 from ..exports.variants import read_variants
 from ..ingest.results import Inputs
 from ..report.summary import Summary
@@ -21,9 +23,12 @@ from .results import DueExports
 
 @step("Check the exports")
 def check_exports(entries: Sequence[ExportEntry], settings: Settings) -> None:
-    """Refuse any export that would replace an input or the output, or cannot be written."""
+    """Refuse any export that would replace an input or the output, or cannot be written.
+
+    Refuse too if the output file has lost a pilot or an erasure since they were last written.
+    """
     out = settings.out.resolve()
-    taken = {out, out.with_suffix(".html")}
+    taken, memory = {out, out.with_suffix(".html")}, stored_memory(settings)
     for entry in entries:
         file = entry.to.resolve()
         try:
@@ -39,7 +44,10 @@ def check_exports(entries: Sequence[ExportEntry], settings: Settings) -> None:
             raise InputError(f"The export to {entry.to}: {error.strerror}.") from None
         except InputError as error:
             raise InputError(f"The export to {entry.to} is refused. {error}") from None
+        require_memory(entry.to, settings.out, memory)
         taken.add(file)
+    for warning in stale_exports(settings):  # At once, since this run may fail too.
+        notices.warning(warning)
 
 
 def _refuse_sources(file: Path, settings: Settings) -> None:

@@ -30,7 +30,8 @@ class ServingSettings(Section):
         le=1,
         description="A scheduled run fails if the last week has less than this share of a usual "
         "week's order lines, or the export less than this share of the last run's units on the "
-        "same days, or as much more.",
+        "same days, or as much more. Likewise for the rows of the subscription, response and "
+        "waste files.",
     )
     retry_delays_seconds: list[Annotated[float, Field(ge=0, le=86_400)]] = Field(
         default=[10, 60],

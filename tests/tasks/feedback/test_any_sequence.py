@@ -7,6 +7,7 @@ import os
 import shutil
 from datetime import timedelta
 from itertools import count
+from unittest.mock import patch
 
 import polars as pl
 import pytest
@@ -14,11 +15,14 @@ from feedback.going_live import MAILING, PLAN, Shop
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+from shops import WithoutReport
 from support import query
 
+from subplan.flows import stages
 from subplan.flows.forget import forget_everywhere
-from subplan.tasks.errors import InputError
-from subplan.tasks.exports.handover import due_exports
+from subplan.flows.nightly import plan_offers
+from subplan.tasks.errors import InputError, RunError
+from subplan.tasks.exports.handover import due_exports, stale_exports
 from subplan.tasks.ingest.pilots import launch_pilot, start_pilot, stop_pilot
 from subplan.tasks.output.paths import as_scenario
 
@@ -34,7 +38,9 @@ class Owner(RuleBasedStateMachine):
         super().__init__()
         self.shop = Shop(shutil.copytree(started.folder, folder), MAILING + PLAN)
         self.forgotten, self.is_unproven = set(), False
+        self.decisions = 0
         self.pilot_started()
+        self.back_up()
 
     def pilot_started(self):
         self.control, self.ends_on = self.shop.control(), self.shop.today + timedelta(weeks=4)
@@ -80,9 +86,11 @@ class Owner(RuleBasedStateMachine):
             return
         self.shop.run(change=change)
         self.is_unproven = True
+        self.decisions += 1
         if change is start_pilot:
             self.pilot_started()
         else:
+            self.backup = self.shop.out.read_bytes(), self.decisions  # No note guards a stop.
             self.ends_on = min(self.ends_on, self.shop.today)
 
     @rule(offset=SOME, overwrites=st.booleans())
@@ -95,8 +103,61 @@ class Owner(RuleBasedStateMachine):
     def forget(self, offset):
         accounts = self.some_accounts(offset)[:2] or ["c00000"]
         forget_everywhere(self.shop.settings(), [*map(self.shop.address, accounts)])
+        self.decisions += not self.forgotten.issuperset(accounts)
         self.forgotten.update(accounts)
         self.is_unproven = True
+
+    @rule()
+    def back_up(self):
+        self.backup = self.shop.out.read_bytes(), self.decisions
+
+    @rule(restores=st.booleans())
+    def lose_the_file(self, restores):
+        """The night goes ahead only on a backup that knows all that was decided."""
+        shop, (newest, *exports), (backup, knows) = self.shop, self.live_files(), self.backup
+        shop.out.write_bytes(backup) if restores else shop.out.unlink()
+        if restores and knows == self.decisions:
+            try:
+                return self.night(1)
+            except InputError:  # A run has since found another address of someone forgotten.
+                assert self.forgotten
+        else:
+            with pytest.raises(InputError, match="--start-afresh"):
+                shop.night(1)
+        shop.out.write_bytes(newest)
+        assert self.live_files()[1:] == exports
+        self.night(0)
+
+    @rule()
+    def die_before_exporting(self):
+        self.shop.today += timedelta(days=1)
+        with patch.object(stages, "write_exports", None), pytest.raises(TypeError):
+            self.shop.run()
+        assert len(stale_exports(self.shop.settings())) == 2
+        self.night(0)
+
+    @rule(offset=SOME)
+    def work_in_a_copy(self, offset):
+        """The copy's settings still name the live shop's exports."""
+        before, folder = self.live_files(), self.shop.folder.with_name("copy")
+        shutil.rmtree(folder, ignore_errors=True)
+        exports = (MAILING + PLAN).replace("handover", self.shop.mailing.parent.as_posix())
+        copy = Shop(shutil.copytree(self.shop.folder, folder), exports, self.shop.today)
+        with pytest.raises(RunError, match="may still list them"):
+            forget_everywhere(copy.settings(), [f"stranger{offset}@example.com"])
+        assert not due_exports(copy.settings()) and self.live_files() == before
+
+    @rule()
+    def empty_the_waste_file(self):
+        shop, file = self.shop, self.shop.folder / "waste.csv"
+        file.write_text(f"sku,wasted_on,quantity\nsku0,{shop.today - timedelta(days=9)},1\n")
+        shop.run(waste=str(file))
+        before = self.live_files()
+        file.write_text("sku,wasted_on,quantity\n")
+        settings = shop.settings(waste=str(file), max_order_age_days=9999)
+        with pytest.raises(InputError, match="waste file has shrunk"):
+            plan_offers(WithoutReport(), settings, refuse_stale=True)
+        assert self.live_files() == before
 
     @invariant()
     def only_what_was_decided_goes_out(self):
@@ -114,7 +175,7 @@ class Owner(RuleBasedStateMachine):
 
     def check(self, shop):
         checkout = pl.read_csv(shop.plan, infer_schema=False)
-        assert len(due_exports(shop.settings())) == 2
+        assert len(due_exports(shop.settings())) == 2 and not stale_exports(shop.settings())
         assert not shop.mailed_accounts() & self.forgotten
         if shop.today < self.ends_on:
             assert checkout.is_empty() and shop.mailed().height
