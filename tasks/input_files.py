@@ -24,6 +24,12 @@ FURTHER_ORDER_COLUMNS = (
     *("promotion_discount", "regular_price", "warehouse", "variant", "line_type"),
 )
 OPTION_COLUMNS = ("option_1", "option_2", "option_3")
+# Words in the headers of any file's states, units and places.
+STATE = r"status|statut|\b(state|etat|estado|stato|stan|zustand|toestand|stage|situa\w+)\b"
+UNIT = r"\b(uom|unit of measure|measure|unite|unidad|unita|eenheid|jednostka)\b|einheit|\bunit$"
+PLACE = r"\b(store|shop|location|warehouse|branch|outlet|depot|site|fulfil+ment cent(er|re))s?\b"
+PLACE += r"|\b(filial|lager|standort|magasin|entrepot|tienda|almacen|sucursal|negozio|magazzino)"
+PLACE += r"|\b(winkel|vestiging|magazijn|sklep|magazyn|loja|punto vendita|storeid|storenumber)"
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,8 @@ class Column:
     """A pattern for headers that may be this column, and get a warning if it is missing."""
     unknown: str = ""
     """A pattern for words that stand in this column where there is no value."""
+    effect: str = ""
+    """What a further column does. With this, a header that fits `sign` is applied."""
     may_be_percent: bool = False
     """Whether 19 means 19% under another system's header."""
 
@@ -102,6 +110,7 @@ _WAREHOUSE = _TEXT.called(
     "warehouse id > warehouse code > warehouse name > lager > entrepôt > almacén > magazzino"
     "> magazijn > magazyn > armazém"
 )
+_STATUS = {"row_status": Column("text", sign=STATE, effect="void and draft rows don't count.")}
 
 PRODUCTS = InputFile(
     "products",
@@ -158,13 +167,14 @@ PRODUCTS = InputFile(
             "units per case > case pack > case quantity > case qty > gebindegröße > colisage"
             "> unidades por caja > pezzi per collo > stuks per doos",
         ),
-        "family": _TEXT,
+        "family": Column("text", unknown=r"0(\.0)?|-1|na|false|no|no family|unknown|other|\?+|-+"),
     },
     required=("sku",),
     further=dict.fromkeys(
         ("handle", "parent_sku", "product_status", "is_retired", "other_category", *OPTION_COLUMNS),
         _TEXT,
-    ),
+    )
+    | {"warehouse": Column("text", sign=PLACE, effect="a product's rows are averaged.")},
     derived={"is_retired": Column("flag")},
     headers_setting="product_columns",
     one_row_per_sku=True,
@@ -232,6 +242,7 @@ PROMOTIONS = InputFile(
         "discount": _FRACTION,
     },
     required=("sku", "starts_on", "ends_on"),
+    further=_STATUS,
     headers_setting="promotion_columns",
     borrowed=("sku", "price", "discount"),
 )
@@ -247,15 +258,22 @@ WASTE = InputFile(
         ),
         "quantity": Column(
             "number",
-            "{0} >= 0",
-            "must not be negative. Give the units thrown away",
-            "wasted quantity, quantity wasted, waste quantity, waste qty, wasted units,"
+            headers="wasted quantity, quantity wasted, waste quantity, waste qty, wasted units,"
             "units wasted, abschriftmenge > qty, units, menge, anzahl"
             "> wasted, waste, abschrift, verderb, casse, merma, scarto, derving",
         ),
         "warehouse": _WAREHOUSE,
     },
     required=("sku", "wasted_on", "quantity"),
+    further=_STATUS
+    | {
+        "reason": Column(
+            "text",
+            sign=r"reason|grund\b|\bmoti(f|vo)|\bcaus[ea]|\breden\b|movement|^(type?|art|tipo)$",
+            effect="rows in `non_waste_marks` don't count.",
+        ),
+        "unit": Column("text", sign=UNIT, effect="converted by `case_size` and `unit_sizes`."),
+    },
     warns_of_unsold=True,
     dated_by="wasted_on",
 )
@@ -269,6 +287,7 @@ OWN_OFFERS = InputFile(
         "cadence_weeks": replace(_CADENCE, sign="interval|frequen|cadence|every|rhythmus|turnus"),
     },
     required=("sku", "discount"),
+    further=_STATUS,
     one_row_per_sku=True,
 )
 _STOCKED = Column("number", unknown="not stocked")

@@ -8,14 +8,14 @@ import duckdb
 import polars as pl
 
 from ..errors import InputError
-from ..input_files import INPUT_FILES, SUBSCRIPTIONS
+from ..input_files import INPUT_FILES, PRODUCTS, SUBSCRIPTIONS
 from ..settings import Settings
 from ..store.database import connect
 from .orders.combined import Orders, read_orders
 from .records.catalogue import ORDER_FILE
 from .records.readers import Records, no_rows, read_records, unmatched_skus, without_conflicts
 from .records.subscriptions import with_discounts
-from .records.waste import plausible_waste
+from .records.waste import net_waste
 from .tax import settle_tax
 
 
@@ -76,7 +76,10 @@ def read_inputs(
                 sold = connection.sql("select distinct sku from order_lines").pl()["sku"]
                 warnings += unmatched_skus(file, records[name].frame, sold)
         if "waste" in records:
-            records["waste"], about_waste = plausible_waste(connection, records["waste"])
+            listed = products.frame if products else no_rows(PRODUCTS)
+            records["waste"], about_waste = net_waste(
+                connection, records["waste"], listed, settings
+            )
             warnings += about_waste
     refusals = [refusal for each in (orders, *records.values()) for refusal in each.refusals]
     return ShopFiles(orders, records, warnings, refusals)

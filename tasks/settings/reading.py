@@ -86,6 +86,18 @@ class ReadingSettings(Section):
         ],
         description="Values of `line_type` that mark a line as no sale, written like statuses.",
     )
+    non_waste_marks: list[str] = Field(
+        default=[
+            *("pending*", "*waiting*", "open", "new", "ready", "planned", "requested", "to *"),
+            *("not *", "unposted", "in progress", "offen", "en attente", "pendiente", "*transfer*"),
+            *("own use", "internal*", "staff*", "count*", "* count*", "stock*", "invent*"),
+            *("stolen", "sampl*", "tasting", "sale*", "sold", "recei*", "purchase*", "restock*"),
+            *("return*", "production", "umlagerung", "umbuchung", "eigen*", "diebstahl", "vol"),
+            *("*theft", "verkostung", "autocons*", "traspaso", "robo", "trasferimento", "furto"),
+        ],
+        description="Reasons and states that mark a row of the waste file as no waste or as not "
+        "final, written like statuses. Cancelled and draft rows never count.",
+    )
     guest_ids: list[str] = Field(
         default=[],
         description="Customer identifiers that stand for all guests. A placeholder such as 0 is "

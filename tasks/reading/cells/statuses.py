@@ -4,7 +4,7 @@ import re
 
 from ....sql import statement
 from ..headers.vocabulary import unaccented
-from .typed import BLANK, NO, Cells, matches
+from .typed import NO, NO_DATE, Cells, matches
 
 COUNTED_STATUSES = (
     "(partially )?(paid|shipped|fulfilled|refunded)|complete.?|processing|pending.*|on hold|open|"
@@ -18,7 +18,7 @@ COUNTED_STATUSES = (
     "zrealizowane|wyslane|oplacone|dostarczone|w trakcie realizacji|concluid[oa]|entregue|pago"
 )
 DELIVERY_MARKS = ("is_marked_delivery", "has_delivery_tag")
-_NEVER = rf"{BLANK}|\s*({NO}|0[.,]0+|0000-00-00.*)\s*"
+_NEVER = rf"{NO_DATE}|\s*({NO})\s*"
 
 
 def any_of(patterns: list[str], gap: str = r"\s+") -> str:

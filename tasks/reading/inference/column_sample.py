@@ -8,7 +8,7 @@ import polars as pl
 
 from ...settings import Settings
 from ..cells.amounts import CURRENCIES
-from ..cells.typed import BLANK, NO, YES
+from ..cells.typed import BLANK, NO, NO_DATE, YES
 from ..headers.mapping import Mapper, Mapping, set_option
 from ..headers.vocabulary import FileKind, simplified, unaccented
 
@@ -76,7 +76,8 @@ class Column:
     @cached_property
     def is_set(self) -> pl.Series:
         """The rows that hold anything but a no."""
-        return ~self.text.str.contains(rf"(?i)^({NO}|0[.,]0+|0000-00-00.*)$").fill_null(True)
+        is_unset = self.text.str.contains(f"(?i)^({NO}|{NO_DATE})$").fill_null(True)
+        return ~is_unset | (self.text == "-1").fill_null(False)  # That may be a refunded unit.
 
     def fits(self, pattern: str, listed: bool = False) -> pl.Series:
         """Mark the rows whose words fit `pattern`. A `listed` cell may hold several entries."""
@@ -136,7 +137,8 @@ class ColumnSample:
 
     def declined(self, *names: str) -> bool:
         """Say whether the user has turned one of these columns off."""
-        given = self.settings.columns, self.settings.product_columns
+        settings = self.settings
+        given = settings.columns, settings.product_columns, settings.promotion_columns
         return any(each.get(name) == "" for each in given for name in names)
 
     def apply(self, column: Column, effect: str, *names: str) -> bool:

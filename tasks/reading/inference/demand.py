@@ -4,11 +4,11 @@ import re
 
 import polars as pl
 
+from ...input_files import PLACE, STATE, UNIT
 from ..cells.statuses import COUNTED_STATUSES, status_pattern
 from ..headers.vocabulary import simplified
 from .column_sample import Column, ColumnSample
 
-_STATUS = r"status|statut|\b(state|etat|estado|stato|stan|zustand|toestand|stage|situa\w+)\b"
 _CANCELLED = r"cancel|\bvoid|storn|\ban+ul|geannul|deleted|removed|geloscht"
 _REFUNDED = r"refund|return(?!ing|able)|erstatt|retour|rembours|reembols|rimbors|devuel|devoluc"
 _REFUNDED += r"|\bres[oi]\b|terugbeta|zwro"
@@ -20,10 +20,6 @@ _ADDRESS = r"bill|\bship(ping)? (to|addr|state|prov)|address|adres|province|coun
 _NAMES = r"^(first|last|full|sur|vor|nach|billing|shipping|customer|buyer) ?name"
 _MARKS = r"\b(tags?|labels?|source|channel|origin|via|type|kind|gateway|method|plan|app|typ|art)\b"
 _MARKS += r"|quelle|kanal|herkunft|zahlungsart|bestellart|canal|orig[ei]n|tipo|etiquet|bron|kanaal"
-_PLACE = r"\b(store|shop|location|warehouse|branch|outlet|depot|site|fulfil+ment cent(er|re))s?\b"
-_PLACE += r"|\b(filial|lager|standort|magasin|entrepot|tienda|almacen|sucursal|negozio|magazzino)"
-_PLACE += r"|\b(winkel|vestiging|magazijn|sklep|magazyn|loja|punto vendita|storeid|storenumber)"
-_UNIT = r"\b(uom|unit of measure|measure|unite|unidad|unita|eenheid|jednostka)\b|einheit|\bunit$"
 _UNIT_WORDS = r"k?g|grams?|lbs?|oz|m?l|pcs?|pieces?|units?|each|ea|stk|stuck|box|case|pack|dozens?"
 _TYPE = r"(typ|type|tipo|kind|art|reason|grund|motif|motivo|movement|soort|status)\b"
 _NO_TYPE = r"pay|zahl|paie|pag[oa]|betaal|platn|tender|method|gateway|financial|product|categor"
@@ -102,12 +98,12 @@ def _statuses(sample: ColumnSample) -> None:
     for column in sample.unused(but=_NAMES):
         if len(column.values) > _FEW_VALUES or (column.numbers is not None and "status" in sample):
             continue
-        if column.numbers is not None and not column.says(_STATUS):
+        if column.numbers is not None and not column.says(STATE):
             continue
         cancelled = column.fits(pattern)
         familiar = column.text.filter(cancelled | column.fits(COUNTED_STATUSES))
         known = familiar.n_unique() > len(column.values) / 2
-        is_named = column.says(_STATUS) and not column.says(_ADDRESS)
+        is_named = column.says(STATE) and not column.says(_ADDRESS)
         is_own = not column.says(f"{_PERSON}|{_SUBSCRIPTION}|{_REFUNDED}|{_CANCELLED}|product")
         if "status" not in sample and is_own and is_named and (known or cancelled.any()):
             sample.apply(column, "the order's status.", "status")
@@ -130,7 +126,7 @@ def _is_status(column: Column) -> bool:
 
 
 def _cancellations(sample: ColumnSample) -> None:
-    not_events = f"{_STATUS}|{_PERSON}|{_SUBSCRIPTION}|tax|shipping|policy|able\\b|until|deadline"
+    not_events = f"{STATE}|{_PERSON}|{_SUBSCRIPTION}|tax|shipping|policy|able\\b|until|deadline"
     is_net = "quantity" in sample and sample["quantity"].says(rf"{_REFUNDED}|\b(net|current)\b")
     found = sample.unused(f"{_CANCELLED}|{_REFUNDED}", not_events)
     # WooCommerce's "Total (- Refund)" is what is left after a refund.
@@ -169,7 +165,7 @@ def _flags(sample: ColumnSample) -> None:
             sample.apply(column, "test orders don't count.", "is_test")
     if "is_subscription" in sample or sample.declined("is_subscription"):
         return
-    for column in sample.unused(_SUBSCRIPTION, f"{_STATUS}|{_PERSON}|eligib|available|offer"):
+    for column in sample.unused(_SUBSCRIPTION, f"{STATE}|{_PERSON}|eligib|available|offer"):
         effect = "lines that are marked here are subscription deliveries."
         if not column.is_set.any():
             continue
@@ -220,7 +216,7 @@ def _parts_and_units(sample: ColumnSample) -> None:
     for column in sample.unused(but="weight|gewicht|poids|peso|dimension|pri[cx]e?|preis"):
         if not 1 < len(column.values) <= _FEW_VALUES or column.numbers is not None:
             continue
-        if column.says(_UNIT) or column.fits(_UNIT_WORDS).sum() == column.text.count():
+        if column.says(UNIT) or column.fits(_UNIT_WORDS).sum() == column.text.count():
             units = pl.DataFrame({"sku": sample["sku"].text, "unit": column.text}).drop_nulls()
             if units.unique()["sku"].is_duplicated().any() or sample.settings.unit_sizes:
                 sample.apply(column, "the unit of each line's quantity.", "unit")
@@ -232,7 +228,7 @@ def _places(sample: ColumnSample) -> None:
     if "warehouse" in sample or sample.declined("warehouse"):
         return
     for column in sample.unused(
-        _PLACE, f"{_PERSON}|{_ADDRESS}|credit|pri[cx]|preis|amount|order id"
+        PLACE, f"{_PERSON}|{_ADDRESS}|credit|pri[cx]|preis|amount|order id"
     ):
         places = len(column.values)
         # Amounts and serial numbers have more values than a shop has stores.

@@ -28,7 +28,7 @@ from .order_file import OrderFile
 _ENTRY = TypeAdapter(OrderFile)
 _ENTRY_NAME = re.compile(r"([0-9a-f]{32})\.(entry|parquet)")
 _LOCK_SECONDS = 30
-_NOT_FOR_PARSING = {"product_columns", "promotion_columns"}
+_NOT_FOR_PARSING = {"product_columns", "promotion_columns", "non_waste_marks"}
 _NOT_FOR_PARSING |= {"max_unreadable_share", "max_product_change_share"}
 
 

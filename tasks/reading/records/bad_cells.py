@@ -34,12 +34,21 @@ def clear_unreadable(cells: Cells, names: Collection[str], is_data: str) -> list
 def check_ranges(cells: Cells, columns: dict[str, Column], optional: Collection[str]) -> list[str]:
     """Drop stray values that break their column's rule, and refuse a column that has more.
 
-    Many such numbers are in the wrong unit, and then so may be those that pass.
+    Many such numbers are in the wrong unit, and then so may be those that pass. A 0 or -1 that
+    the rule forbids is a system's way to leave a cell empty.
     """
     warnings, [(rows,)] = [], cells.fetch("select count(*) from typed")
     for name in cells.present(*(name for name, column in columns.items() if column.condition)):
         condition, rule = columns[name].condition.format(name), columns[name].rule
         is_bad = f"not ({condition}) and sku is not null"
+        is_nothing = f"{is_bad} and {name} in (0, -1)"
+        count, line, cell = _first(cells, name, is_nothing)
+        if count and name in optional and cells.settings.max_unreadable_share:
+            cells.connection.execute(f"update typed set {name} = null where {is_nothing}")
+            warnings.append(
+                f"{cells.label}, line {line}: {name} is {cell!r}, which stands for no value. It "
+                f"counts as unknown.{_more(count)}"
+            )
         count, line, cell = _first(cells, name, is_bad)
         if not count:
             continue

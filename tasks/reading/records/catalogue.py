@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from ...input_files import OPTION_COLUMNS
+from ...input_files import OPTION_COLUMNS, PRODUCTS
 from ..cells.typed import NO, YES
 from ..headers.mapping import Mapping
 from ..headers.vocabulary import ORDERS, simplified
@@ -108,11 +108,21 @@ def _with_options(name: pl.Expr) -> pl.Expr:
 
 
 def current_products(rows: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
-    """Drop the retired rows of SKUs that are on sale, and the zeros that stand for no figure."""
+    """Drop the retired rows of SKUs that are on sale, and zero prices. Merge warehouses' rows."""
     for name in "price", "unit_cost":
         # Shop systems fill in 0 until someone enters the figure.
         if zeros := rows.filter(pl.col(name) == 0).height:
             warnings.append(f"{zeros:,} products have a {name} of 0, which is taken as unknown.")
             rows = rows.with_columns(pl.col(name).replace(0, None))
     is_retired = pl.col("is_retired")
-    return rows.filter(~is_retired | is_retired.all().over("sku"))
+    rows = rows.filter(~is_retired | is_retired.all().over("sku"))
+    if not rows["warehouse"].count():
+        return rows
+    # The plan has one figure for all warehouses. Days and sizes must stay ones that occur.
+    averaged = pl.col("price", "unit_cost", "salvage_value", "service_level", "popularity")
+    cautious = pl.col("order_every_days", "lead_time_days", "case_size", "tax_rate")
+    merged = averaged.mean().round(6), cautious.max(), pl.col("shelf_life_days").min()
+    places = rows.unique(["warehouse", *PRODUCTS.columns], maintain_order=True)
+    is_by_place = (pl.col("warehouse").str.to_lowercase().n_unique() == pl.len()).over("sku")
+    by_place = places.filter(is_by_place).with_columns(each.over("sku") for each in merged)
+    return pl.concat([by_place, places.remove(is_by_place)])

@@ -16,15 +16,17 @@ from ..cells import reasons
 from ..cells.amounts import read_numbers, single_currency
 from ..cells.dates import read_dates
 from ..cells.reasons import Check
-from ..cells.typed import BLANK, Cells
+from ..cells.typed import BLANK, NO_DATE, Cells, matches
 from ..files.formats import fetch, guarded, open_table
 from ..files.sources import Source, find_sources
 from ..headers.mapping import elsewhere
 from ..headers.vocabulary import ORDERS, kind_of
 from ..inference.column_sample import ColumnSample, SamplingMapper
+from ..inference.record_columns import infer_record_columns
 from ..orders.combined import reading_folder
 from .bad_cells import check_ranges, clear_unreadable, share_tolerated
 from .catalogue import ORDER_FILE, completed, current_products, infer_product_columns
+from .rows import FINAL, VOID, fitting, unknown_values, without_repeats
 from .stock import as_counted
 from .subscriptions import in_our_terms, infer_subscription_columns
 
@@ -34,9 +36,9 @@ _TYPES = {
     **{"flag": pl.Boolean, "number": pl.Float64, "whole": pl.Int64},
 }
 _WITHOUT_SKU = "product without a SKU"
-# Shop systems write "no end" as a blank, a date centuries away or a word.
+# Shop systems write "no end" as no date, a date centuries away or a word.
 _STILL_RUNNING = (
-    rf"{BLANK}|.*\b((2[2-9]|[3-9]\d)\d\d(1231)?|0000|31129999)\b.*|infinity|open(.end(ed)?)?"
+    rf"{NO_DATE}|.*\b((2[2-9]|[3-9]\d)\d\d(1231)?|0000|31129999)\b.*|infinity|open(.end(ed)?)?"
 )
 _STILL_RUNNING += (
     r"|ongoing|never|no end( date)?|until further notice|offen|unbefristet|bis auf weiteres"
@@ -166,8 +168,18 @@ def read_records(file: InputFile, name: str, settings: Settings, work_dir: Path)
             if (digests[source.label], source.part) not in contents:
                 contents.add((digests[source.label], source.part))
                 parts.append(_read_file(file, dialect, local, settings, folder))
-    warnings = list(dict.fromkeys(warnings + [each for part in parts for each in part.warnings]))
-    frame, conflicts = dialect.all_files(pl.concat(part.frame for part in parts), warnings), {}
+    warnings += [each for part in parts for each in part.warnings]
+    frames = without_repeats(file, [part.frame for part in parts], warnings)
+    frame = pl.concat(
+        dialect.each_file(rows, part.columns, warnings)
+        for rows, part in zip(frames, parts, strict=True)
+    )
+    if "row_status" in file.further:
+        frame = frame.filter(~fitting(frame["row_status"], VOID))
+        if not file.dated_by:  # A record of the past has states of its own.
+            warnings += unknown_values(frame, "row_status", FINAL, "If not, leave them out.")
+    warnings = list(dict.fromkeys(warnings))
+    frame, conflicts = dialect.all_files(frame, warnings), {}
     if file.one_row_per_sku:
         frame, conflicts = _one_row_per_sku(file, frame)
     doubts = {key: doubt for part in reversed(parts) for key, doubt in part.doubts.items()}
@@ -234,7 +246,6 @@ def _read_file(
     warnings += [*cells.warnings, *mapping.doubts.values()]
     columns = {name: mapping.header(name) for name in cells.present(*names)}
     frame = frame.cast(_schema(file)).with_columns(file=pl.lit(source.label))
-    frame = dialect.each_file(frame, columns, warnings)
     return Records(frame, {}, warnings, columns, mapping.notes, doubts=mapping.doubts)
 
 
@@ -258,13 +269,15 @@ def _read_cells(file: InputFile, cells: Cells) -> None:
     single_currency(cells.currencies, cells.label)
     for name in cells.present(*_of_type(file, "text")):
         tidy = rf"trim(regexp_replace(raw_{name}::varchar, '[\pZ\p{{Cc}}]+', ' ', 'g'))"
-        cells.expressions[name] = f"nullif(nfc_normalize({tidy}), '')"
+        # A product may be called Nan.
+        nothing = "" if name == "name" else f"{BLANK}|{file.all_columns[name].unknown}"
+        cells.expressions[name] = f"if({matches(tidy, nothing)}, null, nfc_normalize({tidy}))"
 
 
 def _shared(file: InputFile, settings: Settings) -> set[str]:
     """The columns for which `columns.*` may be meant for another file."""
     own = getattr(settings, file.headers_setting) if file.headers_setting != "columns" else ()
-    return {*ORDERS.columns, *elsewhere(settings, but=file.name)} - {*own}
+    return {*ORDERS.columns, *ORDERS.further, *elsewhere(settings, but=file.name)} - {*own}
 
 
 def _checks(file: InputFile, dialect: _Dialect, cells: Cells) -> list[Check]:
@@ -275,22 +288,15 @@ def _checks(file: InputFile, dialect: _Dialect, cells: Cells) -> list[Check]:
     for name, column in file.all_columns.items():
         if column.type == "end":
             checks += reasons.value_check(cells, name, False, _STILL_RUNNING)
-        elif column.unknown:
-            checks += reasons.value_check(cells, name, False, f"{BLANK}|(?i){column.unknown}")
         elif name != "sku" and (column.type not in ("identifier", "text") or name in file.required):
-            checks += reasons.value_check(cells, name, name in required)
+            blank = NO_DATE if column.type == "date" and name not in required else BLANK
+            blank += f"|{column.unknown}"
+            checks += reasons.value_check(
+                cells, name, name in required and not column.unknown, blank
+            )
     return checks
 
 
 def _infer(file: InputFile, dialect: _Dialect, sample: ColumnSample) -> None:
     dialect.infer(sample)
-    # A column that looks like one of our missing ones would be missed in silence.
-    for name, declared in file.columns.items():
-        if declared.sign and name not in sample and not sample.declined(name):
-            for column in sample.unused(declared.sign, "code|class|compare"):
-                if column.values.str.contains(r"\d").any():
-                    sample.mapping.doubts.setdefault(
-                        name,
-                        f"{sample.label}: the column {column.header!r} is not used. If it holds "
-                        f"{name}, name it with columns.{name}.",
-                    )
+    infer_record_columns(file, sample)

@@ -230,7 +230,7 @@ def test_variants_can_be_told_apart_by_name(records):
 
 
 def test_waste_that_is_negative_or_absurd_is_named_and_left_out(inputs, write, tmp_path):
-    rows = ["870;02.01.2025;1,5;Nord", "870;03.01.2025;-2;", "870;04.01.2025;250000;"]
+    rows = ["870;02.01.2025;1,5;Nord", "870;03.01.2025;-2;Süd", "870;04.01.2025;250000;"]
     text = "\n".join(["Artikelnummer;Datum;Menge;Lager", *rows, "x;13.01.2025;0;"])
     settings = Settings(orders=[str(inputs / "clean.csv")], waste=str(write(text, "waste.csv")))
     files = read_inputs(settings, None, tmp_path)
@@ -238,8 +238,8 @@ def test_waste_that_is_negative_or_absurd_is_named_and_left_out(inputs, write, t
         ("870", date(2025, 1, 2), 1.5, "Nord"),
         ("x", date(2025, 1, 13), 0, None),
     ]
-    negative, unsold, absurd = files.warnings[-3:]
-    assert "waste.csv, line 3: quantity is '-2'" in negative
+    unsold, negative, absurd = files.warnings[-3:]
+    assert "waste.csv, line 3: it takes back more of '870'" in negative
     assert "waste.csv, line 4: a quantity of 250,000" in absurd
     assert "match no order, such as 'x'" in unsold
 
@@ -249,7 +249,7 @@ def test_waste_that_is_negative_or_absurd_is_named_and_left_out(inputs, write, t
     [
         (read_products, "sku,service_level\na,97\n", "line 2: service_level is '97'.*97%"),
         (read_products, "sku,popularity\na,1.5\n", "from 0 to 1"),
-        (read_products, "sku,price\na,-1\n", "must not be negative"),
+        (read_products, "sku,price\na,-2\n", "must not be negative"),
         (read_products, "sku,price\na,cheap\n", "line 2: unreadable price 'cheap'"),
         (read_products, "sku,price\na,1\nb,1\na,2\n", "'a' has two values.*line 2.*line 4"),
         (read_products, "sku,price\na,1 €\nb,£1\n", "mixed currencies"),
@@ -260,9 +260,9 @@ def test_waste_that_is_negative_or_absurd_is_named_and_left_out(inputs, write, t
         (read_subscriptions, SUBSCRIPTIONS + "c,a,2025-01-02,2025-01-01,0.1,1", "before the start"),
         (read_subscriptions, SUBSCRIPTIONS + "c,a,2025-01-02,soon,0.1,1", "unreadable ended_at"),
         (read_subscriptions, SUBSCRIPTIONS + ",a,2025-01-02,,0.1,1", "no customer_id"),
-        (read_products, "sku,lead_time_days\na,-1\n", "line 2: lead_time_days.*from 0 to 60"),
+        (read_products, "sku,lead_time_days\na,-2\n", "line 2: lead_time_days.*from 0 to 60"),
         (read_products, "sku,Lead time\na,1\nb,400\n", "line 3: lead_time_days.*from 0 to 60"),
-        (read_products, "sku,order_every_days\na,0\n", "from 1 to 60"),
+        (read_products, "sku,order_every_days\na,0.5\n", "from 1 to 60"),
         (read_products, "sku,tax_rate\na,19\n", "tax_rate is '19'.*5%"),
         (read_promotions, PROMOTIONS + "a,2025-01-09,2025-01-02,", "csv, line 2: ends_on.*before"),
         (read_promotions, PROMOTIONS + "a,2025-01-02,2025-01-09,20", "csv, line 2: discount is"),
@@ -270,7 +270,7 @@ def test_waste_that_is_negative_or_absurd_is_named_and_left_out(inputs, write, t
         (read_promotions, PROMOTIONS + "a,2025-01-02,soon,0.1", "line 2: unreadable ends_on"),
         (read_products, "sku,service_level\na,97\nb,95\nc,0.9\nd,\n", "line 2: service_level"),
         (read_products, "sku,price\na,low\nb,high\nc,1\n", "line 2: unreadable price"),
-        (read_waste, WASTE + "a,2025-01-02,-1\n" * 3, "csv, line 2: quantity is '-1'"),
+        (read_waste, WASTE + "a,2025-01-02,some\n" * 3, "csv, line 2: unreadable quantity"),
         (read_subscriptions, "customer_id,sku,start,discount\n", "no column for cadence_weeks"),
         (read_subscriptions, "customer_id,sku,start,cadence\n", "no column for discount"),
         (

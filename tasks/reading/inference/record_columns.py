@@ -1,0 +1,58 @@
+"""In the optional files too, a column that may change the meaning is applied, or named."""
+
+from ...input_files import STATE, UNIT, InputFile
+from ..cells.typed import SINGLE_UNITS
+from .column_sample import Column, ColumnSample
+from .demand import QUANTITY
+
+# What a column may hold, and the words of its header. The first two matter even in one value.
+_ALWAYS = {
+    "a pause": r"paus|suspen|skip|on hold|holiday|vacation|urlaub|resum|snooz",
+    "the next date": r"\b(next|nachste|prochain|proxim|prossim|volgende)",
+    "a unit": UNIT,
+    "a second quantity": QUANTITY,
+}
+_IF_IT_VARIES = {
+    "a version": r"version|revision|supersed|\b(current|latest)$|valid (from|to|until)|effective",
+    "a state": rf"{STATE}|\b(a[ck]tive?|enabled|approved|posted|confirmed|draft|final|test)\b"
+    r"|cancel|\bvoid|storn|deleted|revers",
+    "a reason": r"reason|grund\b|\bmoti(f|vo)|\bcaus[ea]|\breden\b|movement",
+}
+# These are about the stock, the tax, the address or the parcel, or say why something ended.
+_BESIDE_THE_POINT = r"stock|inventory|bestand|on hand|available|\btax|steuer|\bship|bill(ing)? st"
+_BESIDE_THE_POINT += r"|addr|weight|gewicht|dimension|marketing|\bm(in|ax)|(cancel|churn).*reason"
+
+
+def infer_record_columns(file: InputFile, sample: ColumnSample) -> None:
+    """Apply the further columns that the declaration knows by their `sign`, and doubt the rest."""
+    for name, declared in file.further.items():
+        for column in sample.unused(declared.sign, _BESIDE_THE_POINT) if declared.effect else ():
+            sample.apply(column, declared.effect, name)
+    named = set()
+    for name, declared in file.columns.items():
+        if declared.sign and name not in sample and not sample.declined(name):
+            for column in sample.unused(declared.sign, "code|class|compare"):
+                if column.values.str.contains(r"\d").any():
+                    named.add(column)
+                    sample.mapping.doubts[column.header] = (
+                        f"{sample.label}: the column {column.header!r} is not used. If it holds "
+                        f"{name}, name it with columns.{name}."
+                    )
+    for holds, sign in (_ALWAYS | _IF_IT_VARIES).items():
+        for column in sample.unused(sign, _BESIDE_THE_POINT):
+            if column not in named and _matters(sample, column, holds):
+                named.add(column)
+                finding = f"it looks like {holds}, but each row counts as it stands."
+                if holds == "a second quantity" and "quantity" in file.columns:
+                    sample.suggest(column, finding, "it is the one that counts", "quantity")
+                else:
+                    sample.doubt(column, finding, "Export only what counts, in the orders' units.")
+
+
+def _matters(sample: ColumnSample, column: Column, holds: str) -> bool:
+    if holds in _IF_IT_VARIES:
+        return column.text.str.to_lowercase().n_unique() > 1
+    if holds == "a second quantity":
+        first = sample["quantity"].amounts if "quantity" in sample else 1
+        return bool(((column.amounts > 0) & (column.amounts != first)).any())
+    return (column.is_set & ~column.fits(SINGLE_UNITS)).any()

@@ -1,0 +1,73 @@
+"""Rows that any optional file may have too many of: repeated, void or far from the others."""
+
+import polars as pl
+
+from ...input_files import InputFile
+from ..cells.statuses import COUNTED_STATUSES
+from ..inference.column_sample import Column
+
+VOID = r"cancel.*|.*draft|void.*|delete.*|trash.*|rejected|revers.*|test|storn.*|entwurf|geloscht"
+VOID += r"|abgebrochen|abgelehnt|an+ul.*|geannuleerd|brouillon|borrador|bozza|concept"
+FINAL = rf"{COUNTED_STATUSES}|a[ck]ti\w+|live|running|published|scheduled|planned|ended|finished"
+FINAL += "|posted|submitted|final|validated|booked|gebucht|erledigt|fait|hecho"
+_LEAST_GAP, _USUAL_GAPS, _STRAY_SHARE = 14, 5, 0.1
+
+
+def fitting(cells: pl.Series, pattern: str) -> pl.Series:
+    """Mark the cells whose words fit `pattern`, in any letter case and without accents."""
+    return Column(0, "", cells).fits(pattern)
+
+
+def unknown_values(rows: pl.DataFrame, name: str, known: str, remedy: str) -> list[str]:
+    """Warn of the rows that count, though their value in this column is not `known`."""
+    odd = rows.filter(~fitting(rows[name], known)).drop_nulls(name)
+    listed = ", ".join(map(repr, odd[name].unique().sort().head(5)))
+    return [
+        f"{file}: {odd.height:,} rows with the {name.removeprefix('row_')} {listed} count. {remedy}"
+        for file in odd["file"].head(1)
+    ]
+
+
+def without_repeats(
+    file: InputFile, parts: list[pl.DataFrame], warnings: list[str]
+) -> list[pl.DataFrame]:
+    """Drop what a later export repeats or corrects. The one that reaches furthest is the latest."""
+    naming = ("identifier", "date", "text")
+    dates = [name for name in file.required if file.columns[name].type == "date"]
+    key = [name for name, column in file.columns.items() if column.type in naming]
+    key += [name for name, column in file.further.items() if column.type == "identifier"]
+    if len(parts) < 2 or not dates:
+        return parts
+    ranks = [(str(rows[dates[0]].max()), place) for place, rows in enumerate(parts)]
+    kept = []
+    for rank, rows in zip(ranks, parts, strict=True):
+        for later in (parts[other[1]] for other in ranks if other > rank and len(parts[other[1]])):
+            shared = rows.filter(rows[dates[0]] >= later[dates[0]].min())
+            twins = shared.join(later, on=list(file.columns), how="semi", nulls_equal=True)
+            # Two shops' records of the same days have few rows in common, and both count.
+            if len(twins) > len(shared) / 2 or (len(shared) and not file.dated_by):
+                rows = rows.join(later, key, "anti", nulls_equal=True, maintain_order="left")
+        kept.append(rows)
+    if repeats := sum(map(len, parts)) - sum(map(len, kept)):
+        warnings.append(
+            f"The exports in the {file.title} overlap. {repeats:,} rows count only as the latest "
+            "has them."
+        )
+    return kept
+
+
+def without_strays(rows: pl.DataFrame, name: str, warnings: list[str]) -> pl.DataFrame:
+    """Drop the few rows that lie far before or after the rest, as with a mistyped year."""
+    gap = pl.col(name).diff().dt.total_days()
+    spell = (gap > pl.max_horizontal(_LEAST_GAP, _USUAL_GAPS * gap.median())).fill_null(False)
+    days = rows.select(pl.col(name).unique().sort())
+    main = days.filter(pl.len().over(spell.cum_sum()) > _STRAY_SHARE * len(days))[name]
+    if main.is_empty():
+        return rows
+    is_stray = ~pl.col(name).is_between(main[0], main[-1])
+    for row in (strays := rows.filter(is_stray)).head(1).to_dicts():
+        warnings.append(
+            f"{row['file']}, line {row['line']}: {row[name]} is far from the other dates, which "
+            f"run from {main[0]} to {main[-1]}. {len(strays):,} such row(s) are not used."
+        )
+    return rows.remove(is_stray)
