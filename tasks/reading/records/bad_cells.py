@@ -41,9 +41,9 @@ def check_ranges(cells: Cells, columns: dict[str, Column], optional: Collection[
     for name in cells.present(*(name for name, column in columns.items() if column.condition)):
         condition, rule = columns[name].condition.format(name), columns[name].rule
         is_bad = f"not ({condition}) and sku is not null"
-        is_nothing = f"{is_bad} and {name} in (0, -1)"
+        is_nothing = f"{is_bad} and {name} in (0, -1)" if name in optional else "false"
         count, line, cell = _first(cells, name, is_nothing)
-        if count and name in optional and cells.settings.max_unreadable_share:
+        if count and cells.settings.max_unreadable_share:
             cells.connection.execute(f"update typed set {name} = null where {is_nothing}")
             warnings.append(
                 f"{cells.label}, line {line}: {name} is {cell!r}, which stands for no value. It "
