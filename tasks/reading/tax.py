@@ -16,6 +16,7 @@ from .records.readers import Products
 
 _RATES = 0.02, 0.28  # The range of sales taxes.
 _ROUNDING = 0.011
+_SHOWN_WITHOUT_TAX = ("USD", "CAD")  # There, customers expect the tax on top.
 
 
 def settle_tax(
@@ -50,6 +51,9 @@ def settle_tax(
                 "or to 0 if the difference is no tax."
             )
             return orders, products, [warning]
+    is_net = "exclude" in bases and settings.tax_rate != 0
+    if is_net and (orders.currency or settings.currency) not in _SHOWN_WITHOUT_TAX:
+        orders = replace(orders, prices_lack_tax=True)
     return orders, products, _warnings(orders, is_unset, any(rates))
 
 

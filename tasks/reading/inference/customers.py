@@ -42,6 +42,10 @@ def _beside_addresses(sample: ColumnSample, customer: Column) -> None:
             sample.apply(
                 column, "it tells customers without an address apart.", "other_customer_id"
             )
+    # It does not replace that identifier, by which pilots and the forgotten know the customer.
+    for column in sample.unused(_PHONE, "ship|store|shop") if "other_customer_id" in sample else ():
+        if (unknown & column.text.str.contains(r"^'?\+")).any():
+            sample.apply(column, "their number with its country code.", "customer_phone")
     _catch_alls(sample, customer, None)
 
 

@@ -4,6 +4,7 @@ import re
 
 import polars as pl
 
+from ..orders.consent import infer_consent
 from .column_sample import ColumnSample
 from .customers import infer_customers
 from .demand import infer_demand
@@ -17,6 +18,7 @@ def infer_order_columns(sample: ColumnSample) -> None:
     """Look through an order file's unmapped columns for any that change its meaning."""
     if not sample.rows:
         return
+    infer_consent(sample)
     infer_variants(sample)
     infer_demand(sample)
     infer_prices(sample)

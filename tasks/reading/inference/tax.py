@@ -41,6 +41,8 @@ def infer_tax(sample: ColumnSample, lines: pl.DataFrame) -> None:
         found.update(header=tax.header, prices=verdict or ("exclude" if is_net else "may include"))
         if rate and verdict == "include":
             found["rate"] = f"{rate:.2f}"
+    elif sample.system == "WooCommerce":
+        found.update(header=price.header, prices="exclude")
 
 
 def _tax_in_totals(

@@ -58,6 +58,8 @@ class Orders:
     accounts: str | None = field(repr=False)
     """A query for each `account_id` and `address` that it had, with its latest `customer_id`."""
     _lines: str = field(repr=False)
+    prices_lack_tax: bool = False
+    """Whether the prices are probably net of a tax that customers pay on top."""
 
     @property
     def all_rows(self) -> str:
@@ -99,6 +101,16 @@ class Orders:
     def has_warehouses(self) -> bool:
         """Whether any file says where its lines were picked."""
         return self._has("warehouse")
+
+    @property
+    def has_consent(self) -> bool:
+        """Whether any file says who agreed to marketing."""
+        return self._has("accepts_marketing")
+
+    @property
+    def has_phones(self) -> bool:
+        """Whether any file has phone numbers beside the customers' identifiers."""
+        return self._has("customer_phone")
 
     def _has(self, *names: str) -> bool:
         return any(name in file.columns for file in self.files for name in names)

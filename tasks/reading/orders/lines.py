@@ -8,6 +8,7 @@ from ..cells.reasons import Check
 from ..cells.statuses import DELIVERY_MARKS
 from ..cells.typed import BLANK, Cells, matches
 from . import adjustments
+from .consent import accepts_marketing
 from .identities import account, full_name
 from .meaning import non_product_pattern
 
@@ -111,6 +112,8 @@ def lines_query(
             {_is_tagged(cells)} as is_tagged,
             {account(text("account_id"))} as account_id,
             {text("currency")} as currency,
+            {accepts_marketing(cells)} as accepts_marketing,
+            {text("customer_phone")} as customer_phone,
             if({ordinary}, null, {reasons.first_reason(checks)}) as reason,
             -- The same as `reason is null`, and quicker to filter on.
             if({ordinary}, true, {passes}) as is_usable
