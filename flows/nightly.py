@@ -15,6 +15,7 @@ from .running.schedule import scheduled
 from .stages import (
     estimate_demand,
     load_inputs,
+    plan_ordering,
     publish_plan,
     reach_decision,
     settle_offers,
@@ -40,6 +41,8 @@ def plan_offers(
         history = summarise_history(run, shop, model)
         estimates = estimate_demand(run, shop, history, model)
         demand = estimates.demand
+        if model.simulates_shelf:
+            plan_ordering(run, shop, history, estimates)
 
         # The paper's three steps.
         cost = run.each(uncertainty_cost, demand, model)

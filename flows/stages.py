@@ -11,7 +11,7 @@ from ..tasks.demand.estimate_buying_probabilities import estimate_buying_probabi
 from ..tasks.demand.forecast_demand import forecast_demand, split_demand
 from ..tasks.demand.habits import count_habits, segment_customers
 from ..tasks.demand.lay_out_shelves import lay_out_shelves
-from ..tasks.demand.results import DemandTables, Habits, Members
+from ..tasks.demand.results import DemandTables, Habits, Members, SalesForecast
 from ..tasks.demand.run_shelves import run_shelves
 from ..tasks.demand.settle_assumptions import settle_assumptions
 from ..tasks.exports.handover import due_exports
@@ -45,6 +45,8 @@ from ..tasks.offers.results import (
     ValuedOffers,
 )
 from ..tasks.offers.value_offers import value_offers
+from ..tasks.ordering.plan_orders import find_known_demand, plan_orders
+from ..tasks.ordering.results import OrderPlan
 from ..tasks.planning.models import Model
 from ..tasks.publishing.check_tables import check_tables
 from ..tasks.publishing.exports import check_exports, choose_exports, write_exports
@@ -89,6 +91,7 @@ class Estimates(NamedTuple):
 
     habits: Habits
     members: Members
+    forecast: SalesForecast
     demand: DemandTables
     readout: Readout
     draft: OutputDraft | None
@@ -169,7 +172,16 @@ def estimate_demand(run: Schedule, shop: Shop, history: SalesHistory, model: Mod
     if draft:
         run(check_forecasts, skus, weeks, probabilities, model)
         run(compare_service_levels, demand, model)
-    return Estimates(habits, members, demand, readout, draft)
+    return Estimates(habits, members, forecast, demand, readout, draft)
+
+
+@stage("Plan orders")
+def plan_ordering(
+    run: Schedule, shop: Shop, history: SalesHistory, estimates: Estimates
+) -> OrderPlan:
+    """Forecast each shelf day by day, and say what to order for it."""
+    known = run(find_known_demand, shop.inputs, history.sales, history.described)
+    return run(plan_orders, estimates.demand, estimates.forecast, known, history.described)
 
 
 @stage("Settle offers")

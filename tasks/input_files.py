@@ -10,6 +10,9 @@ FileName = Literal[
     "products", "subscriptions", "responses", "promotions", "waste", "own_offers", "stock"
 ]
 MOST_DAYS = 60  # between orders, or until one arrives
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+# Weekdays in English, short or in full.
+WEEKDAY_LIST = r"(?i)((mon|tues?|wed|wednes|thu|thurs?|fri|sat|satur|sun)(day)?\b[\s,;/|]*)+"
 
 ORDER_COLUMNS = (
     *("order_id", "customer_id", "ordered_at", "sku", "name", "quantity"),
@@ -168,6 +171,16 @@ PRODUCTS = InputFile(
             "> unidades por caja > pezzi per collo > stuks per doos",
         ),
         "family": Column("text", unknown=r"0(\.0)?|-1|na|false|no|no family|unknown|other|\?+|-+"),
+        "order_days": Column(
+            "text",
+            f"regexp_full_match({{0}}, '{WEEKDAY_LIST}')",
+            "must list weekdays, such as mon, thu",
+            "order weekdays, ordering days, bestelltage",
+        ),
+        "supplier": _TEXT.called(
+            "supplier name, default supplier, lieferant, fournisseur, proveedor, fornitore,"
+            "leverancier > vendor, vendor name"
+        ),
     },
     required=("sku",),
     further=dict.fromkeys(

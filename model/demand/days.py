@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays import Floats, ratio
 
 _PRIOR_PURCHASES = 10.0
+_BY_CHANCE = 17.0  # χ² of seven weekdays, which chance exceeds for one SKU in a hundred
 
 
 def weekday_shares(units: Floats) -> Floats:
@@ -17,6 +18,14 @@ def weekday_shares(units: Floats) -> Floats:
     # Whole percents, so that the pattern does not move with every night's orders.
     rounded = ratio(shares, shares.sum(), otherwise=1 / 7).round(2)
     return rounded / rounded.sum()
+
+
+def own_weekday_shares(units: Floats, lump: Floats, shop: Floats) -> Floats:
+    """Return each SKU's shares: the shop's, moved to its own as far as chance cannot explain it."""
+    total = units.sum(axis=1, keepdims=True)
+    gaps = ((units - total * shop) ** 2 / np.maximum(shop, 0.005)).sum(axis=1, keepdims=True)
+    trust = np.maximum(1 - ratio(_BY_CHANCE * total * lump[:, None], gaps, otherwise=1.0), 0)
+    return shop + trust * (ratio(units, total) - shop)
 
 
 def lump_sizes(units: Floats, times_day: Floats, times_week: Floats, size: Floats) -> Floats:

@@ -50,7 +50,7 @@ class Sales:
 
     units: Floats
     buyers: Floats
-    signals: Floats | None = None  # of promotions: SKU × week (the coming one too) × signal
+    signals: Floats | None = None  # of promotions: SKU × week (the coming ones too) × signal
     category: Integers | None = None
     left_out: Flags | None = None  # the weeks that say nothing of demand
 
@@ -159,6 +159,11 @@ class _Regular:
         lifts = self.lift.ahead, self.size_lift.ahead, self.lift.doubt
         return self.guides(weights, weeks, *(each[:, weeks] for each in lifts))
 
+    def under(self, weights: Weights, signals: Floats) -> tuple[Floats, Floats]:
+        """`guides` for weeks with these promotions, at today's level."""
+        (lift, doubt), (size_lift, _) = self.lift.on(signals), self.size_lift.on(signals)
+        return self.guides(weights, slice(-1, None), lift, size_lift, doubt)
+
     def guides(self, weights: Weights, weeks: slice, *lifts: Floats) -> tuple[Floats, Floats]:
         """The mean and a layer for each guide, from the state before `weeks`.
 
@@ -186,6 +191,14 @@ def forecast(sales: Sales, weights: Weights, first_week: int = 0) -> Forecast:
     return Forecast(mean, np.sqrt(weights.blend(guides)))
 
 
+def coming_weeks(sales: Sales, weights: Weights, weeks: int) -> tuple[Forecast, Floats]:
+    """Forecast the coming `weeks`. Also returns the mean of a week without promotions."""
+    signals = sales.layers[:, sales.units.shape[1] :]
+    signals = np.pad(signals, ((0, 0), (0, weeks + 1 - signals.shape[1]), (0, 0)))
+    mean, guides = _regular(sales, weights).under(weights, signals)
+    return Forecast(mean, np.sqrt(weights.blend(guides))).at(slice(weeks)), mean[:, -1]
+
+
 def two_weeks_ahead(sales: Sales, weights: Weights) -> list[Forecast]:
     """Forecast each week of `sales` and the next one, from the weeks before both."""
     regular, weeks = _regular(sales, weights), slice(-1)
@@ -199,9 +212,8 @@ def average_week(sales: Sales, weights: Weights) -> tuple[Forecast, Floats]:
 
     Also returns how far those promotions move demand, as a coefficient of variation.
     """
-    regular, on_sale, past = _regular(sales, weights), sales.on_sale, sales.layers[:, :-1]
-    (lift, doubt), (size_lift, _) = regular.lift.on(past), regular.size_lift.on(past)
-    means, guides = regular.guides(weights, slice(-1, None), lift, size_lift, doubt)
+    regular, on_sale, past = _regular(sales, weights), sales.on_sale, sales.units.shape[1]
+    means, guides = regular.under(weights, sales.layers[:, :past])
 
     def averaged(values: Floats) -> Floats:
         return ratio((values * on_sale).sum(axis=1), on_sale.sum(axis=1))

@@ -21,7 +21,7 @@ _BY_WEEK = "units", "buyers", "paid", "marked_down", "days_sold", "open_share"
 
 @dataclass(frozen=True)
 class PromotionCalendar:
-    """The promotion calendar by SKU and week, with a last column for the coming week."""
+    """The promotion calendar by SKU and week, with last columns for the coming weeks."""
 
     share: Floats  # of the week's days with any promotion
     kinds: Floats  # the same, in a layer for each kind
@@ -49,10 +49,12 @@ class History:
     calendar: PromotionCalendar
     look_ahead: bool = True  # whether later weeks may say what an earlier one was
 
-    def during(self, weeks: Integers, coming: int = -1) -> "History":
-        """Keep these weeks of sales, and the calendar of the week `coming` after them."""
+    def during(self, weeks: Integers, coming: int | None = None) -> "History":
+        """Keep these weeks of sales, and the calendar of the week `coming`, or of all to come."""
+        later = np.arange(self.units.shape[1], self.calendar.share.shape[1])
+        calendar = self.calendar.during(np.append(weeks, later if coming is None else coming))
         sales = {name: getattr(self, name)[..., weeks] for name in _BY_WEEK}
-        return replace(self, **sales, calendar=self.calendar.during(np.append(weeks, coming)))
+        return replace(self, **sales, calendar=calendar)
 
     def knowing(self, **found: Floats | Flags) -> "History":
         """Return the history with the properties that an earlier step has worked out."""
@@ -73,7 +75,7 @@ class History:
     @cached_property
     def on_calendar(self) -> Flags:
         """The past weeks that the promotion calendar lists."""
-        return self.calendar.share[:, :-1] > 0
+        return self.calendar.share[:, : -self._ahead] > 0
 
     @cached_property
     def declared(self) -> Floats:
@@ -141,7 +143,7 @@ class History:
         """Return the sales with what subplan knows before each week: calendar and past prices."""
         # A calendar that has ended would pass the coming week off as one without promotions.
         planned = [] if self.calendar.ended[0, -1] else self._planned()
-        sales = self._sales([*planned, np.pad(_depth(self.cuts), ((0, 0), (1, 0)))])
+        sales = self._sales([*planned, self._last_cuts])
         if not self.look_ahead:
             return sales
         may_be_back = self.buyers[:, -_GONE_AFTER_WEEKS:].any(axis=1, keepdims=True)
@@ -149,24 +151,37 @@ class History:
 
     def as_the_shop_knew(self) -> Sales:
         """Return the sales with each week's own price cut too, which the shop had planned."""
-        depth = _depth(self.cuts)
-        last, own = np.pad(depth, ((0, 0), (1, 0))), np.pad(depth, ((0, 0), (0, 1)))
-        return self._sales([*self._planned(), last, own])
+        own = np.pad(_depth(self.cuts), ((0, 0), (0, self._ahead)))
+        return self._sales([*self._planned(), self._last_cuts, own])
 
     def left_to_chance(self) -> Sales:
         """Return `as_the_shop_knew` without stock-outs and feasts, which the shop knew of too."""
         return self.as_the_shop_knew().without(self.out_of_stock | self.feasts)
 
+    @property
+    def _ahead(self) -> int:
+        return self.calendar.share.shape[1] - self.units.shape[1]
+
+    @property
+    def _last_cuts(self) -> Floats:
+        """The cut of the week before each. Where that is still to come, the SKU's mean."""
+        depth = _depth(self.cuts)
+        usual = ratio(depth.sum(axis=1), self.on_sale.sum(axis=1))
+        return np.column_stack([0 * usual, depth, *[usual] * (self._ahead - 1)])
+
     def _planned(self) -> list[Floats]:
         calendar = self.calendar
         if not calendar.share.any():
             return []
-        regular = np.column_stack([self.regular, np.nan_to_num(self.regular_price)])
+        regular = np.column_stack(
+            [self.regular, *[np.nan_to_num(self.regular_price)] * self._ahead]
+        )
         from_price = np.where(calendar.price > 0, 1 - ratio(calendar.price, regular, 1.0), 0)
         cut = np.clip(np.maximum(calendar.discount, from_price), 0, DEEPEST_CUT)
         share, depth = calendar.share.copy(), calendar.share * _depth(cut)
         # Before the calendar begins and after it ends, price cuts stand in for it.
-        outside = np.flatnonzero(((share.any(axis=0).cumsum() == 0) | calendar.ended[0])[:-1])
+        is_outside = (share.any(axis=0).cumsum() == 0) | calendar.ended[0]
+        outside = np.flatnonzero(is_outside[: -self._ahead])
         share[:, outside] = self.cuts[:, outside] > 0
         depth[:, outside] = _depth(self.cuts[:, outside]) * depth.any()
         # A promotion's second week draws fewer than its first.

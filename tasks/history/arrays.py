@@ -5,29 +5,31 @@ import polars as pl
 
 from ...model.arrays import Flags, Floats, Integers
 from ...model.demand.history import History, PromotionCalendar
+from ..planning.supply import WEEKS_AHEAD
 from .results import PricedSkus, Skus, Weeks
 
 
-def history_of(skus: Skus, wanted: pl.DataFrame) -> History:
-    """Return the sales of the `wanted` SKUs in every week of the window, closed ones too."""
+def history_of(skus: Skus, wanted: pl.DataFrame, ahead: int = 1) -> History:
+    """Return the `wanted` SKUs' sales in every week, and their calendar for more weeks `ahead`."""
     weeks, rows = skus.store.weeks, wanted.select("sku", "sku_id").with_row_index("row")
 
     def grid(cells: pl.DataFrame, name: str, columns: int) -> Floats:
-        return _grid(cells, name, wanted.height, weeks)[:, :columns]
+        return _grid(cells, name, wanted.height, weeks, ahead)[:, :columns]
 
     sold = skus.own_sales.read().join(rows.drop("sku"), on="sku_id")
     names = "units", "buyers", "price", "marked_down", "days_sold"
     units, buyers, paid, marked_down, days_sold = (grid(sold, name, weeks) for name in names)
     noise = wanted.join(skus.price_noise.read(), on="sku", how="left", maintain_order="left")
     open_share = np.array(skus.open_share)
-    promoted = skus.calendar_weeks.read().join(rows, on="sku")
-    whole = promoted.filter(pl.col("kind").is_null())
-    kinds = np.zeros((wanted.height, weeks + 1, promoted["kind"].drop_nulls().n_unique()))
-    for layer, kind in enumerate(promoted["kind"].drop_nulls().unique().sort()):
-        kinds[..., layer] = grid(promoted.filter(kind=kind), "share", weeks + 1)
-    share, discount, price = (grid(whole, n, weeks + 1) for n in ("share", "discount", "price"))
+    promoted = skus.calendar_weeks.read().filter(pl.col("age") >= -ahead).join(rows, on="sku")
+    whole, columns = promoted.filter(pl.col("kind").is_null()), weeks + ahead
+    listed = promoted.filter(pl.col("age") >= -1)["kind"].drop_nulls().unique().sort()
+    kinds = np.zeros((wanted.height, columns, len(listed)))
+    for layer, kind in enumerate(listed):
+        kinds[..., layer] = grid(promoted.filter(kind=kind), "share", columns)
+    share, discount, price = (grid(whole, n, columns) for n in ("share", "discount", "price"))
     category = wanted["category"].str.to_lowercase().rank("dense").fill_null(0)
-    ended = (np.arange(weeks + 1) >= weeks - skus.weeks_unlisted) & (skus.weeks_unlisted > 0)
+    ended = (np.arange(columns) >= weeks - skus.weeks_unlisted) & (skus.weeks_unlisted > 0)
     # Corrections for subscribers are averages, and can leave units without a buyer.
     has_sales = (buyers > 1e-6) & (units > 0)
     return History(
@@ -52,14 +54,16 @@ def open_history(skus: Skus, weeks: Weeks, most: int | None = None) -> tuple[pl.
 
 
 def explained_history(skus: PricedSkus, weeks: Weeks) -> tuple[pl.DataFrame, History]:
-    """Return `open_history`, with what `find_promotions` has found in it."""
-    planned, history = open_history(skus, weeks)
+    """Return `open_history` with what `find_promotions` has found, and the calendar to come."""
+    planned = skus.described.read().filter(status="planned").sort("sku_id")
+    ahead = planned.select(WEEKS_AHEAD.max().fill_null(2)).item()
     rows, store = planned.select("sku").with_row_index("row"), skus.store
 
     def grid(cells: pl.DataFrame, name: str) -> Floats:
         return _grid(cells.join(rows, on="sku"), name, planned.height, store.weeks)[:, open_weeks]
 
     open_weeks = np.flatnonzero(is_open(weeks))
+    history = history_of(skus, planned, ahead).during(open_weeks)
     age = (pl.lit(store.as_of) - pl.col("week_start")).dt.total_days() // 7 - 1
     promoted = skus.promotion_weeks.read().with_columns(age=age)
     odd = skus.odd_weeks.read()
@@ -81,8 +85,8 @@ def open_ages(weeks: Weeks) -> Integers:
     return weeks.store.weeks - 1 - np.flatnonzero(is_open(weeks))
 
 
-def _grid(cells: pl.DataFrame, name: str, rows: int, weeks: int) -> Floats:
-    """Row × week, oldest first and with the coming one."""
-    values = np.zeros((rows, weeks + 1))
+def _grid(cells: pl.DataFrame, name: str, rows: int, weeks: int, ahead: int = 1) -> Floats:
+    """Row × week, oldest first and with those to come."""
+    values = np.zeros((rows, weeks + ahead))
     values[cells["row"].to_numpy(), weeks - 1 - cells["age"].to_numpy()] = cells[name]
     return values

@@ -6,7 +6,9 @@ from datetime import date
 import polars as pl
 
 from ..ingest.results import Inputs, PreviousRun
+from ..input_files import WEEKDAYS
 from ..planning.models import Model
+from ..planning.supply import MOST_WEEKS_AHEAD
 from ..reading import Products, unmatched_products
 from ..settings import Settings
 from ..store.steps import run_warnings, step
@@ -27,12 +29,13 @@ def describe_skus(
     excluded = inputs.under_current_skus(excluded)["sku"].to_list()
     store, settings = inputs.store, model.settings.model_copy(update={"exclude_skus": excluded})
     totals = store.build("history/skus/subscription_totals", sales.subscribers)
-    schedule = store.build(
-        "history/skus/delivery_schedule",
+    due = store.build(
+        "history/skus/due_deliveries",
         *(sales.subscribers, sales.delivery_rhythms, totals),
-        weeks_ahead=_WEEKS_SCHEDULED,
+        weeks_ahead=MOST_WEEKS_AHEAD,
         last_day=_end_of_export(inputs),
     )
+    schedule = store.build("history/skus/delivery_schedule", due, weeks=_WEEKS_SCHEDULED)
     skus = store.build(
         "history/skus/skus",
         *(sales.weekly, *sales.weekly.keys, totals, schedule, weeks.calendar, previous.offers),
@@ -41,6 +44,8 @@ def describe_skus(
         keep_offers=model.keeps_offers,
         own_rhythm=model.own_rhythm,
         order_every_days=settings.order_every_days,
+        order_days=",".join(settings.order_days) or None,
+        weekdays=list(WEEKDAYS),
         lead_time_days=settings.lead_time_days,
         order_every_assumed="order_every_days" not in settings.model_fields_set,
         lead_time_assumed="lead_time_days" not in settings.model_fields_set,
@@ -62,11 +67,12 @@ def describe_skus(
         store,
         skus,
         store.build("history/skus/own_sales", sales.weekly, sales.subscriber_corrections, skus),
-        store.build("history/skus/calendar_weeks", inputs.promotions),
+        store.build("history/skus/calendar_weeks", inputs.promotions, weeks_ahead=MOST_WEEKS_AHEAD),
         store.build_large("history/skus/price_noise", sales.daily, skus),
         tuple(weeks.calendar.read().sort("week_start")["open_share"]),
         _weeks_unlisted(inputs),
         schedule,
+        due,
         warnings=run_warnings("products", _unmatched(settings, described, products) + gone)
         + run_warnings("shelf", _spoiling(described))
         + run_warnings(

@@ -50,6 +50,7 @@ class DescribedSkus(Skus):
     """The SKUs at the prices paid, with the deliveries that are due."""
 
     delivery_schedule: Table
+    due_deliveries: Table
 
 
 class PricedSkus(Skus):

@@ -80,6 +80,10 @@ def load(model: Model, as_of: date | None, folder: Path) -> Inputs:
 def _categories(settings: Settings) -> pl.DataFrame:
     rows = {name.lower(): each for name, each in settings.categories.items()}
     return pl.DataFrame(
-        [{"category": name} | each.model_dump() for name, each in rows.items()],
-        schema={"category": pl.String()} | dict.fromkeys(Category.model_fields, pl.Float64()),
+        [
+            each.model_dump() | {"category": name, "order_days": ",".join(each.order_days) or None}
+            for name, each in rows.items()
+        ],
+        schema=dict.fromkeys(Category.model_fields, pl.Float64())
+        | dict.fromkeys(["category", "order_days"], pl.String()),
     )

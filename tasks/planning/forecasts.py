@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from ...model.arrays import Flags
-from ...model.demand.days import lump_sizes, weekday_shares
-from ...model.demand.forecast import average_week, credible, fit_weights, forecast
+from ...model.demand.days import lump_sizes, own_weekday_shares, weekday_shares
+from ...model.demand.forecast import average_week, coming_weeks, credible, fit_weights
 from ...model.demand.history import History
 from ...model.demand.pools import Demand, purchase_sizes, reconcile
 from .frames import numbers
@@ -29,9 +29,11 @@ def typical_skus(skus: pl.DataFrame) -> Flags:
 
 
 def with_forecasts(skus: pl.DataFrame, history: History, service_level: float) -> pl.DataFrame:
-    """Add each SKU's forecasts for the coming week and for an average week."""
+    """Add each SKU's forecasts for the coming weeks and for an average week."""
     sales, by_chance = history.foreseen(), history.left_to_chance()
-    coming = forecast(sales, fit_weights(sales, service_level), first_week=-1).at(0)
+    weeks = history.calendar.share.shape[1] - history.units.shape[1]
+    ahead, regular = coming_weeks(sales, fit_weights(sales, service_level), weeks)
+    coming = ahead.at(0)
     is_typical = typical_skus(skus)
     typical = replace(by_chance, left_out=~(by_chance.on_sale & is_typical[:, None]))
     average, planned_spread = average_week(by_chance, fit_weights(typical, _FITTED_LEVEL))
@@ -41,6 +43,9 @@ def with_forecasts(skus: pl.DataFrame, history: History, service_level: float) -
         coming_units=coming.mean,
         coming_sd=coming.sigma,
         coming_stock=coming.stock(numbers(skus, "service_level")),
+        weeks_mean=ahead.mean,
+        weeks_sd=ahead.sigma,
+        regular_units=regular,
         average_mean=average.mean,
         average_sd=average.sigma,
         skew=average.skew,
@@ -87,7 +92,7 @@ def with_demand(segments: pl.DataFrame, demand: Demand) -> pl.DataFrame:
 def with_days(
     skus: pl.DataFrame, patterns: pl.DataFrame, history: History
 ) -> tuple[pl.DataFrame, tuple[float, ...]]:
-    """Add each SKU's `lump`, and return the shop's shares of the weekdays too."""
+    """Add each SKU's `lump` and `weekday_shares`, and return the shop's shares too."""
     cells = patterns.join(skus.select("sku").with_row_index("row"), on="sku")
     sums = np.zeros((3, skus.height, 7))
     for layer, name in zip(sums, ("units", "times_day", "times_week"), strict=True):
@@ -97,4 +102,5 @@ def with_days(
         lump_sizes(sums[0], sums[1], sums[2], size),
         weekday_shares(sums[0, typical_skus(skus)]),
     )
-    return skus.with_columns(lump=lump), tuple(weekdays.tolist())
+    own = own_weekday_shares(sums[0], lump, weekdays)
+    return skus.with_columns(lump=lump, weekday_shares=own), tuple(weekdays.tolist())

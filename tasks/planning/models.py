@@ -150,7 +150,8 @@ class PaperModel(Model):
     def settings(self) -> Settings:
         """The user's settings, with those that the paper fixes."""
         fixed = {"extra_volume_share": 1.0, "monthly_churn": 0.0, "change_threshold": 0.0}
-        return self.given.model_copy(update=fixed | {"order_every_days": 7, "lead_time_days": 0})
+        fixed |= {"order_every_days": 7, "lead_time_days": 0, "order_days": []}
+        return self.given.model_copy(update=fixed)
 
     def open_shares(self, purchases: Floats, daily_units: Floats) -> Floats:
         return np.ones(len(purchases))
@@ -167,7 +168,8 @@ class PaperModel(Model):
     def forecast(self, skus: pl.DataFrame, history: History) -> pl.DataFrame:
         """Add zeros, since the paper's segments are all of its demand."""
         average = "average_mean", "average_sd", "skew", "promotion_spread"
-        nothing = dict.fromkeys([*_COMING, *average, "purchase_size", "size_spread"], 0.0)
+        ahead = "weeks_mean", "weeks_sd", "regular_units"
+        nothing = dict.fromkeys([*_COMING, *ahead, *average, "purchase_size", "size_spread"], 0.0)
         return skus.with_columns(**nothing, has_bulk=False)
 
     def split(

@@ -1,13 +1,24 @@
 """The settings that a planner changes. None of them names a file."""
 
+import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from ..input_files import MOST_DAYS
+from ..input_files import MOST_DAYS, WEEKDAY_LIST, WEEKDAYS
 from .discounts import MOST_DISCOUNTS, expand_discounts
 from .section import Section
 
+
+def _weekdays(given: Any) -> list[str]:
+    text = (" ".join(map(str, given)) if isinstance(given, list | tuple) else str(given)).strip()
+    if text and not re.fullmatch(WEEKDAY_LIST, text):
+        raise ValueError('must list weekdays, such as ["mon", "thu"]')
+    return [day for day in WEEKDAYS if day in text.lower()]
+
+
+OrderDays = Annotated[list[str], BeforeValidator(_weekdays)]
+ServiceLevel = Annotated[float, Field(ge=0.5, lt=1)]
 Discount = Annotated[float, Field(gt=0, lt=1)]
 OrderInterval = Annotated[int, Field(ge=1, le=MOST_DAYS)]
 LeadTime = Annotated[int, Field(ge=0, le=MOST_DAYS)]
@@ -23,11 +34,18 @@ class PlanningSettings(Section):
         description="`paper` imposes the paper's assumptions: weekly deliveries that are all "
         "taken, any discount, no churn, no shelf life.",
     )
-    service_level: float = Field(
-        default=0.97,
-        ge=0.5,
-        lt=1,
-        description="Share of order cycles in which stock must meet demand.",
+    service_level: ServiceLevel = Field(
+        default=0.97, description="Share of order cycles in which stock must meet demand."
+    )
+    shortage_cost: float | None = Field(
+        default=None,
+        ge=0,
+        allow_inf_nan=False,
+        description="What a missing item costs beyond its margin. If set, each SKU without a "
+        "service level of its own or its category's gets the one that pays best.",
+    )
+    min_service_level: ServiceLevel = Field(
+        default=0.9, description="The lowest level that `shortage_cost` may choose."
     )
     popularity: float = Field(
         default=0.5, ge=0, le=1, description="Assumed liking for subscriptions, from 0 to 1."
@@ -53,6 +71,11 @@ class PlanningSettings(Section):
     )
     order_every_days: OrderInterval = Field(
         default=1, description="Days between the shop's orders to its supplier, from 1 to 60."
+    )
+    order_days: OrderDays = Field(
+        default=[],
+        description='The weekdays on which the shop orders, such as `["mon", "thu"]`, in place of '
+        "`order_every_days`.",
     )
     lead_time_days: LeadTime = Field(
         default=1, description="Days until such an order is on the shelf, from 0 to 60."

@@ -9,7 +9,7 @@ from .exports import ExportEntry, mails_the_checkout
 from .feedback import FeedbackSettings
 from .files import FileSettings
 from .launch import LaunchSettings
-from .planning import CaseSize, LeadTime, OrderInterval
+from .planning import CaseSize, LeadTime, OrderDays, OrderInterval, ServiceLevel
 from .reading import ReadingSettings
 from .section import Section
 from .serving import ServingSettings
@@ -26,6 +26,13 @@ class Category(Section):
     )
     order_every_days: OrderInterval | None = Field(
         default=None, description="Days between orders, from 1 to 60, in place of the shop's."
+    )
+    order_days: OrderDays = Field(
+        default=[],
+        description="The weekdays of its orders, in place of the shop's rhythm.",
+    )
+    service_level: ServiceLevel | None = Field(
+        default=None, description="In place of the shop's `service_level` and `shortage_cost`."
     )
     lead_time_days: LeadTime | None = Field(
         default=None,

@@ -1,5 +1,6 @@
 -- One row per SKU, week and kind of promotion, and one with no kind for all kinds together: the
--- share of the week's days that it covers. Week -1 is the coming one. Overlaps count once.
+-- share of the week's days that it covers, and those days as bits, the last being bit 0. Week -1 is
+-- the coming one. Overlaps count once.
 with kinds as (
     select
         coalesce(lower(kind), 'promotion') as own_kind,
@@ -19,9 +20,10 @@ days as (
         promotions.discount,
         coalesce(kinds.kept_kind, 'other kinds') as kind,
         unnest(range(
-            greatest(getvariable('as_of') - promotions.ends_on + 6, 0),
-            least(getvariable('as_of') - promotions.starts_on + 7, 7 * getvariable('weeks') + 7)
-        )) as days_before_next_week
+            greatest(getvariable('as_of') - promotions.ends_on - 1 + 7 * $weeks_ahead, 0),
+            least(getvariable('as_of') - promotions.starts_on, 7 * getvariable('weeks'))
+            + 7 * $weeks_ahead
+        )) as days_before_the_end
     from promotions
     left join kinds on coalesce(lower(promotions.kind), 'promotion') = kinds.own_kind
 ),
@@ -32,8 +34,8 @@ covered as (
         kind,
         price,
         discount,
-        days_before_next_week // 7 - 1 as age,
-        1 << (days_before_next_week % 7) as day
+        days_before_the_end // 7 - $weeks_ahead as age,
+        1 << (days_before_the_end % 7) as day
     from days
 )
 
@@ -41,6 +43,7 @@ select
     sku,
     age::integer as age,
     kind,
+    bit_or(day) as days,
     bit_count(bit_or(day)) / 7 as share,
     coalesce(max(discount), 0) as discount,
     coalesce(min(nullif(price, 0)), 0) as price

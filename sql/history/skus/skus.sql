@@ -41,6 +41,7 @@ described as (
         sold.delivery_price,
         products.category,
         products.variant_id,
+        products.supplier,
         products.salvage_value,
         products.popularity,
         on_sale.up_to_here as weeks_on_sale,
@@ -49,7 +50,7 @@ described as (
         coalesce(products.price, sold.price) as price,
         coalesce(products.unit_cost, sold.unit_cost) as known_cost,
         coalesce(categories.margin, $default_margin) as assumed_margin,
-        coalesce(products.service_level, $service_level) as service_level,
+        coalesce(products.service_level, categories.service_level) as own_service_level,
         coalesce(products.shelf_life_days, categories.shelf_life_days, $default_shelf_life_days)
             as shelf_life_days,
         case
@@ -60,8 +61,19 @@ described as (
         products.price is null as price_is_paid,
         coalesce(products.tax_rate, categories.tax_rate, $tax_rate) as tax_rate,
         coalesce(categories.min_margin, $min_margin) as min_margin,
-        if($own_rhythm, coalesce(products.order_every_days, categories.order_every_days), null)
-            as own_order_every,
+        -- The product's rhythm comes before its category's, and weekdays before an interval.
+        case
+            when not $own_rhythm then null
+            when products.order_days is not null then lower(products.order_days)
+            when products.order_every_days is not null then null
+            when categories.order_days is not null then categories.order_days
+            when categories.order_every_days is null then $order_days::varchar
+        end as named_days,
+        nullif(list_filter($weekdays, lambda day: contains(named_days, day)), []) as weekdays,
+        coalesce(
+            ceil(7 / len(weekdays) - 0.5),
+            if($own_rhythm, coalesce(products.order_every_days, categories.order_every_days), null)
+        ) as own_order_every,
         if($own_rhythm, coalesce(products.lead_time_days, categories.lead_time_days), null)
             as own_lead_time,
         sold.purchases / greatest(on_sale.up_to_here, 1) as recent_buyers,
@@ -85,8 +97,10 @@ select
     described.name,
     described.category,
     described.variant_id,
+    described.supplier,
     described.price,
-    described.service_level,
+    coalesce(described.own_service_level, $service_level) as service_level,
+    described.own_service_level is not null as has_own_level,
     described.shelf_life_days,
     described.shelf_life_source,
     described.salvage_value,
@@ -99,6 +113,7 @@ select
     row_number() over (order by described.sku_key)::integer as sku_id,
     weeks_between(described.first_age, 0) as present,
     coalesce(described.own_order_every, $order_every_days)::bigint as order_every_days,
+    array_to_string(described.weekdays, ',') as order_days,
     coalesce(described.own_lead_time, $lead_time_days)::bigint as lead_time_days,
     described.own_order_every is null and $order_every_assumed as order_every_assumed,
     described.own_lead_time is null and $lead_time_assumed as lead_time_assumed,

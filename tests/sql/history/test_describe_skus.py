@@ -3,6 +3,8 @@ from datetime import date, timedelta
 import polars as pl
 import pytest
 
+from subplan.tasks.input_files import WEEKDAYS
+
 SETTINGS = {
     "follows_launches_and_delistings": True,
     "keep_offers": True,
@@ -12,6 +14,8 @@ SETTINGS = {
     "order_every_assumed": True,
     "lead_time_assumed": True,
     "min_margin": 0.0,
+    "order_days": None,
+    "weekdays": list(WEEKDAYS),
     "tax_rate": 0.0,
     "service_level": 0.97,
     "default_margin": 0.25,
@@ -22,7 +26,8 @@ SETTINGS = {
     "exclude_categories": ["tobacco"],
 }
 RULES = "order_every_days", "lead_time_days", "tax_rate"
-PRODUCT = dict.fromkeys(["sku", "name", "category", "variant_id"], pl.String) | dict.fromkeys(
+TEXTS = "sku", "name", "category", "variant_id", "supplier", "order_days"
+PRODUCT = dict.fromkeys(TEXTS, pl.String) | dict.fromkeys(
     [
         "price",
         "unit_cost",
@@ -69,6 +74,8 @@ def describe(run_sql):
                 "lead_time_days": [2.0],
                 "tax_rate": [0.0],
                 "min_margin": [0.1],
+                "service_level": [0.95],
+                "order_days": pl.Series([None], dtype=pl.String),
             },
             previous_offers={"sku": ["offered"]},
         )
@@ -93,6 +100,23 @@ def test_a_sku_has_its_recent_price_and_its_subscribers_units(describe):
         "subscribed_price": pytest.approx(3.6),
     }
     assert {name: milk[name] for name in expected} == expected
+
+
+def test_the_nearest_rhythm_counts_and_weekdays_give_their_mean_gap(describe):
+    products = [
+        {"sku": "days", "category": "Dairy", "order_days": "Friday; MON, wed"},
+        {"sku": "interval", "order_every_days": 5.0},
+        {"sku": "category", "category": "Dairy"},
+        {"sku": "shop"},
+    ]
+    weekly = [week for each in products for week in sold(each["sku"])]
+    found = describe(weekly, products, order_days="mon,thu")
+    assert {sku: (row["order_days"], row["order_every_days"]) for sku, row in found.items()} == {
+        "days": ("mon,wed,fri", 2),
+        "interval": (None, 5),
+        "category": (None, 3),
+        "shop": ("mon,thu", 3),
+    }
 
 
 def test_the_product_file_goes_before_the_category(describe):
@@ -171,7 +195,7 @@ def test_promotions_that_overlap_count_each_day_once(run_sql):
         promotion((7, 7), (7, 13), "flyer"),
         promotion((1, 1), (1, 7), "flyer"),
     ]
-    rows = run_sql("history/skus/calendar_weeks", promotions=promotions)
+    rows = run_sql("history/skus/calendar_weeks", {"weeks_ahead": 1}, promotions=promotions)
     assert {(r["age"], r["kind"]): (round(7 * r["share"]), r["discount"]) for r in rows} == {
         (0, "flyer"): (4, 0.2),
         (0, "display"): (3, 0.1),
@@ -226,12 +250,12 @@ def test_deliveries_fall_on_their_days(run_sql, subscriber, last_delivery_on, ex
     usual |= {"started_at": date(2025, 6, 4), "ended_at": date(2100, 1, 1)}
     rhythm = {"last_delivery_on": last_delivery_on, "usual_gap_days": 7}
     rows = run_sql(
-        "history/skus/delivery_schedule",
+        "history/skus/due_deliveries",
         {"weeks_ahead": 3, "last_day": date(2025, 7, 3)},
         subscribers=pl.DataFrame([pair | usual | subscriber]).cast({"started_at": day}),
         delivery_rhythms=pl.DataFrame([pair | rhythm]).cast({"last_delivery_on": day}),
         subscription_totals=[{"sku": "a", "share_delivered": 0.75}],
     )
-    assert {row["day"]: row["expected_units"] for row in rows} == {
+    assert {row["day"]: row["quantity"] * row["chance"] for row in rows} == {
         date(2025, 7, number): units for number, units in expected.items()
     }
