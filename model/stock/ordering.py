@@ -102,6 +102,18 @@ def order_quantities(
     return usable, np.ceil(np.maximum(np.round(level - usable), 0) / case) * case
 
 
+def stock_after(expected: Floats, lots: Lots) -> Lots:
+    """Sell each shelf's `expected` days, and return what is left, with days counted from then."""
+    order = np.lexsort([lots.expires, lots.shelf])
+    shelf, units, arrives, expires = (each[order] for each in lots)
+    for day, demand in enumerate(expected.T):
+        on_sale = units * ((arrives <= day) & (expires >= day))
+        before = np.cumsum(on_sale) - on_sale
+        before -= before[np.searchsorted(shelf, shelf)]
+        units = units - np.clip(demand[shelf] - before, 0, on_sale)
+    return Lots(shelf, units, arrives - expected.shape[1], expires - expected.shape[1])
+
+
 def quantile(mean: Floats, variance: Floats, service_level: Floats) -> Floats:
     """Return the units that meet demand at each row's service level.
 
