@@ -44,6 +44,11 @@ def read_numbers(cells: Cells, *names: str) -> None:
         units = "%$" if name in _SHARES else _UNITS.get(name, "^$")
         parameters = {"currencies": CURRENCIES, "units": units, "percent": name in _SHARES}
         cells.spell_out(name, statement("reading/number_spellings"), parameters)
+        if kind != "VARCHAR" or cells.table.mapping.header(name) in cells.table.typed:
+            cells.connection.execute(
+                f"update spelled_{name} set with_comma = with_point "
+                r"where regexp_full_match(spelling, '-?\d+\.\d+')"
+            )
         spelled.append(name)
     evidence = {name: _separators_seen(cells, name) for name in spelled}
     in_file = set().union(*evidence.values())
@@ -89,8 +94,6 @@ def _separator(cells: Cells, name: str, seen: Collection[str]) -> str:
     """The decimal separator for the column's numbers that can be read in two ways."""
     if cells.settings.decimal_separator:
         return cells.settings.decimal_separator
-    if cells.types[name] != "VARCHAR":
-        return "."
     if len(seen) == 1:
         return min(seen)
     doubtful = cells.fetch(

@@ -19,6 +19,8 @@ _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "mez":
 _ZONE_HOURS |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8}
 _ZONE_HOURS |= {"pdt": -7}
 _STRAY_SHARE = 0.05  # Of the telling dates, this many may contradict the others.
+_CLOCK = r"(\d\d?)(?:[:.h]\d\d)?(:\d\d)? ?(?:[ap]m|uhr|h)?"
+_SLOT = rf"(?i)[ ,T]+(?:from |von |\(|- )?{_CLOCK} ?(?:-|–|to|bis) ?{_CLOCK}\)?\s*$"
 
 
 def read_dates(cells: Cells, *names: str) -> None:
@@ -87,9 +89,23 @@ def _day_of_instant(cells: Cells, name: str) -> str:
     return f"(date '1970-01-01' + (({seconds} + {shift}) // 86400)::integer)"
 
 
+def _has_slots(cells: Cells, cell: str) -> bool:
+    """Whether 08:00-10:00 is a span of time. As an offset, the 10 would often be the earlier."""
+    texts = cells.fetch(f"select distinct {cell} from (from raw where {cell} <> '' limit 2000)")
+    spans = [found for (text,) in texts if (found := re.search(_SLOT, text))]
+    offsets = [
+        int(span[3]) <= 12 and (span[2] or 0 < int(span[3]) <= (int(span[1]) or 12))
+        for span in spans
+        if re.search(r":\d\d ?-\d\d(:\d\d)?$", span[0])
+    ]
+    return sum(map(bool, offsets)) < len(spans) / 4
+
+
 def _spell_out(cells: Cells, name: str, in_utc: bool) -> str:
     """Returns the key of a cell's spelling, which leaves out what cannot change the day."""
     settings, cell = cells.settings, f"raw_{name}::varchar"
+    if _has_slots(cells, cell):
+        cell = f"regexp_replace({cell}, {literal(_SLOT)}, '')"
     key = cell if settings.date_format else rf"regexp_replace({cell}, '(:\d\d):\d\d(\.\d+)?', '\1')"
     if not in_utc:
         key = f"if({cell} like '____-__-_____:__:__', left({cell}, 10), {key})"

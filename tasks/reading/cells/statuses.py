@@ -10,7 +10,7 @@ COUNTED_STATUSES = (
     "(partially )?(paid|shipped|fulfilled|refunded)|complete.?|processing|pending.*|on hold|open|"
     "new|ok|closed|confirmed|delivered|unfulfilled|unshipped|authorized|payment|sales?( order)?|"
     "done|locked|invoiced|dispatched|approved|success.*|abgeschlossen|bezahlt|versendet|versandt|"
-    "geliefert|offen|in bearbeitung|(verkaufs)?auftrag|"
+    "not fulfilled|partial|geliefert|offen|in bearbeitung|(verkaufs)?auftrag|"
     "(termine|livre|expedie|paye|valide|confirme)e?|en (cours|attente).*|paiement accepte|"
     "(completad|entregad|enviad|pagad|confirmad)[oa]|procesando|pendiente.*|en espera|"
     "(completat|consegnat|spedit|pagat|confermat|evas)[oa]|in (lavorazione|attesa.*|sospeso)|"

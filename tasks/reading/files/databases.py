@@ -12,6 +12,12 @@ from ...settings import Settings
 from ...store.database import connect, identifier, literal
 from .sources import Source, first_bytes
 
+# A migration's lock would hold the run for ever. A limit that the shop has set stands.
+_LOCK_TIMEOUT = (
+    "select set_config('lock_timeout', '30s', true) where current_setting('lock_timeout') = '0'"
+)
+_NUMBERS = (700, 701, 1700)  # PostgreSQL's real, double precision and numeric.
+
 
 def is_duckdb(path: Path) -> bool:
     """Say whether the file is a DuckDB database."""
@@ -48,8 +54,11 @@ def save_duckdb_table(source: Source, settings: Settings, folder: Path) -> tuple
     return target, f"{total:032x}"
 
 
-def save_postgres_query(source: Source, folder: Path) -> Path:
-    """Save the query's result as CSV. The server and login come from libpq's variables."""
+def save_postgres_query(source: Source, folder: Path) -> tuple[Path, tuple[str, ...]]:
+    """Save the query's result as CSV, and name its columns of numbers.
+
+    The server and login come from libpq's variables.
+    """
     try:
         import psycopg
     except ImportError:
@@ -68,8 +77,16 @@ def save_postgres_query(source: Source, folder: Path) -> Path:
         ):
             connection.read_only = True
             connection.execute("set local datestyle = 'ISO'")
+            connection.execute(_LOCK_TIMEOUT)
             with connection.cursor().copy(copy.encode()) as stream:
                 file.writelines(stream)
+            columns = connection.execute(f"select * from (\n{source.part}\n) q limit 0".encode())
+            typed = [each.name for each in columns.description or () if each.type_code in _NUMBERS]
+    except psycopg.errors.LockNotAvailable:
+        raise RunError(
+            "Gave up waiting for a table that another PostgreSQL session has locked. Run again "
+            "later, or wait longer with PGOPTIONS='-c lock_timeout=10min'."
+        ) from None
     except psycopg.OperationalError as error:
         cause = str(error).partition("\n")[0]
         refused = any(sign in cause for sign in ("password", "does not exist", "pg_hba"))
@@ -82,4 +99,4 @@ def save_postgres_query(source: Source, folder: Path) -> Path:
             f"PostgreSQL refused the query: {error.diag.message_primary or error}. "
             "Give one SELECT statement after 'postgres:'."
         ) from None
-    return target
+    return target, tuple(typed)

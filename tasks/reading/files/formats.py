@@ -6,6 +6,8 @@ import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 
 import duckdb
@@ -42,8 +44,8 @@ def guarded(label: str) -> Iterator[None]:
 def fetch(source: Source, settings: Settings, folder: Path) -> tuple[Source, str]:
     """Return `source` as a local file, with the digest of what it holds."""
     if source.path is None:
-        path = save_postgres_query(source, folder)
-        return Source(source.label, path), digest(path)
+        path, typed = save_postgres_query(source, folder)
+        return Source(source.label, path, typed=typed), digest(path)
     if is_duckdb(source.path):
         path, rows_digest = save_duckdb_table(source, settings, folder)
         return Source(source.label, path), rows_digest
@@ -86,6 +88,7 @@ def open_table(
             )
         read = _read_json_lines if re.match(rb'\{\s*"', start) else read_delimited
         table = read(connection, source.label, text, mapper, folder)
+        table = replace(table, typed=source.typed or table.typed)
     connection.execute(f"create or replace temp view stored as {stored(table.file)}")
     return table
 
@@ -147,4 +150,9 @@ def _read_json_lines(
     target = folder / "rows.parquet"
     store(connection, f"select line, object is null as broken, {cells} from objects", target)
     rows = rows_query(mapping, "line", "broken")
-    return RawTable(target, "JSON Lines", mapping, rows, text.encoding, None, text.warnings)
+    kinds = ", ".join(
+        f"bool_or(json_type(object, {literal(each)}) = 'DOUBLE')" for each in pointers
+    )
+    [are_numbers] = connection.execute(f"select {kinds} from objects where {blocks}").fetchall()
+    typed = list(compress(mapping.headers, are_numbers))
+    return RawTable(target, "JSON Lines", mapping, rows, text.encoding, None, text.warnings, typed)

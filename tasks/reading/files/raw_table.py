@@ -1,6 +1,6 @@
 """What every format is turned into: a Parquet file, and which of its columns are ours."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -23,6 +23,8 @@ class RawTable:
     encoding: str | None = None
     separator: str | None = None
     warnings: list[str] = field(default_factory=list)
+    typed: Collection[str] = ()
+    """The headers of numbers that the source had typed. As text they have a decimal point."""
 
 
 def scan(*files: Path) -> str:

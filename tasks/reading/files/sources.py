@@ -36,6 +36,8 @@ class Source:
     """None for a query."""
     part: str | None = None
     """The query, or what follows `#`: a table, a sheet or a file in an archive."""
+    typed: tuple[str, ...] = ()
+    """The headers of a query's columns of numbers."""
 
 
 def find_sources(
@@ -177,7 +179,7 @@ def unpacked(source: Source, folder: Path) -> Source:
     if first_bytes(path).startswith(b"\x1f\x8b"):
         with gzip.open(path) as stream:
             path = _write(stream, folder / "gunzipped", source.label, packed)
-    return Source(source.label, path, part)
+    return replace(source, path=path, part=part)
 
 
 def _write(stream: IO[bytes] | gzip.GzipFile, target: Path, label: str, packed: int) -> Path:

@@ -63,7 +63,16 @@ def read_workbook(source: Source, mapper: SamplingMapper, folder: Path) -> RawTa
     kept = [pl.nth(place).alias(f"c{place}") for place in needed(mapping)]
     write_parquet(cells.slice(above + 1).select(kept), target)
     rows = rows_query(mapping, f"row_index + {above + 2}")
-    return RawTable(target, f"workbook, sheet {name!r}", mapping, rows)
+    typed = []
+    for place in needed(mapping):
+        if (is_doubtful := cells[:, place].str.contains(r"^-?[1-9]\d{0,2}\.\d{3}$")).any():
+            # Asked for as flags, only the cells that hold numbers have a value.
+            flags = workbook.load_sheet(
+                name, header_row=None, skip_rows=0, dtypes="boolean", use_columns=[place]
+            )
+            if flags.to_polars().to_series().filter(is_doubtful).count():
+                typed.append(mapping.headers[place])
+    return RawTable(target, f"workbook, sheet {name!r}", mapping, rows, typed=typed)
 
 
 def _check_size(label: str, path: Path) -> None:

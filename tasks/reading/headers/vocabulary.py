@@ -176,19 +176,23 @@ ORDERS = FileKind(
             ("(orderlines?|auftragspositionen)produ[ck]t.*",),
             {
                 "order_id": "Order Reference, Auftragsreferenz, name",
-                "customer_id": "Customer/ID, partner_id/id, Customer, Kunde, partner_id",
-                "ordered_at": "Order Date, Auftragsdatum, date_order, Creation Date",
+                "customer_id": "Customer/ID, Kunde/ID, partner_id/id, Customer, Kunde, partner_id",
+                "ordered_at": "Order Date, Auftragsdatum, date_order,"
+                "Creation Date, Erstellungsdatum",
                 "sku": "Order Lines/Product/Internal Reference, Order Lines/Product,"
-                "Auftragspositionen/Produkt, order_line/product_id",
+                "Auftragspositionen/Produkt/Interne Referenz, Auftragspositionen/Produkt,"
+                "order_line/product_id/default_code, order_line/product_id",
                 "name": "Order Lines/Product/Name, Order Lines/Product,"
-                "Auftragspositionen/Produkt, order_line/product_id",
+                "Auftragspositionen/Produkt/Name, Auftragspositionen/Produkt,"
+                "order_line/product_id/name, order_line/product_id",
                 "quantity": "Order Lines/Quantity, Auftragspositionen/Menge,"
                 "order_line/product_uom_qty",
                 "unit_price": "Order Lines/Unit Price, Auftragspositionen/Einzelpreis,"
                 "order_line/price_unit",
                 "line_total": "Order Lines/Subtotal, Auftragspositionen/Zwischensumme,"
                 "order_line/price_subtotal",
-                "unit_cost": "Order Lines/Cost, order_line/purchase_price",
+                "unit_cost": "Order Lines/Cost, Auftragspositionen/Kosten,"
+                "order_line/purchase_price",
                 "status": "Status, state",
             },
             order_fields_once=True,

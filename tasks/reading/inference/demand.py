@@ -26,6 +26,11 @@ _NO_TYPE = r"pay|zahl|paie|pag[oa]|betaal|platn|tender|method|gateway|financial|
 _NO_TYPE += "|ship|deliver|versand|liefer"
 _SALES = "sales?|sold|pos( sale)?|verkauf|vente|venta|vendita|verkoop|sprzedaz|venda"
 _FEW_VALUES = 40
+_NO_DELIVERY = rf"{_CANCELLED}|{_REFUNDED}|paid|pay|zahl|updat|modif|andert|invoice|rechnung|export"
+_NO_DELIVERY += r"|sync|expir|best before|\b(mhd|next)\b"
+_DATE = r"(\d{1,4}[-./]\d\d?[-./]\d{1,4}|\d\d? \pL{3,9} \d{4}|\pL{3,9} \d\d?,? \d{4})"
+_DATE_FORMATS = ("%d %m %y", "%m %d %y", "%d %m %Y", "%m %d %Y", "%Y %m %d", "%d %B %Y", "%B %d %Y")
+_MOST_NOTICE = 28
 
 
 def infer_demand(sample: ColumnSample) -> None:
@@ -39,6 +44,7 @@ def infer_demand(sample: ColumnSample) -> None:
     _parts_and_units(sample)
     _places(sample)
     _further_lines(sample)
+    _later_dates(sample)
 
 
 def _quantity(sample: ColumnSample) -> None:
@@ -107,6 +113,8 @@ def _statuses(sample: ColumnSample) -> None:
         is_own = not column.says(f"{_PERSON}|{_SUBSCRIPTION}|{_REFUNDED}|{_CANCELLED}|product")
         if "status" not in sample and is_own and is_named and (known or cancelled.any()):
             sample.apply(column, "the order's status.", "status")
+        elif cancelled.any() and "other_status" not in sample and column.says("^fulfil+ment stat"):
+            sample.apply(column, "orders that are cancelled here don't count.", "other_status")
         elif cancelled.any() and (is_named or known):
             if lines := (cancelled & ~_is_cancelled(sample)).sum():
                 sample.suggest(
@@ -249,3 +257,26 @@ def _further_lines(sample: ColumnSample) -> None:
         if simplified(column.header) == second:
             finding = "it seems to hold each order's second line, which is not read."
             sample.doubt(column, finding, "Export one row per line.")
+
+
+def _later_dates(sample: ColumnSample) -> None:
+    """A day that mostly follows the order's by a little is probably that of its delivery."""
+    if "delivery_date" in sample:
+        return
+    for column in sample.unused(but=_NO_DELIVERY):
+        if (days := _days(column)) is None or (ordered := _days(sample["ordered_at"])) is None:
+            continue
+        notice = (days - ordered).dt.total_days().drop_nulls()
+        is_later = notice.is_between(1, _MOST_NOTICE).sum() > len(notice) / 4
+        if is_later and (notice < 0).sum() <= len(notice) / 10:
+            finding = "its dates follow the orders', but no order counts as known ahead."
+            sample.suggest(column, finding, "it is the day of delivery or pickup", "delivery_date")
+
+
+def _days(column: Column) -> pl.Series | None:
+    """Read the cells roughly, in the format that fits most. None if they are no dates."""
+    if not column.text.drop_nulls().head(20).str.contains(_DATE).any():
+        return None
+    dates = column.text.str.extract(_DATE).str.replace_all(r"[-./, ]+", " ")
+    readings = (dates.str.to_date(form, strict=False) for form in _DATE_FORMATS)
+    return max(readings, key=pl.Series.count)

@@ -78,7 +78,9 @@ def named_sku_warnings(connection: duckdb.DuckDBPyConnection, lines: str) -> lis
 
 def account(cell: str) -> str:
     """Return SQL for the account in a text cell. Shop systems give guests the account 0."""
-    is_none = f"{_trimmed(cell)} in ('', '0', '0.0', 'NULL') or {_is_rounded(cell)}"
+    is_none = (
+        f"{_trimmed(cell)} in ('', '0', '0.0', '-1', '-', 'N/A', 'NULL') or {_is_rounded(cell)}"
+    )
     return f"if({is_none}, null, {_trimmed(cell)})"
 
 

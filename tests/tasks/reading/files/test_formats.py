@@ -288,6 +288,24 @@ def test_a_postgres_query(read, postgres, clean, clean_lines, tmp_path):
         read("postgres:select * from nothing")
 
 
+def test_postgres_numbers_are_not_parsed_again(read, postgres):
+    query = "postgres:select 'c' customer_id, date '2025-01-02' ordered_at, 'a' sku,"
+    lines = read(f"{query} 1.625 quantity, '1.200' line_total -- text", decimal_separator=",")
+    assert (lines["quantity"], lines["revenue"]) == ([1.625], [1200])
+
+
+def test_a_locked_table_is_not_waited_for_without_end(read, postgres, monkeypatch):
+    query = "postgres:select 'c' customer_id, '2025-01-02' date,current_setting('lock_timeout') sku"
+    assert read(query)["sku"] == ["30s"]
+    monkeypatch.setenv("PGOPTIONS", "-c lock_timeout=50ms")
+    with postgres.connect() as connection:
+        connection.execute("create table if not exists migrating (sku text)")
+        connection.commit()
+        connection.execute("lock table migrating")
+        with pytest.raises(RunError, match="has locked"):
+            read("postgres:select * from migrating")
+
+
 def test_a_wrong_password_is_bad_input_and_a_dead_server_is_not(read, postgres, monkeypatch):
     monkeypatch.setenv("PGPASSWORD", "hunter2")
     with pytest.raises(InputError, match="password authentication failed") as error:
