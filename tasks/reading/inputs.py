@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..input_files import INPUT_FILES, PRODUCTS, SUBSCRIPTIONS
 from ..settings import Settings
 from ..store.database import connect
+from .orders.cases import with_unit_costs
 from .orders.combined import Orders, read_orders
 from .records.catalogue import ORDER_FILE
 from .records.readers import Records, no_rows, read_records, unmatched_skus, without_conflicts
@@ -52,6 +53,7 @@ def read_inputs(
         cache_dir,
         listed_skus=products.frame["sku"].to_list() if products else (),
         subscriptions=subscribed,
+        products=products and products.frame,
     )
     warnings = orders.warnings + [warning for each in records.values() for warning in each.warnings]
     with connect(settings.memory_limit, folder / "spill") as connection:
@@ -59,6 +61,9 @@ def read_inputs(
             connection, orders, products, subscribed, settings, folder
         )
         orders.attach(connection)
+        if products and (products.frame["case_size"] > 1).any():
+            frame, about_costs = with_unit_costs(products.frame, orders.prices_paid(connection))
+            products, warnings = replace(products, frame=frame), warnings + about_costs
         records |= {"products": products} if products else {}
         warnings += about_tax
         if products and products.conflicts:

@@ -5,6 +5,7 @@ import re
 import polars as pl
 
 from ..orders.consent import infer_consent
+from ..orders.picking import infer_picking
 from .column_sample import ColumnSample
 from .customers import infer_customers
 from .demand import infer_demand
@@ -19,6 +20,7 @@ def infer_order_columns(sample: ColumnSample) -> None:
     if not sample.rows:
         return
     infer_consent(sample)
+    infer_picking(sample)
     infer_variants(sample)
     infer_demand(sample)
     infer_prices(sample)

@@ -8,6 +8,7 @@ from ..inference.money import DISCOUNTS
 NUMBERS = (
     *("discount_percent", "discount_amount", "order_discount", "order_subtotal"),
     *("cancelled_quantity", "refunded_quantity", "promotion_discount", "regular_price"),
+    "picked_quantity",
 )
 _UNIT = "lower(trim(raw_unit::varchar))"
 
@@ -118,28 +119,14 @@ def kept(cells: Cells, amount: str) -> str:
 
 def units(cells: Cells, quantity: str) -> str:
     """Return SQL for the units that were kept, converted by `unit_sizes`."""
+    size = unit_size(cells)
+    return f"({kept(cells, quantity)})" + (f" * coalesce({size}, 1)" if size else "")
+
+
+def unit_size(cells: Cells) -> str | None:
+    """Return SQL for what the line's unit holds, which is null unless `unit_sizes` says."""
     sizes = " ".join(
-        f"when {literal(unit.strip().lower())} then {size!r}"
+        f"when {literal(unit.strip().lower())} then {size!r}::double"
         for unit, size in cells.settings.unit_sizes.items()
     )
-    size = f" * case {_UNIT} {sizes} else 1 end" if sizes and "unit" in cells.types else ""
-    return f"({kept(cells, quantity)}){size}"
-
-
-def unit_warnings(cells: Cells) -> list[str]:
-    """Warn of SKUs that are sold in several units of measure."""
-    if "unit" not in cells.types:
-        return []
-    mixed = cells.fetch(
-        f"select sku, list_sort(list(distinct {_UNIT})) from typed "
-        f"where sku is not null and {_UNIT} <> '' and not list_contains(?::varchar[], {_UNIT}) "
-        f"group by sku having count(distinct {_UNIT}) > 1 order by sku",
-        [[unit.strip().lower() for unit in cells.settings.unit_sizes]],
-    )
-    listed = "; ".join(f"{sku} in {' and '.join(names[:4])}" for sku, names in mixed[:3])
-    warning = (
-        f"The column {cells.table.mapping.header('unit')!r} shows SKUs in several units, whose "
-        f"quantities are added up as they stand: {listed}{' and more' if len(mixed) > 3 else ''}. "
-        "Say what each unit holds, as in unit_sizes = {case = 12, g = 0.001}."
-    )
-    return [warning] if mixed else []
+    return f"case {_UNIT} {sizes} end" if sizes and "unit" in cells.types else None

@@ -19,6 +19,7 @@ from ..cells import reasons
 from ..cells.amounts import single_currency
 from ..files.formats import guarded
 from ..files.raw_table import scan, stored
+from .cases import in_single_units
 from .corrections import overlap_warnings, write_corrections
 from .identities import with_latest_addresses, without_guests, write_accounts
 from .order_file import OrderFile, Tally
@@ -150,10 +151,12 @@ def read_orders(
     *,
     listed_skus: Sequence[str] = (),
     subscriptions: pl.DataFrame | None = None,
+    products: pl.DataFrame | None = None,
 ) -> Orders:
     """Read `settings.orders`. The result is valid for as long as `work_dir` exists.
 
-    The product file's SKUs and the subscriptions settle what barcodes and tags leave open.
+    The product file's SKUs and the subscriptions settle what barcodes and tags leave open,
+    and its rows, `products`, what a case holds.
     """
     folder = reading_folder(work_dir)
     parsed = parse_all(settings, folder, cache_dir)
@@ -177,6 +180,9 @@ def read_orders(
         if any("account_id" in file.columns for file in files):
             accounts = write_accounts(connection, lines, as_of, folder / "accounts.parquet")
             lines = with_latest_addresses(connection, lines, accounts)
+        if any("unit" in file.columns for file in files):
+            lines, found = in_single_units(connection, lines, products, folder / "cases.parquet")
+            warnings += found
         if any(file.has_store_barcodes for file in files):
             target = folder / "barcodes.parquet"
             lines, notes = merge_store_barcodes(connection, lines, as_of, listed_skus, target)

@@ -11,6 +11,7 @@ from . import adjustments
 from .consent import accepts_marketing
 from .identities import account, full_name
 from .meaning import non_product_pattern
+from .picking import for_units_ordered
 
 MONEY = ("unit_price", "line_total", "line_discount", "unit_cost", "line_cost")
 _UNUSABLE_ORDER_ID = rf"{BLANK}|\d[.,]\d+e\+\d+"  # Blank, or rounded by a spreadsheet.
@@ -21,6 +22,7 @@ _SET_ASIDE = {
     "is_no_sale": reasons.NO_SALE,
     "is_removed": reasons.REMOVED,
     "is_part": reasons.PART,
+    "is_substitute": reasons.SUBSTITUTE,
     "is_free": reasons.ZERO_PRICE,
 }
 
@@ -74,7 +76,7 @@ def lines_query(
     column = {meaning: name for name, meaning in meanings.items()}
 
     def amount(unit: str, line: str, discount: str | None = None) -> str:
-        choices = [column[line]] if line in column else []
+        choices = [for_units_ordered(cells, column[line])] if line in column else []
         if unit in column:
             gross = f"{column[unit]} * quantity"
             off = f" - least(coalesce(abs({discount}), 0), {gross})" if discount else ""
@@ -103,6 +105,8 @@ def lines_query(
             ordered_at as day,
             {_DELIVERY_DATE if "delivery_date" in column else "null::date"} as delivery_date,
             {quantity} as quantity,
+            lower(trim({text("unit")})) as unit,
+            {adjustments.unit_size(cells) or "null::double"} as unit_size,
             {revenue} as revenue,
             abs({adjustments.kept(cells, amount("unit_cost", "line_cost"))}) as cost,
             {promotion_discount} as promotion_discount,

@@ -23,6 +23,7 @@ from ..inference.order_columns import infer_order_columns
 from . import adjustments, identities
 from .lines import MONEY, is_ordinary, line_checks, lines_query
 from .meaning import find_charges, settle_unit_or_line, with_order_fields
+from .picking import with_ordered_skus
 from .repeats import repeat_warnings
 from .skus import has_store_barcodes
 
@@ -91,6 +92,7 @@ def parse_orders(
             "known",
             identities.with_other_identifiers(connection, table, settings),
         )
+        table = _with_rows(connection, table, "ordered", with_ordered_skus(connection, table))
         named = identities.with_names_as_skus(connection, table)
         table = _with_rows(connection, table, "named", named)
         cells = Cells(connection, source.label, table, settings, hints)
@@ -115,7 +117,7 @@ def parse_orders(
             parquet, lines = table.file, lines_query(cells, meanings, checks, f"({typed})")
         faulty = any(reasons.is_unreadable(tally.reason) for tally in tallies)
         examples = reasons.unreadable_examples(cells, checks) if faulty else []
-        cells.warnings += adjustments.unit_warnings(cells) + _passed_over(cells)
+        cells.warnings += _passed_over(cells)
         cells.warnings += identities.rounded_warnings(cells)
         refusals, has_barcodes = _repeats(cells, tallies), has_store_barcodes(cells)
         has_text_skus = cells.types["sku"] == "VARCHAR" and bool(
@@ -171,6 +173,8 @@ def _read_cells(cells: Cells) -> None:
     cells.expressions.setdefault("quantity", "1::double")
     read_cancellations(cells)
     read_marks(cells)
+    if "substitute_for" in cells.types:
+        cells.expressions["is_substitute"] = "(raw_substitute_for is not null)"
     adjustments.read_parts(cells)
     adjustments.read_removals(cells)
     cells.connection.execute(f"create temp view typed as {cells.typed()}")
