@@ -21,7 +21,7 @@ def in_single_units(
     connection.execute(
         f"create or replace temp view unit_lines as select *, {is_case} as is_case from ({lines})"
     )
-    store(connection, statement("reading/case_sizes"), target)
+    store(connection, statement("reading/ordered/case_sizes"), target)
     mixed = connection.execute(
         f"select sku, units from {scan(target)} where len(units) > 1 order by sku"
     ).fetchall()

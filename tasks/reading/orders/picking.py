@@ -70,7 +70,7 @@ def with_ordered_skus(connection: duckdb.DuckDBPyConnection, table: RawTable) ->
         select * exclude (sent, asked, is_known, is_listed) replace (
             {cells} if(is_known, asked, raw_sku::varchar) as raw_sku,
             if(is_listed, 'x', null) as raw_substitute_for
-        ) from ({statement("reading/substitutes")})"""
+        ) from ({statement("reading/ordered/substitutes")})"""
 
 
 def for_units_ordered(cells: Cells, total: str) -> str:
@@ -81,6 +81,6 @@ def for_units_ordered(cells: Cells, total: str) -> str:
         "create or replace temp view picked_lines as "
         f"select sku, quantity, picked_quantity, {total} as total from typed"
     )
-    [(follows_picks,)] = cells.fetch(statement("reading/totals_follow_picks"))
+    [(follows_picks,)] = cells.fetch(statement("reading/ordered/totals_follow_picks"))
     scale = "if(picked_quantity is null, 1, abs(quantity / nullif(picked_quantity, 0)))"
     return f"{total} * {scale}" if follows_picks else total
