@@ -42,7 +42,7 @@ def plan_offers(
         estimates = estimate_demand(run, shop, history, model)
         demand = estimates.demand
         if model.simulates_shelf:
-            plan_ordering(run, shop, history, estimates)
+            plan_ordering(run, shop, history, estimates, settings)
 
         # The paper's three steps.
         cost = run.each(uncertainty_cost, demand, model)

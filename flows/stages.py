@@ -177,11 +177,12 @@ def estimate_demand(run: Schedule, shop: Shop, history: SalesHistory, model: Mod
 
 @stage("Plan orders")
 def plan_ordering(
-    run: Schedule, shop: Shop, history: SalesHistory, estimates: Estimates
+    run: Schedule, shop: Shop, history: SalesHistory, estimates: Estimates, settings: Settings
 ) -> OrderPlan:
     """Forecast each shelf day by day, and say what to order for it."""
     known = run(find_known_demand, shop.inputs, history.sales, history.described)
-    return run(plan_orders, estimates.demand, estimates.forecast, known, history.described)
+    demand, forecast = estimates.demand, estimates.forecast
+    return run(plan_orders, demand, forecast, known, history.described, shop.inputs, settings)
 
 
 @stage("Settle offers")

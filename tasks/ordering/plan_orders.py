@@ -15,10 +15,10 @@ from ..history.results import DescribedSkus, SalesTables
 from ..ingest.results import Inputs
 from ..planning.frames import numbers
 from ..planning.supply import MOST_WEEKS_AHEAD, TERMS, WEEKS_AHEAD, on_shelves, supply_of
+from ..settings import Settings
 from ..store.steps import run_warnings, step
+from .quantities import KEY, NO_QUANTITIES, with_quantities
 from .results import KnownDemand, OrderPlan
-
-_KEY = "sku", "warehouse"
 
 
 @step("Find the known demand")
@@ -37,17 +37,22 @@ def find_known_demand(inputs: Inputs, sales: SalesTables, skus: DescribedSkus) -
 
 @step("Plan the orders")
 def plan_orders(
-    demand: DemandTables, forecast: SalesForecast, known: KnownDemand, skus: DescribedSkus
+    demand: DemandTables,
+    forecast: SalesForecast,
+    known: KnownDemand,
+    skus: DescribedSkus,
+    inputs: Inputs,
+    settings: Settings,
 ) -> OrderPlan:
     """Forecast each shelf's days, and set the level for each day on which the shop may order."""
     store, due = demand.store, known.units.read()
     assert demand.shelves
     terms = demand.skus.read("sku", *TERMS).with_columns(weeks=WEEKS_AHEAD)
-    shelves = demand.shelves.read(*_KEY, "demand_share", "is_stocked")
+    shelves = demand.shelves.read(*KEY, "demand_share", "is_stocked")
     # A subscriber's warehouse may never have sold the SKU.
-    further = due.select(_KEY).drop_nulls().unique().join(shelves, on=_KEY, how="anti")
+    further = due.select(KEY).drop_nulls().unique().join(shelves, on=KEY, how="anti")
     further = further.with_columns(demand_share=0.0, is_stocked=False)
-    shelves = pl.concat([shelves, further]).join(terms, on="sku").sort(_KEY)
+    shelves = pl.concat([shelves, further]).join(terms, on="sku").sort(KEY)
 
     if shelves.is_empty():
         return OrderPlan(store)
@@ -62,12 +67,18 @@ def plan_orders(
         outlook = _outlook(own, weekly, promoted, due, unbooked, store.as_of)
         days.append(_daily_rows(own, outlook, store.as_of))
         orders.append(_order_rows(own, outlook, store.as_of))
-    plan = pl.concat(orders).sort(*_KEY, "order_on")
+    plan = pl.concat(orders).sort(*KEY, "order_on")
+    daily, about_stock = pl.concat(days).sort(*KEY, "day"), []
+    if settings.stock:
+        assortment = demand.assortment()
+        usual = assortment.demand.mean + numbers(assortment.skus, "subscribed_units")
+        facts = assortment.skus.with_columns(average_units=usual), inputs.stock.read()
+        plan, about_stock = with_quantities(plan, daily, *facts, store.as_of)
     return OrderPlan(
         store,
-        store.write("daily_forecast", pl.concat(days).sort(*_KEY, "day")),
+        store.write("daily_forecast", daily),
         store.write("order_plan", plan),
-        warnings=run_warnings("shelf", _running_out(plan)),
+        warnings=run_warnings("shelf", _running_out(plan)) + run_warnings("stock", about_stock),
     )
 
 
@@ -104,7 +115,7 @@ def _outlook(
 
 def _daily_rows(shelves: pl.DataFrame, outlook: Outlook, as_of: date) -> pl.DataFrame:
     shelf, day = np.indices(outlook.known.shape).reshape(2, -1)
-    return shelves.select(_KEY)[shelf].with_columns(
+    return shelves.select(KEY)[shelf].with_columns(
         day=_dates(as_of, day),
         known_units=outlook.known.ravel(),
         expected_units=(outlook.known + outlook.unknown).ravel(),
@@ -115,15 +126,14 @@ def _order_rows(shelves: pl.DataFrame, outlook: Outlook, as_of: date) -> pl.Data
     supply = supply_of(shelves, as_of)
     covered = supply.covered
     (known, unknown, _), (shelf, day) = outlook.over(covered), np.nonzero(covered)
-    return shelves.select(_KEY)[shelf].with_columns(
+    return shelves.select(KEY)[shelf].with_columns(
         order_on=_dates(as_of, day),
         arrives_on=_dates(as_of, day + supply.lead[shelf]),
         covers_until=_dates(as_of, day + covered[shelf, day] - 1),
         known_units=known[shelf, day],
         expected_units=(known + unknown)[shelf, day],
         order_up_to=order_up_to(outlook, supply)[shelf, day],
-        usable_units=pl.lit(None, pl.Float64),
-        order_units=pl.lit(None, pl.Float64),
+        **NO_QUANTITIES,
         expires_early=supply.gaps[shelf, day] > supply.life[shelf],
     )
 
