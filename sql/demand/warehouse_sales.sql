@@ -1,7 +1,7 @@
 -- One row per planned SKU, warehouse and segment of its buyers, with the units that it can expect
 -- there, on a scale that only compares a SKU's rows. Half of a line's weight goes in eight weeks.
--- Each warehouse is then brought to its size in the last three, so that one that has just opened or
--- closed counts as it does now. Weeks with a bulk order are left out.
+-- Each warehouse is then brought to its size in the last three, so that one that has just opened
+-- counts as it does now. One that has stopped selling, and weeks with a bulk order are left out.
 with sold as (
     select
         sales.sku_key,
@@ -20,13 +20,20 @@ with sold as (
     group by all
 ),
 
+latest as (
+    select min(age) as age from sold
+),
+
 sizes as (
     select
-        warehouse,
-        sum(if(age < (select min(latest.age) + 3 from sold as latest), lines, 0))
-        / greatest(exact_sum(lines * 0.5 ** (age / 8)), 1e-6) as growth
+        sold.warehouse,
+        sum(if(sold.age < latest.age + 3, sold.lines, 0))
+        / greatest(exact_sum(sold.lines * 0.5 ** (sold.age / 8)), 1e-6) as growth
     from sold
-    group by warehouse
+    cross join latest
+    group by sold.warehouse, latest.age
+    -- It has stopped if its silent weeks should have brought ten lines or more.
+    having (min(sold.age) - latest.age) * sum(sold.lines) / (max(sold.age) - min(sold.age) + 1) < 10
 ),
 
 weighted as (

@@ -14,7 +14,7 @@ _OWN_COLUMNS = ("sku", "family", "price", "unit_cost", "variant_id", "is_retired
 
 
 def find_families(
-    store: Store, lines: Table, products: pl.DataFrame, settings: Settings
+    store: Store, lines: Table, products: pl.DataFrame, names: Table, settings: Settings
 ) -> tuple[pl.DataFrame, list[str]]:
     """Return each SKU that gives way to another, with that `current_sku`, and any warnings."""
     # Typed by hand, Milk and milk are one family.
@@ -25,6 +25,7 @@ def find_families(
     stored = store.write("family_members", members).named("members")
     sold = store.query("ingest/family_sales", lines, stored)
     sold, warnings = _without_ranges(sold)
+    warnings += _doubts(sold.join(members, on="sku").join(names.read(), on="sku", how="left"))
     planned = previous_table(settings, "sku_plan")["sku"].implode()
     lead = pl.col("latest_lines") * pl.when(pl.col("sku").is_in(planned)).then(
         _HEAD_START
@@ -51,6 +52,26 @@ def _without_ranges(sold: pl.DataFrame) -> tuple[pl.DataFrame, list[str]]:
         "If the column means something else: --set product_columns.family="
     )
     return sold.remove(is_range), [warning] if len(ranges) else []
+
+
+def _doubts(sold: pl.DataFrame) -> list[str]:
+    """Warn of families whose SKUs differ in category, or have no word of their names in common."""
+    # A new number says nothing, but MILK and KALE that sell side by side do.
+    own_word = pl.when(pl.col("latest_lines") > 0).then("sku")
+    label = pl.coalesce("name", "name_right", own_word).str.to_lowercase()
+    words = sold.select("family", label=label, word=label.str.extract_all(r"\pL{3,}"))
+    words = words.explode("word").drop_nulls()
+    is_common = pl.col("label").str.contains(pl.col("word"), literal=True).all()
+    pairs = words.select("family", "word").unique().join(words.drop("word").unique(), on="family")
+    alike = pairs.group_by("family", "word").agg(is_common).filter("label")
+    categories = pl.col("category").str.to_lowercase().drop_nulls().n_unique().over("family")
+    unlike = {*words["family"]} - {*alike["family"]} | {*sold.filter(categories > 1)["family"]}
+    warning = (
+        f"{len(unlike):,} of the product file's families join products with unlike names or "
+        f"categories, such as {', '.join(map(repr, sorted(unlike)[:3]))}. Each is planned as one "
+        "product. Leave `family` empty unless its SKUs replace each other unit for unit."
+    )
+    return [warning] if unlike else []
 
 
 def under_current_skus(rows: pl.DataFrame, families: pl.DataFrame, *key: str) -> pl.DataFrame:

@@ -24,6 +24,7 @@ from .families import (
     with_family_figures,
 )
 from .results import Inputs
+from .warehouses import as_in_the_orders, with_one_spelling
 
 
 @step("Load orders")
@@ -46,8 +47,9 @@ def load(model: Model, as_of: date | None, folder: Path) -> Inputs:
     lines, rejected = (
         Table(name, query=query, query_rows=sizes[name]) for name, query in orders.views().items()
     )
+    lines, places = with_one_spelling(store, lines) if orders.has_warehouses else (lines, {})
     products = records["products"].frame if "products" in records else no_rows(PRODUCTS)
-    families, about_families = find_families(store, lines, products, settings)
+    families, about_families = find_families(store, lines, products, names, settings)
     small: dict[str, Any] = {"families": store.write("families", families)}
     products = with_family_figures(products, families)
     for name, file in INPUT_FILES.items():
@@ -56,7 +58,7 @@ def load(model: Model, as_of: date | None, folder: Path) -> Inputs:
             rows = rows.filter(pl.col(file.dated_by) < store.as_of)
         key = ["sku"] * file.one_row_per_sku
         rows = products if file is PRODUCTS else under_current_skus(rows, families, *key)
-        small[name] = store.write(name, rows)
+        small[name] = store.write(name, as_in_the_orders(rows, places))
     lines = lines_under_current_skus(lines, small["families"])
     periods = store.build("ingest/subscription_periods", small.pop("subscriptions"))
     return Inputs(

@@ -35,6 +35,9 @@ class Passage:
 
 def explain_sku(out: Path, sku: str) -> list[Passage]:
     with read_result(out) as result:
+        for current in result.table("families", [sku])["current_sku"]:
+            merged = f"It is planned under SKU {current}, which its family sells now."
+            return [Passage(f"SKU {sku}", [merged]), *explain_sku(out, current)]
         found = result.table("sku_plan", [sku])
         if found.is_empty():
             raise InputError(_unknown(result, sku, out))

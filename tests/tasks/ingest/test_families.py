@@ -14,6 +14,7 @@ from subplan.flows.running.direct import DirectRunner
 from subplan.tasks.ingest.load import load
 from subplan.tasks.ingest.pilots import start_pilot
 from subplan.tasks.planning.models import choose_model
+from subplan.tasks.report.explanation import explain_sku
 
 DAY, SKU = pl.col("ordered_at"), pl.col("sku")
 LINES = mixed_shop(skus=2, customers=150, weeks=16).with_columns(SKU.str.replace("sku", "1"))
@@ -55,6 +56,8 @@ def test_renumbering_changes_nothing_but_the_sku(tmp_path):
     plan(tmp_path / "same", LINES, products, **given)
     new = plan(tmp_path / "new", renumbered(days_ago(4) <= DAY), products, **given)
 
+    merged, current, *_ = explain_sku(new, "10")
+    assert "planned under SKU 20" in merged.lines[0] and "SKU 20" in current.heading
     assert "20" in query(new, "from customer_offers")["sku"]
     for table in (
         "sku_plan",
@@ -95,3 +98,28 @@ def test_a_range_of_goods_is_no_family(tmp_path):
     inputs = loaded(tmp_path, lines, {"sku": ["10", "11"], "Family": ["Dairy", "Dairy"]})
     assert inputs.families.rows == 0
     assert "such as 'dairy', SKUs sell side by side" in inputs.warnings[-1].message
+
+
+@pytest.mark.parametrize(
+    ("columns", "is_doubted"),
+    [
+        ({"name": ["Vollmilch 1 l", "Milch, neu"]}, False),
+        ({"name": ["Milk", "Kale"]}, True),
+        ({"category": ["Dairy", "Produce"]}, True),
+    ],
+)
+def test_a_family_of_unlike_products_is_doubted(tmp_path, columns, is_doubted):
+    products = {"sku": ["10", "20"], "family": "misc"} | columns
+    inputs = loaded(tmp_path, renumbered(days_ago(20) <= DAY), products)
+    assert inputs.families.rows == 1
+    assert any("unlike names" in each.message for each in inputs.warnings) == is_doubted
+
+
+def test_a_warehouse_has_one_name_and_no_shelf_once_it_has_stopped(tmp_path):
+    spellings = dict(enumerate(["north", "North", "NORTH ", "N/A", "0"]))
+    place = (pl.int_range(pl.len()) % 8).replace_strict(spellings, default="Main")
+    is_renamed = (place == "Main") & (days_ago(10) <= DAY)
+    lines = LINES.with_columns(warehouse=pl.when(is_renamed).then(pl.lit("Hub")).otherwise(place))
+    shelves = query(plan(tmp_path, lines), "from warehouse_plan where sku = '10'")
+    assert sorted(shelves["warehouse"]) == ["Hub", "North"]
+    assert shelves["demand_share"].sum() == pytest.approx(1)
