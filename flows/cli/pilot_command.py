@@ -19,14 +19,21 @@ def pilot(
     start: Annotated[bool, Option("--start", help="Plan, and begin the pilot.")] = False,
     stop: Annotated[bool, Option("--stop", help="End it early.")] = False,
     go_live: Annotated[
-        bool, Option("--launch", help="Go live after a pilot that advised against it.")
+        bool, Option("--launch", help="Record that you go live, whatever the pilot found.")
     ] = False,
     preview: Annotated[
         bool, Option("--preview", help="Show a new design, after an earlier pilot.")
     ] = False,
+    launch_list: Annotated[
+        bool, _Design("--launch-list", help="Try the launch list, or --own-offers, as it stands.")
+    ] = False,
     discounts: Annotated[
         str | None,
-        _Design(metavar="LIST", help="One arm for each.", show_default="0.05,0.10,0.15"),
+        _Design(
+            metavar="LIST",
+            help="One arm for each, or `own` for the plan's terms.",
+            show_default="0.05,0.10,0.15",
+        ),
     ] = None,
     control_share: Annotated[
         float | None, _Design(help="Share of customers without offers.", show_default="0.4")
@@ -42,40 +49,50 @@ def pilot(
 ) -> None:
     """Try the offers in a randomised trial, and read its result.
 
-    1. `subplan pilot ORDERS` shows the arms and what they can detect.
-    2. `subplan pilot ORDERS --start` begins. Show customers what the table
-       customer_offers lists: their arm's discount, and nothing for the control.
+    1. `subplan pilot ORDERS --launch-list` shows the arms, the cost and what it
+       can detect. Without --launch-list, it tries the tailored plan.
+    2. The same with --start begins. Show customers what the table
+       customer_offers lists: their arm's terms, and nothing for the control.
     3. Every `subplan run` to the same --out, scheduled or not, carries it on.
        Give those runs --subscriptions and --responses.
     4. `subplan pilot` shows the last run's result; with ORDERS, a fresh one.
 
     After the last week, runs plan for everyone with what the pilot measured.
-    If it advises against launching, they list no offers until --launch.
+    If it advises against its plan, they list none of that until --launch.
     Only --start, --stop and --launch change the output file.
     """
     from ...tasks.errors import InputError
-    from ...tasks.ingest.pilots import launch_pilot, start_pilot, stop_pilot
+    from ...tasks.ingest.pilots import start_pilot, stop_pilot
     from ...tasks.report.pilot import describe_pilot
     from ...tasks.settings import load_settings
-    from ..pilot import run_pilot
+    from ..pilot import launch_after_pilot, run_pilot
     from .launch import launch
 
     if start + stop + go_live + preview > 1:
         raise InputError("Give only one of --start, --stop, --launch and --preview.")
     design = {"discounts": discounts, "control_share": control_share, "weeks": weeks, "seed": seed}
+    design["plan"] = "launch list" if launch_list else None
     chosen = [f"pilot.{key}={value}" for key, value in design.items() if value is not None]
     settings = load_settings(
         config, [*(assignments or []), *chosen], orders=orders or None, out=out, **files
     )
+    if go_live:
+        launch_after_pilot(settings, as_of.date() if as_of else None)
+        closing = (
+            f"Recorded the launch in {settings.out}. No other file was read, and no list or export "
+            "has changed: the next run lists the offers."
+        )
+        _show(describe_pilot(settings.out), closing)
+        return
     summary = describe_pilot(settings.out)
-    keep = start or stop or go_live
+    keep = start or stop
     preview = not keep and (preview or bool(chosen) or summary is None)
     if summary is None and not settings.orders:
         raise InputError(
             f"There is no pilot in {settings.out}. `subplan pilot ORDERS` designs one, and --out "
             "names another output file."
         )
-    changes = {start_pilot: start or preview, stop_pilot: stop, launch_pilot: go_live}
+    changes = {start_pilot: start or preview, stop_pilot: stop}
     change = next((each for each, is_asked in changes.items() if is_asked), None)
     if change or orders or as_of or any(files.values()):
         job = partial(run_pilot, change=change, keep=keep)
@@ -85,13 +102,14 @@ def pilot(
         closing = "This is a preview, made on a copy of the output. Add --start to begin."
     elif change:
         closing = f"Wrote {settings.out}. Show customers the offers in its table customer_offers."
-    if summary:
-        _show(summary, closing)
+    _show(summary, closing)
 
 
-def _show(summary: "PilotSummary", closing: str | None) -> None:
+def _show(summary: "PilotSummary | None", closing: str | None) -> None:
     from .display import show_lines, show_table
 
+    if summary is None:
+        return
     show_lines(["", summary.heading], style="bold")
     show_table(summary.arms, numbers_from=1)
     show_lines([*summary.notes, "", "The plan rests on:"])

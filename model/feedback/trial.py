@@ -4,6 +4,8 @@ Arrays have one entry per customer. `before` has a column for each thing known a
 start; adjusting for those narrows the intervals and, under random assignment, adds no bias.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 import scipy
 
@@ -13,6 +15,22 @@ from .rates import Estimate
 ERROR_RATE = 0.05
 POWER = 0.8
 _SPENT_ON_EARLY_LOOKS = 0.005
+_TOP_SHARE, _TOP_CUSTOMERS, _CAP_MULTIPLE = 0.01, 3, 2
+
+
+@dataclass(frozen=True)
+class Noise:
+    """How customers' weekly means vary, beyond what the time before predicts.
+
+    Customers keep their arm, so the `lasting` part does not average out over the weeks.
+    """
+
+    lasting: float
+    weekly: float
+
+    def variance(self, weeks: float) -> float:
+        """Return the variance of a customer's mean over this many weeks."""
+        return max(self.lasting + self.weekly / weeks, 1e-18)
 
 
 def error_rate_at(week: int, weeks: int) -> float:
@@ -23,6 +41,23 @@ def error_rate_at(week: int, weeks: int) -> float:
     if week >= weeks:
         return ERROR_RATE - _SPENT_ON_EARLY_LOOKS
     return _SPENT_ON_EARLY_LOOKS / (weeks - 1)
+
+
+def capped(values: Floats) -> Floats:
+    """Limit each customer's value to twice the size that the top 1%, and at least three, reach.
+
+    The rule does not know the arms, so it cannot make one look better where they are alike.
+    """
+    sizes = np.sort(np.abs(values[values != 0]))
+    top = max(int(np.ceil(_TOP_SHARE * len(sizes))), _TOP_CUSTOMERS)
+    cap = _CAP_MULTIPLE * sizes[-top] if len(sizes) >= top else np.inf
+    return np.clip(values, -cap, cap)
+
+
+def chance_of_split(counts: Integers, planned_shares: Floats) -> float:
+    """Return the chance that a fair draw leaves the arms this far from their planned shares."""
+    expected = counts.sum() * planned_shares
+    return float(scipy.special.chdtrc(len(counts) - 1, ((counts - expected) ** 2 / expected).sum()))
 
 
 def compare(arm: Integers, outcome: Floats, before: Floats, error_rate: float) -> list[Estimate]:
@@ -63,34 +98,30 @@ def effect_ratio(
     return Estimate(value, value - width, value + width, len(arm))
 
 
-def detectable_effects(arm: Integers, outcome: Floats, before: Floats, error_rate: float) -> Floats:
-    """Return the least effect that each arm finds with 80% power, from a period without offers."""
-    counts = np.bincount(arm)
-    variances = _adjusted(np.zeros_like(arm), outcome, before).var(ddof=1) / counts
-    needed = _critical_value(counts, variances, error_rate) + scipy.special.ndtri(POWER)
-    return needed * np.sqrt(variances[1:] + variances[0])
+def noise_of(first: Floats, second: Floats, before: Floats, weeks: float) -> Noise:
+    """Split the noise of two stretches without offers, of `weeks` each. What they share lasts."""
+    nobody = np.zeros(len(first), np.int64)
+    covariance = np.cov([_adjusted(nobody, each, before) for each in (first, second)])
+    lasting = max(float(covariance[0, 1]), 0.0)
+    return Noise(lasting, (float(covariance.trace()) / 2 - lasting) * weeks)
 
 
-def shortfall(counts: Integers, expected: Floats, detectable: Floats) -> Floats:
-    """Return, for each arm, how many times the customer-weeks it needs to show its expected gain.
-
-    That is for the best design with the same customers: this arm alone, against half of them as
-    control. `counts` begins with the control. Noise is taken to fall with the root of the weeks.
-    An arm that expects no gain needs infinitely many.
-    """
-    evenly = 4 / counts.sum() / (1 / counts[0] + 1 / counts[1:])
-    with np.errstate(divide="ignore"):
-        return evenly * (detectable / np.maximum(expected, 0)) ** 2
+def half_widths(counts: Integers, variance: float, error_rate: float) -> Floats:
+    """Predict half the width of each interval of `compare`, for arms of these sizes."""
+    variances = variance / counts
+    return _critical_value(counts, variances, error_rate) * np.sqrt(variances[1:] + variances[0])
 
 
-def ratio_precision(
-    arm: Integers, outcome: Floats, dose: Floats, before: Floats, error_rate: float
-) -> float | None:
-    """Predict half the width of `effect_ratio`'s interval, from a period without offers."""
-    offered = np.minimum(arm, 1)
-    (noise,) = compare(offered, outcome, before, error_rate)
-    added = float(dose[arm > 0].mean())
-    return (noise.high - noise.value) / added if added > 0 else None
+def detectable_effects(counts: Integers, variance: float, error_rate: float) -> Floats:
+    """Return the least effect that each arm finds with 80% power."""
+    errors = np.sqrt(variance / counts[1:] + variance / counts[0])
+    return half_widths(counts, variance, error_rate) + scipy.special.ndtri(POWER) * errors
+
+
+def customers_needed(effect: float, variance: float, error_rate: float) -> float:
+    """Return the customers with whom one arm, against half of them as control, finds a gain."""
+    bound = scipy.special.ndtri(1 - error_rate / 2) + scipy.special.ndtri(POWER)
+    return float(4 * variance * (bound / effect) ** 2) if effect > 0 else np.inf
 
 
 def _adjusted(arm: Integers, outcome: Floats, before: Floats) -> Floats:

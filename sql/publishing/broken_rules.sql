@@ -56,14 +56,18 @@ breaches as (
     union all
     select 'a customer is shown an offer that was not made' as rule
     from customer_offers
-    left join subscription_offers as offers
+    anti join subscription_offers as offers
         on customer_offers.sku = offers.sku and customer_offers.segment = offers.segment
-    where offers.sku is null
+    anti join launch_offers as listed
+        on customer_offers.sku = listed.sku and customer_offers.segment = listed.segment
 
     union all
     select 'a customer is shown a price below cost' as rule
     from customer_offers
     inner join sku_plan on customer_offers.sku = sku_plan.sku
+    -- A pilot of the shop's own offers keeps their terms, losses included.
+    anti join launch_offers as listed
+        on customer_offers.sku = listed.sku and customer_offers.discount <= listed.discount
     where
         net_of_tax(sku_plan.price, sku_plan.tax_rate) * (1 - customer_offers.discount + 1e-9)
         < sku_plan.unit_cost

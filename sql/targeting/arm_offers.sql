@@ -1,6 +1,5 @@
 -- One row per offer of the piloted $plan to a customer, with their arm and its discount.
--- The draw is MD5 of the pilot and the customer alone, so no night, newcomer or version moves it.
--- Nor does a change of address: the enrolled keep their arm, and others their first identifier.
+-- Without $discounts, the one arm has the plan's own terms.
 with drawn as (
     select
         planned_offers.customer_id,
@@ -9,32 +8,26 @@ with drawn as (
         planned_offers.cadence_weeks,
         planned_offers.rank,
         planned_offers.discount as planned_discount,
+        drawn_arms.arm,
         skus.room + 1e-12 as room,
-        coalesce(members.first_id, planned_offers.customer_id) as drawn_as,
-        ('0x' || md5($salt || drawn_as)[:8])::bigint / 2 ^ 32 as draw,
-        if(
-            draw < $control_share,
-            0,
-            1 + floor((draw - $control_share) / (1 - $control_share) * len($discounts::double[]))
-        )::bigint as drawn_arm,
-        coalesce(members.arm, drawn_arm) as own_arm,
-        coalesce(($discounts::double[])[own_arm], 0) as arm_discount
+        if(drawn_arms.arm = 0, 0, ($discounts::double[])[drawn_arms.arm]) as arm_discount
     from planned_offers
     inner join skus on planned_offers.sku = skus.sku
-    left join pilot_members as members on planned_offers.customer_id = members.customer_id
+    inner join drawn_arms on planned_offers.customer_id = drawn_arms.customer_id
     where planned_offers.plan = $plan
 ),
 
 above_cost as (
     select
         *,
-        if(
-            arm_discount <= room,
-            arm_discount,
-            greatest(
-                planned_discount, list_max(list_filter($ladder::double[], lambda d: d <= room))
+        case
+            when arm_discount is null then planned_discount
+            when arm_discount <= room then arm_discount
+            else greatest(
+                least(planned_discount, arm_discount),
+                list_max(list_filter($ladder::double[], lambda d: d <= room))
             )
-        ) as allowed
+        end as allowed
     from drawn
 )
 
@@ -44,8 +37,9 @@ select
     segment,
     cadence_weeks,
     rank,
-    own_arm as arm,
+    arm,
     arm_discount,
+    planned_discount,
     if($one_discount_per_customer, min(allowed) over (partition by customer_id), allowed)
         as discount
 from above_cost

@@ -57,6 +57,8 @@ def assemble_tables(
     made = store.write("subscription_offers", offers)
     history = offers.with_columns(run_id=pl.lit(inputs.run_id), as_of=store.as_of)
     run = _run(inputs, plan, offers, feasible.keeping_cost, settings).with_columns(
+        # A pilot of the launch list shows offers that the tailored plan may lack.
+        gain_shown=float(shown.gains.read().sort("sku", "segment")["gain_shown"].sum()),
         subscribers_shown=shown.subscribers,
         launch_subscribers=float(listed["expected_subscribers"].sum()),
     )
@@ -124,7 +126,6 @@ def _run(
         "skus_planned": plan.filter(status="planned").height,
         "offers": offers.height,
         "gain": offers["gain"].sum(),
-        "gain_shown": offers["gain_shown"].sum(),
         "keeping_cost": keeping_cost,
         "settings": settings.model_dump_json(),
         "input_digests": json.dumps(dict(inputs.digests), sort_keys=True),

@@ -1,10 +1,11 @@
 """The run's answer, reached before anything is published."""
 
+import json
 from functools import cache
 
 import polars as pl
 
-from ..backtest.results import Cash
+from ..feedback.verdicts import held_plans
 from ..output.previous import previous_table
 from ..settings import Settings
 from ..store.catalogue import TABLES
@@ -23,21 +24,23 @@ class Decided(StepResult):
 @step("Decide")
 def decide(listings: Listings, settings: Settings, *results: StepResult) -> Decided:
     """Answer whether to launch, from the tables of these results and the earlier runs' rows."""
-    return _decided(listings.store, _evidence(settings, results), listings.mailed_plan)
+    evidence = _evidence(settings, results)
+    held = [] if evidence.pilot_ends_on else held_plans(evidence.pilots)
+    return _decided(listings.store, reach_verdict(evidence, listings.mailed_plan, held))
 
 
 @step("Decide again")
-def decide_again(cash: Cash, settings: Settings) -> Decided:
-    """Weigh a backtest against the published plan, if the file has one with a decision."""
-    evidence = _evidence(settings, (cash,))
+def decide_again(news: StepResult, settings: Settings) -> Decided:
+    """Weigh a backtest or a launch against the published plan, if that has a decision."""
+    evidence = _evidence(settings, (news,))
     runs, decisions = evidence.table("runs"), evidence.table("decisions")
     if runs.is_empty() or (last := decisions.filter(run_id=evidence.run["run_id"])).is_empty():
-        return Decided(cash.store)
-    return _decided(cash.store, evidence, last["mailed_plan"].item())
+        return Decided(news.store)
+    mailed_plan, held = last["mailed_plan", "held_plans"].row(0)
+    return _decided(news.store, reach_verdict(evidence, mailed_plan, json.loads(held)))
 
 
-def _decided(store: Store, evidence: Evidence, mailed_plan: str) -> Decided:
-    tables = reach_verdict(evidence, mailed_plan)
+def _decided(store: Store, tables: dict[str, pl.DataFrame]) -> Decided:
     return Decided(store, *(store.write(name, rows) for name, rows in tables.items()))
 
 

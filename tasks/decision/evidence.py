@@ -9,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from ..feedback.verdicts import judged
+from ..feedback.verdicts import findings, judged
 from ..ingest.pilots import Pilot
 
 Row = dict[str, Any]
@@ -38,6 +38,16 @@ class Evidence:
         """Oldest first, and with its verdict where one is over."""
         pilots = (Pilot(**row) for row in self.table("pilots").sort("pilot").to_dicts())
         return judged(pilots, self.table("pilot_results"), self.run["as_of"])
+
+    def last_result(self, plan: str) -> pl.DataFrame:
+        """Return the rows of `pilot_results` of this plan's latest pilot that was read out."""
+        tried = [each.pilot for each in self.pilots if each.plan == plan]
+        results = self.table("pilot_results").filter(pl.col("pilot").is_in(tried))
+        return results.filter(pl.col("pilot") == pl.col("pilot").max())
+
+    def findings(self, plan: str) -> set[str]:
+        """Return what that pilot found of its arms."""
+        return findings(self.last_result(plan))
 
     @cached_property
     def pilot_ends_on(self) -> date | None:

@@ -4,7 +4,7 @@ import duckdb
 import polars as pl
 
 from ... import sql
-from ..feedback.verdicts import why_held
+from ..feedback.verdicts import held_plans
 from ..offers.checkout import checkout_offers
 from ..offers.plans import TAILORED
 from ..store.database import identifier
@@ -38,9 +38,9 @@ def decide_older_run(connection: duckdb.DuckDBPyConnection) -> None:
         launch, parameters = launch.clear(), {}
     single, budget = read("single_discount_offers"), settings["weekly_discount_budget"]
     supply("checkout_offers", checkout_offers(single, read("sku_plan"), launch, budget))
-    tables = reach_verdict(evidence, TAILORED)
+    held = [] if evidence.pilot_ends_on else held_plans(evidence.pilots)
+    tables = reach_verdict(evidence, TAILORED, held)
     supply("offers_to_test", tables["offers_to_test"])
     supply("decisions", pl.concat([read("decisions"), tables["decisions"]]))
     offers = connection.sql(customers, params=parameters).pl()
-    is_held = evidence.pilot_ends_on or why_held(evidence.pilots)
-    supply("launch_customer_offers", offers.clear() if is_held else offers)
+    supply("launch_customer_offers", offers.clear() if evidence.pilot_ends_on else offers)

@@ -10,6 +10,7 @@ import polars as pl
 from ..decision.verdict import Verdict
 from ..errors import InputError
 from ..offers.checkout import honoured_by
+from ..offers.plans import TAILORED
 from ..report.result import Result, read_result
 from ..report.scenario import scenario_name
 from ..report.writing import written_aside
@@ -100,7 +101,7 @@ def write_export(result: Result, entry: ExportEntry, among: Sequence[ExportEntry
 def _terms(result: Result, entry: ExportEntry, is_live: bool) -> Terms:
     """While a pilot runs, its own list is all that goes live."""
     ends_on = result.pilot_ends_on
-    withheld = _answer(result) if result.verdict == Verdict.DO_NOT_LAUNCH else None
+    withheld = result.why_held(entry.launch_list)
     if ends_on and is_live and entry.is_checkout:
         withheld = f"A pilot runs until {ends_on}, and open plans would reach its control group."
     return Terms(result, entry.launch_list and not (ends_on and entry.names_customers), withheld)
@@ -158,7 +159,7 @@ def _cautions(terms: Terms, entry: ExportEntry) -> list[str]:
             "control group and spoil it. Until then, use the table mailing or customer-offers. "
             + _NO_ARMS
         )
-    elif entry.launch_list and not terms.launch_list:
+    elif entry.launch_list and not terms.launch_list and result.decision["mailed_plan"] == TAILORED:
         cautions.append(
             f"Until the pilot ends on {result.pilot_ends_on}, this is the pilot's list and not the "
             "launch list, which would reach the control group."

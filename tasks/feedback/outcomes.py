@@ -26,9 +26,13 @@ class Enrolled:
         """Sum what each customer took beyond their habit in these days, and the most possible."""
         return self._query("feedback/extra_volume", first_day, end_day)
 
+    def offers_taken(self, first_day: date, end_day: date) -> pl.DataFrame:
+        """Say who saw or took an offer in these days, what was delivered, and what that saved."""
+        return self._query("feedback/offers_taken", first_day, end_day)
+
     def _query(self, statement: str, first_day: date, end_day: date) -> pl.DataFrame:
         inputs, days = self.inputs, {"first_day": first_day, "end_day": end_day}
-        tables = inputs.order_lines, inputs.subscription_periods, self.skus.described
-        with inputs.store.connect(*tables) as connection:
+        tables = inputs.order_lines, inputs.subscription_periods, inputs.responses
+        with inputs.store.connect(*tables, self.skus.described) as connection:
             connection.register("enrolled_pairs", self.pairs)
             return connection.sql(sql.statement(statement), params=days).pl()

@@ -2,11 +2,13 @@
 
 from dataclasses import astuple
 from datetime import date, timedelta
+from typing import Any
 
 import polars as pl
 
+from ...model.arrays import Floats
 from ...model.feedback.rates import Estimate
-from ...model.feedback.trial import ERROR_RATE, compare, effect_ratio, error_rate_at, shares
+from ...model.feedback.trial import ERROR_RATE, capped, compare, effect_ratio, error_rate_at, shares
 from ..history.results import Skus
 from ..ingest.pilots import TOO_EARLY, Pilot, Pilots
 from ..ingest.results import Inputs
@@ -14,10 +16,11 @@ from ..output.previous import previous_table
 from ..planning.frames import numbers
 from ..settings import Settings
 from ..store.steps import run_warnings, step
-from .enrolment import BEFORE
+from .enrolment import known_before
 from .outcomes import Enrolled
 from .results import Readout
-from .verdicts import EARNS_LESS, EARNS_MORE, LESS_OVERALL, judged
+from .trial_checks import check_arms, check_control, check_deliveries, check_shares
+from .verdicts import EARNS_LESS, EARNS_MORE, LESS_OVERALL, NO_VERDICT, judged
 
 _SCHEMA = {
     "measure": pl.String,
@@ -27,6 +30,7 @@ _SCHEMA = {
     "high": pl.Float64,
     "customers": pl.Int64,
     "verdict": pl.String,
+    "failed_checks": pl.String,
 }
 _LATE_ORDERS = timedelta(weeks=4)  # after which a finished result is left as it is
 _WIDEST_VOLUME_INTERVAL = 1.0  # the share's whole range
@@ -53,7 +57,13 @@ def read_out_pilots(inputs: Inputs, skus: Skus, on_record: Pilots, settings: Set
             results = _read_out(pilot, enrolled, settings, as_of)
             fresh.append(results)
             if not settings.subscriptions:
-                warnings.append("The pilot cannot measure extra volume without --subscriptions.")
+                warnings.append(
+                    "The pilot cannot measure extra volume without --subscriptions, or check that "
+                    "the orders have its deliveries."
+                )
+        if pilot is pilots[-1] and not pilot.launched_on:
+            failed = results["failed_checks"].drop_nulls().unique()
+            warnings += [f"Pilot {pilot.pilot} gives no verdict. {each}" for each in failed]
         if as_of >= pilot.ends_on:
             finished.append(results.select(*_SCHEMA, pl.col("pilot").cast(pl.Int64)))
     return Readout(
@@ -73,46 +83,72 @@ def _may_change(pilot: Pilot, stored: pl.DataFrame, settings: Settings, as_of: d
 
 
 def _read_out(pilot: Pilot, enrolled: Enrolled, settings: Settings, as_of: date) -> pl.DataFrame:
-    weeks = pilot.weeks_by(as_of)
-    end_day = pilot.started_on + timedelta(weeks=weeks)
+    weeks, over = pilot.weeks_by(as_of), as_of >= pilot.ends_on
+    days = pilot.started_on, pilot.started_on + timedelta(weeks=weeks)
     customers = pilot.published(settings, "pilot_customers", enrolled.inputs.moves)
-    days = pilot.started_on, end_day
-    for table in enrolled.outcomes(*days), enrolled.extra_volume(*days):
-        customers = customers.join(table, on="customer_id").sort("customer_id")
-    arm, before = customers["arm"].to_numpy(), customers.select(BEFORE).to_numpy()
+    for measured in enrolled.outcomes, enrolled.extra_volume, enrolled.offers_taken:
+        customers = customers.join(measured(*days), on="customer_id").sort("customer_id")
+    arm, before = customers["arm"].to_numpy(), known_before(customers)
     error_rate = error_rate_at(weeks, pilot.weeks)
 
-    effects = {
-        name: compare(arm, numbers(customers, name), before, error_rate)
-        for name in ("units", "margin", "basket_margin")
-    }
+    def outcome(name: str) -> Floats:
+        return capped(numbers(customers, name))
+
+    saving = numbers(customers, "saving")
+    outcomes = {name: outcome(name) for name in ("units", "margin", "basket_margin")}
+    outcomes |= {"saving": saving, "gain": outcomes["margin"] + saving}
+    effects = {name: compare(arm, each, before, error_rate) for name, each in outcomes.items()}
+    overall = compare(arm, outcomes["basket_margin"] + saving, before, error_rate)
     verdicts = [
-        _margin_verdict(margin, basket, complete=weeks == pilot.weeks)
-        for margin, basket in zip(effects["margin"], effects["basket_margin"], strict=True)
+        _arm_verdict(gain, basket, complete=weeks == pilot.weeks)
+        for gain, basket in zip(effects["gain"], overall, strict=True)
     ]
     take_up = shares(arm, customers["subscribed"].to_numpy(), ERROR_RATE)
-    rows: list[tuple[object, ...]] = [
-        ("take_up", number, *astuple(each), None) for number, each in enumerate(take_up)
-    ]
+    rows = [_row("take_up", number, each) for number, each in enumerate(take_up)]
     rows += [
-        (name, index + 1, *astuple(each), verdicts[index] if name == "margin" else None)
+        _row(name, index + 1, each, verdicts[index] if name in ("margin", "gain") else None)
         for name, by_arm in effects.items()
         for index, each in enumerate(by_arm)
     ]
     if settings.subscriptions:
-        over = as_of >= pilot.ends_on
-        beyond, headroom = numbers(customers, "beyond_habit"), numbers(customers, "headroom")
+        beyond, headroom = outcome("beyond_habit"), outcome("headroom")
         share = effect_ratio(arm, beyond, headroom, before, ERROR_RATE if over else error_rate)
-        figures = astuple(share) if share else (None, None, None, len(arm))
-        rows.append(("extra_volume_share", None, *figures, _volume_verdict(share, over)))
-    results = pl.DataFrame(rows, schema=_SCHEMA, orient="row")
-    return results.with_columns(pilot=pilot.pilot, weeks=weeks)
+        row = _row("extra_volume_share", None, share, _volume_verdict(share, over))
+        rows.append(row | {"customers": len(arm)})
+    # Without one of the two files, nothing would show that an arm got the offer.
+    is_logged = settings.responses or settings.subscriptions
+    checks = [
+        check_control(customers),
+        check_arms(customers, logs_declines=bool(settings.responses)) if is_logged else None,
+        check_shares(pilot, customers),
+        check_deliveries(customers),
+    ]
+    return _results(pilot, weeks, rows, checks)
 
 
-def _margin_verdict(margin: Estimate, basket: Estimate, complete: bool) -> str:
-    if margin.low > 0:
-        return EARNS_MORE if basket.high >= 0 else LESS_OVERALL
-    if margin.high < 0:
+def _row(
+    measure: str, arm: int | None, found: Estimate | None, verdict: str | None = None
+) -> dict[str, Any]:
+    figures = (
+        zip(("value", "low", "high", "customers"), astuple(found), strict=True) if found else ()
+    )
+    return {"measure": measure, "arm": arm, "verdict": verdict, **dict(figures)}
+
+
+def _results(
+    pilot: Pilot, weeks: int, rows: list[dict[str, Any]], checks: list[str | None]
+) -> pl.DataFrame:
+    """Return the rows of `pilot_results`. If any check failed, none has a verdict."""
+    if failed := " ".join(filter(None, checks)):
+        broken = {"verdict": NO_VERDICT, "failed_checks": failed}
+        rows = [row | broken if row["verdict"] else row for row in rows]
+    return pl.DataFrame(rows, schema=_SCHEMA).with_columns(pilot=pilot.pilot, weeks=weeks)
+
+
+def _arm_verdict(gain: Estimate, overall: Estimate, complete: bool) -> str:
+    if gain.low > 0:
+        return EARNS_MORE if overall.high >= 0 else LESS_OVERALL
+    if gain.high < 0:
         return EARNS_LESS
     return "no difference found" if complete else TOO_EARLY
 

@@ -27,5 +27,5 @@ def change_pilots(inputs: Inputs, settings: Settings, change: PilotChange | None
         )
     if change:
         changed = change(known, settings, as_of)
-        known = [*known[: changed.pilot - 1], changed]
+        known = [*known[: changed.pilot - 1], changed, *known[changed.pilot :]]
     return Pilots(inputs.store, tuple(known), changed, warnings=run_warnings("pilot", warnings))

@@ -11,7 +11,7 @@ import polars as pl
 
 from ..errors import InputError
 from ..output.locking import locked_output
-from ..output.previous import previous_table
+from ..output.previous import empty_table, previous_table
 from ..settings import Settings
 from ..store.steps import StepResult
 from ..store.tables import Table
@@ -33,11 +33,21 @@ class Pilot:
     extra_volume_precision: float | None = None
     verdict: str | None = None
     launched_on: date | None = None
+    plan: str = "tailored plan"
+    cost_while_running: float | None = None
+    cost_afterwards: float | None = None
+    could_change: float | None = None
 
     @property
     def levels(self) -> list[float]:
-        """Return the discounts that the pilot compares."""
+        """Return the discounts that the pilot compares, or none for the plan's own terms."""
         return json.loads(self.discounts)
+
+    @property
+    def arm_shares(self) -> list[float]:
+        """Return the share of customers that each arm should have, the control first."""
+        arms = max(len(self.levels), 1)
+        return [self.control_share, *[(1 - self.control_share) / arms] * arms]
 
     def weeks_by(self, day: date) -> int:
         """Count the pilot's whole weeks before that day."""
@@ -49,8 +59,7 @@ class Pilot:
 
     def as_row(self) -> pl.DataFrame:
         """Return the pilot as a row of the table `pilots`."""
-        optional = {"extra_volume_precision": pl.Float64, "verdict": pl.String}
-        return pl.DataFrame([asdict(self)], schema_overrides=optional | {"launched_on": pl.Date})
+        return pl.DataFrame([asdict(self)], schema=empty_table("pilots").schema)
 
 
 class Pilots(StepResult):
@@ -67,6 +76,12 @@ class Pilots(StepResult):
 
 
 PilotChange = Callable[[list[Pilot], Settings, date], Pilot]
+
+
+def plan_to_try(settings: Settings) -> str:
+    """Name the plan that the settings choose for a pilot."""
+    is_own = settings.pilot.plan == "launch list" and settings.own_offers
+    return "own offers" if is_own else settings.pilot.plan
 
 
 def start_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
@@ -89,7 +104,8 @@ def start_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
         weeks=design.weeks,
         seed=design.seed,
         control_share=design.control_share,
-        discounts=json.dumps(design.discounts),
+        discounts=json.dumps(design.levels),
+        plan=plan_to_try(settings),
     )
 
 
@@ -101,15 +117,22 @@ def stop_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
 
 
 def launch_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
-    """Record that the shop goes live after its last pilot, whatever that found."""
-    if not earlier:
-        raise InputError(f"There is no pilot in {settings.out}, so nothing holds its offers back.")
-    if (last := earlier[-1]).ends_on > as_of:
+    """Record that the shop goes live after a pilot, whatever that found.
+
+    That is its last pilot, or the last of the plan that the settings name.
+    """
+    if earlier and (last := earlier[-1]).ends_on > as_of:
         raise InputError(
-            f"Pilot {last.pilot} runs until {last.ends_on}. To launch before then, end it with "
-            "`subplan pilot --stop` and read its result."
+            f"Pilot {last.pilot} runs until {last.ends_on}, and the plan is as of {as_of}. Run "
+            "with newer orders, or end it with `subplan pilot --stop`, and read its result."
         )
-    return replace(last, launched_on=last.launched_on or as_of)
+    plan = plan_to_try(settings) if "plan" in settings.pilot.model_fields_set else None
+    # A launch reads no file of own offers, so either name stands for the shop's list.
+    plans = ("launch list", "own offers") if plan in ("launch list", "own offers") else (plan,)
+    if not (tried := [each for each in earlier if plan is None or each.plan in plans]):
+        which = f" of the {plan}" if plan else ""
+        raise InputError(f"There is no pilot{which} in {settings.out}, so no offers are held back.")
+    return replace(tried[-1], launched_on=tried[-1].launched_on or as_of)
 
 
 @contextmanager

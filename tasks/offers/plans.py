@@ -8,6 +8,8 @@ from ..planning.frames import numbers
 # The two that the optimiser makes. The shop publishes one of them, as its tailored plan.
 PER_SEGMENT, SINGLE_DISCOUNT = "per segment", "single discount"
 TAILORED, LAUNCH_LIST, OWN_OFFERS = "tailored plan", "launch list", "own offers"
+# The gain of a plan's offers as expected, and if one assumption is wrong.
+CASES = ("gain", "gain_without_extra_volume", "gain_low_popularity", "gain_high_popularity")
 
 
 def affordable(

@@ -41,6 +41,7 @@ _IMPLIED = {
         ),
     },
     "segments": {"declined": "0", "habit_variance": "0", "shelf_relief": "1"},
+    "pilots": {"plan": "'tailored plan'"},
     "calendar": {"open_share": "is_open::integer"},
 }
 

@@ -1,5 +1,6 @@
 """The run's decision in words, as the report, the terminal and the Prefect UI give it."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -77,6 +78,10 @@ def _figures(result: Result, launch: LaunchList) -> list[Figure]:
         shares = f"{describe_share(low / margin)} to {describe_share(high / margin)}"
         planned = counted(result.run["skus_planned"], "planned product")
         figures.append(Figure("Share", shares, f"of the margin on {planned}"))
+    if weeks := result.decision["payback_weeks"]:
+        cost = whole(WEEKS_A_YEAR * result.decision["programme_cost"])
+        rest = f"of the expected gain pay the {cost} that the programme costs a year"
+        figures.append(Figure("Payback", counted(math.ceil(weeks), "week"), rest))
     of_100 = (
         round(100 * launch.subscribers / max(result.decision["customers_asked"], 1)) or "under 1"
     )

@@ -11,7 +11,7 @@ from ..decision.verdict import Verdict
 from ..offers.plans import TAILORED
 from ..output.paths import without_scenario
 from ..settings import Settings
-from ..wording import counted
+from ..wording import counted, whole
 from .decision import Decision
 from .result import Result
 
@@ -49,7 +49,7 @@ def _during_pilot(result: Result) -> Iterator[Step]:
     yield Step(
         "Keep to the pilot’s list",
         "An offer that everyone can see would spoil the pilot.",
-        "This has each customer’s trial discount, and leaves out the control group.",
+        "This has each customer’s trial offers, and leaves out the control group.",
         _command(result.out, "export --table mailing --to mailing.csv"),
     )
     yield Step(
@@ -126,15 +126,16 @@ def _about_offers(result: Result, decision: Decision) -> Iterator[Step]:
             "Fill in unit_cost in the product file.",
             _command(result.out, planning),
         )
+    only = " --launch-list" * (result.decision["plan"] != TAILORED)
     if verdict == Verdict.PILOT_FIRST:
         yield Step(
             "Approve a pilot",
             "Customers drawn at random get offers, and the others none. Mail nobody before it, or "
-            "the two cannot be compared.",
+            f"the two cannot be compared. It costs about {whole(result.decision['pilot_cost'])} in "
+            "all, against deciding now.",
             "This shows its design and cost. With --start in place of --preview, it begins.",
-            _command(result.out, "pilot --preview"),
+            _command(result.out, f"pilot --preview{only or ' --discounts own'}"),
         )
-    only = " --launch-list" * (result.decision["plan"] != TAILORED)
     if verdict == Verdict.LAUNCH or only:
         yield Step(
             "Send the offers" if verdict == Verdict.LAUNCH else "After the pilot, launch",

@@ -1,6 +1,5 @@
 """The latest pilot in an output file, in words and tables."""
 
-import math
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -8,13 +7,12 @@ from typing import Any
 
 import polars as pl
 
-from ...model.feedback.trial import POWER, shortfall
+from ...model.feedback.trial import POWER
 from ..decision.verdict import describe_cost
 from ..ingest.pilots import TOO_EARLY, Pilot
 from ..output.previous import open_result
-from ..planning.frames import numbers
 from ..settings.feedback import LONGEST_PILOT
-from ..wording import describe_discount
+from ..wording import describe_discount, whole
 from .basis import describe_behaviour
 
 _TOPICS = ["pilot-verdict", "pilot-limits", "pilot-results", "responses", "assumptions", "not-live"]
@@ -22,6 +20,8 @@ _HEADINGS = {
     "take_up": "Subscribed",
     "units": "Extra units",
     "margin": "Extra margin",
+    "saving": "Saving, modelled",
+    "gain": "Together",
     "basket_margin": "Extra margin, whole basket",
 }
 
@@ -54,11 +54,14 @@ def describe_pilot(out: Path) -> PilotSummary | None:
     results = results.filter(pl.col("weeks") <= pilot.weeks_by(as_of))  # Not a mistyped date's.
     warnings = warnings.filter(pl.col("topic").is_in(_TOPICS))
     table, notes = _design(pilot, arms) if results.is_empty() else _result(pilot, arms, results)
+    if results.is_empty():
+        notes += [describe_cost(runs, pilot.started_on), *_weigh_cost(pilot)]
     return PilotSummary(
         heading=f"Pilot {pilot.pilot}: {arms['customers'].sum():,} customers, "
-        f"{pilot.started_on} to {pilot.ends_on}. {_progress(pilot, as_of)}",
+        f"{pilot.started_on} to {pilot.ends_on}. {_progress(pilot, as_of)} "
+        f"It tries the {pilot.plan}.",
         arms=table,
-        notes=[*notes, describe_cost(runs, pilot.started_on)] if results.is_empty() else notes,
+        notes=notes,
         assumptions=describe_behaviour(assumptions),
         warnings=warnings["message"].to_list(),
     )
@@ -74,22 +77,27 @@ def _progress(pilot: Pilot, as_of: date) -> str:
 
 
 def _design(pilot: Pilot, arms: pl.DataFrame) -> tuple[list[dict[str, str]], list[str]]:
+    def figure(value: float | None, sign: str = "") -> str:
+        return "" if value is None else f"{sign}{value:{'' if sign else '+'},.3f}"
+
     table = [
         _label(arm)
         | {
-            "Expected extra margin": f"{arm['expected_margin']:+,.3f}" if arm["arm"] else "",
-            "Detectable": f"±{arm['detectable_margin']:,.3f}" if arm["arm"] else "",
+            "Expected extra margin": figure(arm["expected_margin"]),
+            "Saving, modelled": figure(arm["expected_saving"]),
+            "Detectable": figure(arm["detectable_margin"], "±"),
         }
         for arm in arms.to_dicts()
     ]
     notes = [
-        "Margin is per customer and week, on the products offered, and leaves out the waste saved. "
-        f"The pilot finds a difference of the detectable size {POWER:.0%} of the time."
+        "Money is per customer and week, on the products offered. The pilot judges margin and "
+        f"saving together, and finds a difference of the detectable size {POWER:.0%} of the time."
     ]
-    if arms.filter(pl.col("expected_margin").abs() >= pl.col("detectable_margin")).is_empty():
+    gain = pl.col("expected_margin") + pl.col("expected_saving").fill_null(0)
+    if arms.filter(gain.abs() >= pl.col("detectable_margin")).is_empty():
         notes.append(
-            "It is too small to detect the margin that the plan expects. "
-            f"{_what_would_do(pilot, arms)} Take-up can be measured all the same."
+            f"It is too small to detect the gain that the plan expects.{_what_would_do(arms)} "
+            "Take-up can be measured all the same."
         )
     precision = pilot.extra_volume_precision
     if precision is not None and precision < 0.5:
@@ -99,22 +107,35 @@ def _design(pilot: Pilot, arms: pl.DataFrame) -> tuple[list[dict[str, str]], lis
     return table, notes
 
 
-def _what_would_do(pilot: Pilot, arms: pl.DataFrame) -> str:
-    offered, counts = arms[1:], arms["customers"].to_numpy()
-    margins = (numbers(offered, f"{kind}_margin") for kind in ("expected", "detectable"))
-    needed = pilot.weeks * shortfall(counts, *margins)
-    best, weeks = offered["discount"][int(needed.argmin())], float(needed.min())
-    if weeks <= LONGEST_PILOT:
-        return (
-            f"One arm would do, at best: --discounts {best:g} --control-share 0.5 "
-            f"--weeks {max(math.ceil(weeks), pilot.weeks)}."
-        )
-    customers = float(f"{counts.sum() * weeks / LONGEST_PILOT:.2g}")
-    return "No pilot of these discounts would, in a shop of this size." + (
-        f" Even one arm over {LONGEST_PILOT} weeks needs about {customers:,.0f} customers."
-        if math.isfinite(customers)
-        else ""
+def _what_would_do(arms: pl.DataFrame) -> str:
+    gaining = arms.drop_nulls("customers_needed").sort("customers_needed")
+    if gaining.is_empty():
+        return ""
+    best = gaining.row(0, named=True)
+    if weeks := best["weeks_needed"]:
+        discount = "own" if best["discount"] is None else f"{best['discount']:g}"
+        return f" One arm would do: --discounts {discount} --control-share 0.5 --weeks {weeks}."
+    customers = float(f"{best['customers_needed']:.2g}")
+    return (
+        " No pilot of these terms would, in a shop of this size. Even one arm over "
+        f"{LONGEST_PILOT} weeks needs about {customers:,.0f} customers."
     )
+
+
+def _weigh_cost(pilot: Pilot) -> list[str]:
+    """Nothing for a pilot that an earlier release started."""
+    during, afterwards, worth = pilot.cost_while_running, pilot.cost_afterwards, pilot.could_change
+    if during is None or afterwards is None or worth is None:
+        return []
+    notes = [
+        f"Against deciding now, it should cost {whole(max(during, 0))} while it runs, and "
+        f"{whole(afterwards)} more in subscriptions that outlive it. Its result could change a "
+        f"year's gain by at most {whole(worth)}."
+    ]
+    if during + afterwards > worth:
+        cheaper = " The plan's own terms cost less: --launch-list, or --discounts own."
+        notes.append("So as a test it costs more than it is worth." + cheaper * bool(pilot.levels))
+    return notes
 
 
 def _result(
@@ -128,13 +149,16 @@ def _result(
                 found.get((name, arm["arm"])), ".1%" if name == "take_up" else "+,.3f"
             )
             for name, heading in _HEADINGS.items()
+            if name in results["measure"]
         }
         | {"Verdict": found["margin", arm["arm"]]["verdict"] if arm["arm"] else ""}
         for arm in arms.to_dicts()
     ]
     notes = [
         "Extras are per customer and week against the control, whether or not they subscribed. "
-        "Units, margin and the verdict are about the products offered at the start.",
+        "Units, margin and the verdict are about the products offered at the start. The "
+        "verdict counts margin and saving together. The saving is modelled, for the weeks in which "
+        "customers subscribed, and the intervals do not allow for an error in that model.",
         "Their 95% intervals hold for all arms at once."
         if results["weeks"][0] == pilot.weeks
         else "Until the last week their intervals are wider than 95%, so that it is safe to look.",
@@ -146,8 +170,8 @@ def _result(
 
 
 def _label(arm: dict[str, Any]) -> dict[str, str]:
-    name = f"{describe_discount(arm['discount'])} off" if arm["arm"] else "Control"
-    return {"Arm": name, "Customers": f"{arm['customers']:,}"}
+    terms = "Own terms" if arm["discount"] is None else f"{describe_discount(arm['discount'])} off"
+    return {"Arm": terms if arm["arm"] else "Control", "Customers": f"{arm['customers']:,}"}
 
 
 def _interval(row: dict[str, Any] | None, form: str, gap: str = "\n") -> str:

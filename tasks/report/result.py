@@ -13,10 +13,12 @@ import duckdb
 import polars as pl
 
 from ...sql import statement
-from ..decision.evidence import Row
+from ..decision.evidence import Evidence, Row
 from ..decision.older_runs import decide_older_run
 from ..decision.verdict import Verdict
 from ..errors import InputError
+from ..feedback.verdicts import why_held
+from ..offers.plans import LAUNCH_LIST, OWN_OFFERS, TAILORED
 from ..output.previous import open_result, with_result_in_scope
 from ..planning.models import Model
 from ..store.database import identifier
@@ -65,6 +67,16 @@ class Result:
     def pilot_ends_on(self) -> date | None:
         """None unless a pilot is running."""
         return self.decision["pilot_ends_on"]
+
+    def why_held(self, launch_list: bool) -> str | None:
+        """Say why the run listed no offers of the launch list, or of the tailored plan."""
+        listed = OWN_OFFERS if self.settings.get("own_offers") else LAUNCH_LIST
+        plan = listed if launch_list else TAILORED
+        if plan not in json.loads(self.decision["held_plans"]):
+            return None
+        if held := why_held(Evidence(self.table).pilots, plan):
+            return f"{Verdict.DO_NOT_LAUNCH}. {held[0].upper()}{held[1:]}"
+        return "The last run held the offers back. You have launched since, so the next lists them."
 
     @contextmanager
     def apart(self) -> Iterator["Result"]:

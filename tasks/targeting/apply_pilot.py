@@ -1,22 +1,22 @@
-"""While a pilot runs, each customer is shown the plan's offers at the discount of their arm."""
+"""While a pilot runs, each customer is shown its plan's offers on the terms of their arm."""
 
 import polars as pl
 
 from ..demand.results import DemandTables
+from ..feedback.arms import draw_arms
 from ..feedback.enrolment import enrol
 from ..feedback.outcomes import Enrolled
 from ..feedback.results import Readout
-from ..feedback.verdicts import verdict_warning, why_held
+from ..feedback.verdicts import held_plans, verdict_warnings
 from ..history.results import Skus
 from ..ingest.pilots import Pilot, Pilots
 from ..ingest.results import Inputs
-from ..offers.plans import LAUNCH_LIST, TAILORED, affordable
+from ..offers.plans import LAUNCH_LIST, OWN_OFFERS, TAILORED
 from ..offers.results import ValuedOffers
 from ..settings import Settings
 from ..store.steps import run_warnings, step
-from ..store.tables import Table
+from .pilot_budget import value_offers_standing, with_costs, within_budget
 from .results import ChosenOffers, CustomerOffers
-from .terms import TERMS, value_terms
 
 
 @step("Apply the pilot")
@@ -30,24 +30,39 @@ def apply_pilot(
     valued: ValuedOffers,
     settings: Settings,
 ) -> CustomerOffers:
-    """Give each customer the discount of their pilot arm, or nothing after a verdict against."""
-    store, pilot = chosen.store, pilots.running
+    """Give each customer the terms of their pilot arm, or none of a plan with a verdict against."""
+    store, pilot, is_new = chosen.store, pilots.running, pilots.changed is not None
+    # The shop's own offers take the launch list's place in every table.
+    tonights = {TAILORED: TAILORED, OWN_OFFERS if settings.own_offers else LAUNCH_LIST: LAUNCH_LIST}
     if pilot is None:
-        return _without_pilot(chosen, readout.pilots)
-    members = _members(inputs, pilot, settings, is_new=pilots.changed is not None)
-    offers = _arm_offers(chosen, members, skus, pilot, settings)
-    offers = offers.join(value_terms(demand.assortment(), offers), on=TERMS, maintain_order="left")
-    afforded = _within_budget(offers, valued.plans[TAILORED], settings.weekly_discount_budget)
-    design = enrol(pilot, Enrolled(inputs, skus, afforded)) if pilots.changed else {}
+        return _without_pilot(chosen, readout.pilots, tonights)
+    tried, assortment = tonights.get(pilot.plan), demand.assortment()
+    plan = valued.plans[tried or LAUNCH_LIST].read()
+    arms = draw_arms(pilot, chosen.offers.read("customer_id"), inputs, settings, is_new)
+    offers = store.query(
+        "targeting/arm_offers",
+        *(chosen.offers, arms, skus.described),
+        plan=tried,
+        discounts=pilot.levels,
+        ladder=settings.discounts,
+        one_discount_per_customer=settings.one_discount_per_customer,
+    )
+    offers = value_offers_standing(offers, assortment, (pilot.ends_on - store.as_of).days / 7)
+    budget = settings.weekly_discount_budget
+    afforded, held_back = within_budget(offers, plan, pilot, inputs, skus, budget)
+    design = {}
+    if is_new:
+        costed = with_costs(pilot, afforded, plan, assortment, settings)
+        design = enrol(costed, Enrolled(inputs, skus, afforded))
     earlier = [each.as_row() for each in readout.pilots[:-1]]
     design["pilots"] = pl.concat([*earlier, design.get("pilots", pilot.as_row())])
     rank = pl.col("rank").rank("ordinal").over("customer_id").cast(pl.Int64)
     notice = (
         f"Pilot {pilot.pilot} runs until {pilot.ends_on}. Show only customer_offers: it has the "
-        f"arms' discounts, and nothing for {afforded.filter(arm=0)['customer_id'].n_unique():,} "
+        f"arms' terms, and nothing for {afforded.filter(arm=0)['customer_id'].n_unique():,} "
         "control customers. `subplan pilot` shows how it stands."
     )
-    limits = _limits(settings, pilot, offers, afforded)
+    limits = held_back + _limits(settings, pilot, afforded, is_planned=tried is not None)
     stored = {name: store.write(name, rows) for name, rows in design.items()}
     return CustomerOffers(
         store,
@@ -58,9 +73,12 @@ def apply_pilot(
     )
 
 
-def _without_pilot(chosen: ChosenOffers, earlier: list[Pilot]) -> CustomerOffers:
+def _without_pilot(
+    chosen: ChosenOffers, earlier: list[Pilot], tonights: dict[str, str]
+) -> CustomerOffers:
     store, offers = chosen.store, chosen.offers.read().sort("customer_id", "rank")
-    offers = offers.clear() if why_held(earlier) else offers
+    held = [tonights[plan] for plan in held_plans(earlier) if plan in tonights]
+    offers = offers.remove(pl.col("plan").is_in(held))
     lists = (
         store.write("customer_offers", offers.filter(plan=TAILORED)),
         store.write("launch_customer_offers", offers.filter(plan=LAUNCH_LIST)),
@@ -71,60 +89,23 @@ def _without_pilot(chosen: ChosenOffers, earlier: list[Pilot]) -> CustomerOffers
         store,
         *lists,
         store.write("pilots", pl.concat(each.as_row() for each in earlier)),
-        warnings=run_warnings("pilot-verdict", filter(None, [verdict_warning(earlier)])),
+        warnings=run_warnings("pilot-verdict", verdict_warnings(earlier)),
     )
-
-
-def _members(inputs: Inputs, pilot: Pilot, settings: Settings, is_new: bool) -> Table:
-    """The customers whose arm may not follow from the identifier that they have tonight."""
-    enrolled = pilot.published(settings, "pilot_customers", inputs.moves)
-    members = (enrolled.clear() if is_new else enrolled).select("customer_id", "arm")
-    firsts = members.select("customer_id", first_id="customer_id").clear()
-    if accounts := inputs.customer_accounts:
-        firsts = accounts.read().group_by("customer_id").agg(pl.col("first_id").min())
-        firsts = firsts.filter(pl.col("first_id") != pl.col("customer_id"))
-    both = members.join(firsts, on="customer_id", how="full", coalesce=True)
-    return inputs.store.write("pilot_members", both)
-
-
-def _arm_offers(
-    chosen: ChosenOffers, members: Table, skus: Skus, pilot: Pilot, settings: Settings
-) -> pl.DataFrame:
-    return chosen.store.query(
-        "targeting/arm_offers",
-        chosen.offers,
-        members,
-        skus.described,
-        plan=TAILORED,
-        salt=f"{pilot.seed}:{pilot.pilot}:",
-        control_share=pilot.control_share,
-        discounts=pilot.levels,
-        ladder=settings.discounts,
-        one_discount_per_customer=settings.one_discount_per_customer,
-    )
-
-
-def _within_budget(offers: pl.DataFrame, plan: Table, budget: float | None) -> pl.DataFrame:
-    """Hold back the offers that the budget does not cover, from all arms alike."""
-    cell = ["sku", "segment"]
-    costs = offers.group_by(cell).agg(in_arms=pl.col("discount_cost").sort().sum())
-    kept = affordable(plan.read().join(costs, on=cell), budget, *cell, paid="in_arms")
-    return offers.join(kept, on=cell, how="semi", maintain_order="left")
 
 
 def _limits(
-    settings: Settings, pilot: Pilot, offers: pl.DataFrame, afforded: pl.DataFrame
+    settings: Settings, pilot: Pilot, afforded: pl.DataFrame, is_planned: bool
 ) -> list[str]:
     notices = []
+    if not is_planned:
+        notices.append(
+            f"No offers are listed, since pilot {pilot.pilot} tries the {pilot.plan}. Run "
+            f"{'with' if pilot.plan == OWN_OFFERS else 'without'} own_offers until it ends."
+        )
     if lowered := afforded.filter(pl.col("discount") < pl.col("arm_discount")).height:
         notices.append(
             f"{lowered:,} pilot offers have less than their arm's discount, to stay above cost "
             "and min_margin."
-        )
-    if held_back := offers.remove(arm=0).height - afforded.remove(arm=0).height:
-        notices.append(
-            f"{held_back:,} pilot offers are held back, since the arms' discounts would cost "
-            f"{offers['discount_cost'].sum():,.2f} a week, more than weekly_discount_budget."
         )
     if settings.one_discount_per_sku and len(pilot.levels) > 1:
         notices.append(

@@ -39,7 +39,7 @@ def record_listings(
         store,
         store.write("checkout_offers", checkouts),
         store.build("targeting/customer_offer_history", tonight, before),
-        LAUNCH_LIST if is_launch else TAILORED,
+        pilots.running.plan if pilots.running else LAUNCH_LIST if is_launch else TAILORED,
     )
 
 

@@ -21,7 +21,7 @@ def value_shown_offers(demand: DemandTables, listed: CustomerOffers) -> ShownGai
     def total(of_each: Floats | float) -> Floats:
         return sum_by(rows, shown * of_each, assortment.segments.height)
 
-    take_up, known, volume, cost = (total(numbers(terms, name)) for name in PER_CUSTOMER)
+    take_up, known, volume, cost, _ = (total(numbers(terms, name)) for name in PER_CUSTOMER)
     gains = assortment.segments.select("sku", "segment").with_columns(
         customers_shown=total(1.0).astype(np.int64),
         gain_shown=volume - cost + savings(assortment.market, known),

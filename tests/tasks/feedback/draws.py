@@ -6,10 +6,12 @@ from subplan.model.feedback.churn import monthly_churn
 from subplan.model.feedback.take_up_fit import Responses, fit_take_up
 from subplan.model.feedback.trial import (
     ERROR_RATE,
+    capped,
     compare,
     detectable_effects,
     effect_ratio,
     error_rate_at,
+    noise_of,
 )
 
 ARM_SHARES = [0.4, 0.2, 0.2, 0.2]
@@ -62,27 +64,41 @@ def extra_volume(truth, seed, customers=3000):
     return effect_ratio(arm, units, dose, random.poisson(2 * rate)[:, None] / 2, ERROR_RATE)
 
 
-def trial(seed, effect=0.0, customers=2000, weeks=12):
-    """Arms, each customer's skewed margin a week so far for every week, and that of before."""
+def trial(seed, effect=0.0, customers=2000, weeks=12, outsized=0):
+    """Arms, each customer's skewed margin in every week, and their weekly mean before.
+
+    Habits drift for good, and `outsized` customers each place one order of a thousand usual ones.
+    """
     random = np.random.default_rng(seed)
     arm, size = random.choice(4, customers, p=ARM_SHARES), random.lognormal(0, 0.6, (customers, 1))
-    margins = size * random.poisson(0.8, (customers, 26 + weeks))
-    so_far = margins[:, 26:].cumsum(axis=1) / np.arange(1, weeks + 1) + effect * (arm == 1)[:, None]
-    return arm, so_far, margins[:, :26].mean(axis=1, keepdims=True)
+    before = (size * random.poisson(0.8, (customers, 26))).mean(axis=1, keepdims=True)
+    drift = random.gamma(16, 1 / 16, (customers, 1))
+    margins = size * random.poisson(0.8 * drift, (customers, weeks)) + effect * (arm == 1)[:, None]
+    margins[np.arange(outsized), random.integers(weeks, size=outsized)] += 1000
+    return arm, margins, before
 
 
-def false_alarm(seed):
+def look(arm, margins, before, week, cap=capped):
+    """The read-out after that week."""
+    outcome = cap(margins[:, :week].mean(axis=1))
+    error_rate = error_rate_at(week, margins.shape[1])
+    return compare(arm, outcome, cap(before[:, 0])[:, None], error_rate)
+
+
+def false_alarm(seed, **shop):
     """Whether any arm shows an effect at any of the weekly looks, though there is none."""
-    arm, so_far, before = trial(seed)
-    return any(
-        not covers(each, 0)
-        for week in range(1, 13)
-        for each in compare(arm, so_far[:, week - 1], before, error_rate_at(week, 12))
-    )
+    drawn = trial(seed, **shop)
+    return any(not covers(each, 0) for week in range(1, 13) for each in look(*drawn, week))
 
 
-def finds_the_detectable_effect(seed):
-    arm, so_far, before = trial([seed, 1])
-    effect = detectable_effects(arm, so_far[:, -1], before, error_rate_at(12, 12))[0]
-    arm, so_far, before = trial([seed, 2], effect)
-    return compare(arm, so_far[:, -1], before, error_rate_at(12, 12))[0].low > 0
+def dry_run(seed, customers=2000):
+    """The arms' sizes, and the noise of twelve weeks without offers."""
+    arm, margins, before = trial(seed, customers=customers)
+    halves = (capped(half.mean(axis=1)) for half in np.hsplit(margins, 2))
+    return np.bincount(arm), noise_of(*halves, before, 6)
+
+
+def finds_the_detectable_effect(seed, weeks=12, cap=capped, **shop):
+    counts, noise = dry_run([seed, 1])
+    effect = detectable_effects(counts, noise.variance(weeks), error_rate_at(weeks, weeks))[0]
+    return look(*trial([seed, 2], effect, weeks=weeks, **shop), weeks, cap)[0].low > 0

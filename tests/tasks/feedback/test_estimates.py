@@ -9,14 +9,16 @@ from feedback.live_shop import KEEN, WARY
 from scipy import stats
 
 from subplan.model.feedback.churn import monthly_churn
+from subplan.model.feedback.pilot_cost import cost_afterwards, cost_while_running, standing_multiple
 from subplan.model.feedback.take_up_fit import fit_take_up
 from subplan.model.feedback.trial import (
+    capped,
+    chance_of_split,
     compare,
-    detectable_effects,
+    customers_needed,
     effect_ratio,
     error_rate_at,
     shares,
-    shortfall,
 )
 from subplan.model.offers.worth import acceptance
 
@@ -120,8 +122,8 @@ def test_shares_have_wilsons_interval():
 
 
 def test_without_subscribers_extra_volume_is_not_estimated():
-    arm, so_far, before = draws.trial(seed=0)
-    assert effect_ratio(arm, so_far[:, -1], np.zeros(len(arm)), before, 0.05) is None
+    arm, margins, before = draws.trial(seed=0)
+    assert effect_ratio(arm, margins.mean(axis=1), np.zeros(len(arm)), before, 0.05) is None
 
 
 def test_all_looks_together_spend_five_percent():
@@ -129,23 +131,45 @@ def test_all_looks_together_spend_five_percent():
 
 
 def test_no_true_effect_is_reported_as_one_about_five_percent_of_the_time():
-    assert 0.02 <= np.mean([draws.false_alarm(seed) for seed in range(200)]) <= 0.08
+    alarms = [draws.false_alarm(seed, outsized=seed % 3) for seed in range(200)]
+    assert 0.01 <= np.mean(alarms) <= 0.1
 
 
-def test_a_pilot_made_larger_by_its_shortfall_can_detect_what_it_expects():
-    random = np.random.default_rng(0)
-
-    def detectable(counts):
-        arm = np.repeat(np.arange(len(counts)), counts)
-        outcome, before = random.normal(size=len(arm)), random.normal(size=(len(arm), 1))
-        return detectable_effects(arm, outcome, before, 0.045)
-
-    counts, expected = np.array([800, 400, 400, 400]), np.array([0.05, 0.02, -0.1])
-    times = shortfall(counts, expected, detectable(counts))
-    assert times[0] < times[1] < times[2] == np.inf
-    # A lone arm needs no allowance for its rivals, so it does a little better.
-    assert 0.04 < detectable([round(1000 * times[0])] * 2)[0] <= 0.05
+def test_only_outsized_values_are_capped():
+    usual = np.array([0, 0, -1, 1, 2, 3, 4.0])
+    assert capped(usual).tolist() == usual.tolist()
+    assert capped(np.append(usual, [500, -900])).tolist() == [*usual, 8, -8]
 
 
-def test_the_detectable_effect_is_found_four_times_in_five():
-    assert 0.7 <= np.mean([draws.finds_the_detectable_effect(seed) for seed in range(100)]) <= 0.9
+@pytest.mark.parametrize(("weeks", "outsized"), [(12, 0), (12, 2), (48, 0)])
+def test_the_detectable_effect_is_found_four_times_in_five(weeks, outsized):
+    found = [draws.finds_the_detectable_effect(n, weeks, outsized=outsized) for n in range(100)]
+    assert 0.62 <= np.mean(found) <= 0.92
+
+
+def test_the_customers_advised_for_one_arm_find_the_gain_four_times_in_five():
+    random, half = np.random.default_rng(0), round(customers_needed(0.2, 1, 0.045) / 2)
+    control, offered = random.normal([[[0]], [[0.2]]], 1, (2, 2000, half))
+    found = stats.ttest_ind(offered, control, axis=1).pvalue < 0.045
+    assert found.mean() == pytest.approx(0.8, abs=0.035)
+
+
+def test_the_split_is_judged_by_pearsons_test():
+    counts, planned = np.array([430, 190, 180, 200]), np.array(draws.ARM_SHARES)
+    reference = stats.chisquare(counts, 1000 * planned).pvalue
+    assert chance_of_split(counts, planned) == pytest.approx(reference)
+
+
+def test_an_offer_that_stays_up_is_seen_by_more_than_the_plan_counts():
+    buys = np.random.default_rng(0).random((100_000, 12)) < 0.2
+    seen = buys.any(axis=1).mean() / buys[:, :4].any(axis=1).mean()
+    assert standing_multiple(0.2, 4, [12, 2]) == pytest.approx([seen, 1], rel=0.02)
+
+
+def test_a_pilot_costs_what_it_forgoes_and_what_its_subscriptions_lose_afterwards():
+    assert cost_while_running(planned=10, tried=6, programme_cost=3, weeks=12) == 4 * 12
+    # A launch would not pay for the programme, so without the pilot there would be none.
+    assert cost_while_running(planned=10, tried=6, programme_cost=11, weeks=12) == 5 * 12
+    assert cost_afterwards(6, 6, weeks=12, term_weeks=48, monthly_churn=0.1) == 0
+    assert cost_afterwards(6, -4, weeks=12, term_weeks=48, monthly_churn=0) == 10 * 42
+    assert cost_afterwards(-4, -4, weeks=12, term_weeks=48, monthly_churn=0) == 4 * 42

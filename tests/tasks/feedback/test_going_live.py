@@ -13,8 +13,9 @@ from typer.testing import CliRunner
 from subplan.flows.cli.app import app
 from subplan.flows.forget import forget_everywhere
 from subplan.tasks.errors import InputError
+from subplan.tasks.exports.export import export_offers
 from subplan.tasks.exports.handover import due_exports
-from subplan.tasks.feedback.verdicts import judged, verdict_warning, why_held
+from subplan.tasks.feedback.verdicts import judged, verdict_warnings, why_held
 from subplan.tasks.ingest.pilots import Pilot, launch_pilot, start_pilot, stop_pilot
 
 NEVER = date(2999, 1, 1)
@@ -100,7 +101,22 @@ def test_after_a_verdict_against_nothing_is_listed_until_the_launch(shop):
 
     shop.night()  # Now with the missing orders, which undo the finding but launch nothing.
     assert shop.mailed().is_empty() and "Do not launch yet" in shop.warnings()
-    assert "although in pilot 1 every discount" in command(shop, "pilot", "--launch", "--direct")
+
+    # It reads no file, so it needs none.
+    (shop.folder / "orders.parquet").unlink()
+    before, said = contents(shop.out), command(shop, "pilot", "--launch")
+    assert "although in pilot 1 every discount" in said and "the next run lists" in said
+    after = contents(shop.out)
+    assert {name for name in after if after[name] != before[name]} - {"decisions"} == {
+        "pilots",
+        "warnings",
+    }
+    assert shop.mailed().is_empty() and "Do not launch" not in shop.warnings()
+    for table in "mailing", "plan":
+        assert (
+            "launched since" in export_offers(shop.out, shop.folder / "x.csv", what=table).why_empty
+        )
+    shop.night(1)
     assert shop.control() & shop.mailed_accounts()
 
 
@@ -111,6 +127,7 @@ def test_after_a_verdict_against_nothing_is_listed_until_the_launch(shop):
         ([["earns more", "earns more here, less overall"]], True, "gave up other products"),
         ([["earns more", "earns less"]], False, None),
         ([["no difference found", "earns less"]], False, "without a finding"),
+        ([["no verdict"]], False, "without a finding"),
         ([[]], False, "without a finding"),
         ([["earns less"], ["too early to tell"]], True, "in pilot 1"),
         ([["earns less"], ["earns more"]], False, None),
@@ -122,8 +139,9 @@ def test_what_the_arms_verdicts_mean_for_the_launch(pilots, is_held, warning):
     schema = {"pilot": pl.Int64, "measure": pl.String, "verdict": pl.String}
     known = [Pilot(number + 1, day, day, 4, 0, 0.4, "[]") for number in range(len(pilots))]
     known = judged(known, pl.DataFrame(rows, schema, orient="row"), day)
-    assert bool(why_held(known)) == is_held
-    assert warning in verdict_warning(known) if warning else not verdict_warning(known)
+    assert bool(why_held(known, "tailored plan")) == is_held
+    assert not why_held(known, "launch list")
+    assert warning in verdict_warnings(known)[0] if warning else not verdict_warnings(known)
 
 
 @pytest.mark.parametrize("overwrites", [False, True], ids=["new lines", "all lines"])

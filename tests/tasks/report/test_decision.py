@@ -23,11 +23,22 @@ MEASURED = "update assumptions set source = 'measured' where name = 'popularity'
 NO_LIST = "delete from launch_offers;"
 
 
-def after_pilot(verdict, launched_on="null"):
-    return f"""insert into pilot_results (pilot, weeks, measure, arm, verdict)
-    values (1, 12, 'margin', 1, '{verdict}');
-    insert into pilots (pilot, started_on, ends_on, launched_on)
-    values (1, '2025-01-06', '2025-03-31', {launched_on});"""
+def costing(share_of):
+    """A programme_cost that is a multiple of the list's expected gain."""
+    yearly = f"(select 52 * {share_of} * sum(gain) from launch_offers)"
+    return f"""update runs
+    set settings = json_merge_patch(settings, json_object('programme_cost', {yearly}));"""
+
+
+def after_pilot(verdict, launched_on="null", plan="launch list", failed="null"):
+    return f"""insert into pilot_results (pilot, weeks, measure, arm, verdict, failed_checks)
+    values (1, 12, 'margin', 1, '{verdict}', {failed});
+    insert into pilots (pilot, started_on, ends_on, launched_on, plan)
+    values (1, '2025-01-06', '2025-03-31', {launched_on}, '{plan}');"""
+
+
+def after_tailored_pilot(verdict):
+    return after_pilot(verdict, plan="tailored plan")
 
 
 def decided(out):
@@ -79,17 +90,54 @@ def test_rounded_parts_add_up_and_stay_within_a_step():
             "under 0.1%",
             None,
         ),
-        (NO_LIST + after_pilot("earns more"), Verdict.LAUNCH, "In the pilot", "mailing --to"),
         (
-            NO_LIST + "update sku_plan set expected_profit = -1;" + after_pilot("earns more"),
+            NO_LIST + after_tailored_pilot("earns more"),
+            Verdict.LAUNCH,
+            "In the pilot",
+            "mailing --to",
+        ),
+        (
+            NO_LIST
+            + "update sku_plan set expected_profit = -1;"
+            + after_tailored_pilot("earns more"),
             Verdict.LAUNCH,
             "In the pilot",
             "mailing --to",
         ),
         (after_pilot("no difference found"), Verdict.LAUNCH, "not conclusive", "--launch-list"),
-        (NO_LIST + after_pilot("no difference found"), Verdict.DO_NOT_BOTHER, "no gain", None),
+        (
+            NO_LIST + after_tailored_pilot("no difference found"),
+            Verdict.DO_NOT_BOTHER,
+            "no gain",
+            None,
+        ),
         (after_pilot("earns more here, less overall"), Verdict.DO_NOT_LAUNCH, "gave up", "pilot"),
         (after_pilot("earns less", "'2025-04-07'"), Verdict.RECONSIDER, "earned less", "pilot"),
+        (MEASURED + after_tailored_pilot("earns less"), Verdict.LAUNCH, "seen", "--launch-list"),
+        (after_tailored_pilot("earns more"), Verdict.LAUNCH, "In the pilot", "mailing --to"),
+        (
+            MEASURED + after_pilot("no verdict", failed="'The control got the offer.'"),
+            Verdict.PILOT_FIRST,
+            "no verdict. The control got",
+            "--launch-list",
+        ),
+        (MEASURED + costing(0.01), Verdict.LAUNCH, "you have seen", "--launch-list"),
+        (MEASURED + costing(0.99), Verdict.PILOT_FIRST, "less than running it", "--launch-list"),
+        (MEASURED + costing(5), Verdict.DO_NOT_BOTHER, "At best, the offers gain", None),
+        (costing(1.01) + after_pilot("earns more"), Verdict.DO_NOT_BOTHER, "running them", None),
+        (
+            MEASURED + costing(5) + "update sku_plan set subscribers = 100000",
+            Verdict.LAUNCH,
+            "you have seen",
+            "--launch-list",
+        ),
+        (
+            "update launch_offers set gain_without_extra_volume = gain, "
+            "gain_low_popularity = 0.99 * gain, gain_high_popularity = gain",
+            Verdict.LAUNCH,
+            "A pilot would cost",
+            "--launch-list",
+        ),
     ],
 )
 def test_the_answer_follows_the_evidence(listing, sql, verdict, because, last_command):
@@ -99,6 +147,11 @@ def test_the_answer_follows_the_evidence(listing, sql, verdict, because, last_co
     assert last_command in commands[-1] if last_command else not commands
     if verdict == Verdict.PILOT_FIRST:
         assert "pilot --preview" in commands[0], "nobody is mailed before the pilot"
+        assert ("--launch-list" if "--launch" in last_command else "--discounts own") in commands[0]
+
+
+def test_the_payback_is_the_weeks_of_gain_that_a_year_of_the_programme_costs(listing):
+    assert "Payback: 21 weeks" in " ".join(summary_of(listing(costing(0.4))).reasons)
 
 
 def test_the_key_figures_are_the_launch_lists_own(edited):
