@@ -19,6 +19,7 @@ from subplan.flows.running.direct import DirectRunner
 from subplan.flows.running.schedule import scheduled
 from subplan.flows.stages import estimate_demand, load_inputs, summarise_history
 from subplan.model.offers.worth import Offers
+from subplan.model.simulation.replay import weekly
 from subplan.tasks.backtest.holdout import backtest_models
 from subplan.tasks.backtest.policies import NO_OFFERS, PLAN, totals_by_policy
 from subplan.tasks.backtest.replay_offers import prepare_replay, replay_policies
@@ -96,7 +97,7 @@ class Shop:
         nobody = np.zeros(plan.assortment.segments.height, dtype=bool)
         first = self.followed[1].store.weeks - 2 * WEEKS
         till = prepare_replay(plan.in_truth(stockroom), plan.shelves, nobody, *self.followed, first)
-        waste = till.replay.run(till.purchases)[0][:, :WEEKS]
+        waste = weekly(till.replay.run(till.replay.is_known))[0, :, :WEEKS]
         row, week = np.nonzero(waste)
         return plan.assortment.skus.select("sku")[row].with_columns(
             wasted_on=np.datetime64(self.day) - 7 * (WEEKS - 1 - week) - 1,

@@ -2,12 +2,22 @@
 
 import numpy as np
 
-from subplan.model.simulation.stockroom import Outlook, run_stockroom
+from subplan.model.demand.outlook import Outlook
+from subplan.model.simulation.stockroom import run_stockroom
+from subplan.model.stock.ordering import Supply
 from subplan.model.stock.shelf import KNOWN_STEP
 from subplan.model.stock.shelf_grid import Shelves, expected_losses
 
 WEEKDAYS = np.array([0.13, 0.12, 0.12, 0.13, 0.14, 0.18, 0.18])
 SIZE, SWING = 1.4, 0.06
+
+
+def alike(shelves, life, every, lead, case=1.0, service_level=0.97, order_days=()):
+    """The same terms of supply for each shelf. `order_days` count from the first day."""
+    one = np.ones(shelves, dtype=int)
+    days = np.tile(np.isin(np.arange(7), order_days), (shelves, 1))
+    amounts = case * one, service_level * one
+    return Supply(life * one, lead * one, every * one, days, *amounts, one < 0, one > 0)
 
 
 def compared(purchases, life, order_every, lead, case=1, shelves=200, weeks=40):
@@ -27,16 +37,18 @@ def compared(purchases, life, order_every, lead, case=1, shelves=200, weeks=40):
 
     ahead = random.binomial(count, KNOWN_STEP)
     known, rest = units(ahead), units(count - ahead)
-    week = (np.arange(days)[:, None] + np.arange(horizon)) // 7 - np.arange(days)[:, None] // 7
-    squares = sum((shares * (week == each)).sum(axis=1) ** 2 for each in range(week.max() + 1))
+    supply = alike(shelves, life, order_every, lead, case)
     level, settled = np.full(shelves, 0.97), min(2 * life + horizon, days // 2)
 
     def waste(unknown, known, mean):
-        variance = (2 * SIZE - 1) * np.outer(mean, shares.sum(axis=1))
-        outlook = Outlook(
-            mean[:, None, None] * shares, variance + SWING * np.outer(mean**2, squares)
+        ahead = supply.weeks_ahead
+        daily, swing = np.outer(mean, np.tile(WEEKDAYS, ahead)), np.full((shelves, ahead), SWING)
+        due = np.pad(known, ((0, 0), (0, 7 * ahead)))
+        outlooks = (
+            Outlook(due[:, day : day + 7 * ahead], daily, (2 * SIZE - 1) * daily, swing)
+            for day in range(0, days, 7)
         )
-        wasted, _ = run_stockroom(unknown, known, outlook, level, life, order_every, lead, case)
+        wasted, _ = run_stockroom(unknown + known, outlooks, supply)
         return 7 * wasted[:, settled:].mean()
 
     simulated = (

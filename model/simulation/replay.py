@@ -1,23 +1,28 @@
-"""Real orders through a stockroom, with and without subscribers. It values nothing by formula.
+"""Real orders through a stockroom, with any of them known ahead. It values nothing by formula.
 
-Subscribers buy exactly what they really bought, but the shop knows it ahead. Before each week the
-shop forecasts everyone else, from the earlier weeks and from the promotions that it has planned.
+Customers buy exactly what they really bought. Before each week the shop forecasts what it does not
+know, as the order plan does, from the earlier weeks and from the promotions that it has planned.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Integers, ratio
-from ..demand.forecast import Sales, Weights, fit_weights, two_weeks_ahead
-from .stockroom import Outlook, run_stockroom
+from ..arrays import Flags, Floats, Integers, ratio, sum_by
+from ..demand.days import lump_sizes, own_weekday_shares, weekday_shares
+from ..demand.forecast import Forecast, Sales, Weights, fit_weights, two_weeks_ahead
+from ..demand.outlook import Outlook
+from ..demand.pools import purchase_sizes
+from ..stock.ordering import Supply
+from .stockroom import run_stockroom
 
 _SETTLING_WEEKS = 4
 
 
-@dataclass(frozen=True)
-class Purchases:
+class Purchases(NamedTuple):
     """One entry per shelf, customer and day."""
 
     shelf: Integers
@@ -25,137 +30,120 @@ class Purchases:
     units: Floats
     buyers: Floats  # 1 for a customer's first purchase of the week
 
-    def where(self, chosen: Flags) -> "Purchases":
+    def where(self, chosen: Flags | Integers) -> "Purchases":
         """Keep the `chosen` purchases."""
-        return Purchases(*(each[chosen] for each in vars(self).values()))
+        return Purchases(*(each[chosen] for each in self))
+
+
+class _Sums(NamedTuple):
+    units: Floats  # SKU × day
+    buyers: Floats  # SKU × week
+    before: Floats  # each shelf's units before the origin
+    on_shelves: Floats  # stocked shelf × day, from the first that is run
 
 
 @dataclass(frozen=True)
 class Replay:
     """A shop's real purchases and its shelves: one for each SKU in each warehouse.
 
-    `promotions` and `bulk` have a row per SKU, and the last seven arrays a value per shelf. The
-    weeks from `origin` on count.
+    `promotions` and `bulk` have a row per SKU, and the last three fields one per shelf. The weeks
+    from `origin` on count.
     """
 
-    unknown: Purchases
-    known: Purchases  # today's subscribers, and orders placed far enough ahead
+    purchases: Purchases
+    is_known: Flags  # as things were: deliveries, and orders placed far enough ahead
     promotions: Sales  # over the open weeks; its own units and buyers are not used
     bulk: Floats
     is_open: Flags
     origin: int
     sku: Integers
-    is_stocked: Flags
-    life: Integers
-    order_every: Integers
-    lead: Integers
-    service_level: Floats
-    case: Floats
+    demand_share: Floats
+    supply: Supply
 
-    def run(self, subscribed: Purchases) -> tuple[Floats, Floats]:
-        """Return the units wasted and lost by SKU and week, if `subscribed` is known ahead."""
-        ahead = self._daily(subscribed, subscribed.units)
-        unknown = np.maximum(self._units - ahead, 0)
-        buyers = self._buyers - _weekly(self._daily(subscribed, subscribed.buyers))
-        first = 7 * max(self.origin - _SETTLING_WEEKS, 0)
-        this_week, next_week, lump = self._forecast(unknown, buyers)
-        waste, lost = np.zeros_like(unknown[:, first:]), np.zeros_like(unknown[:, first:])
-        rhythms = np.column_stack([self.life, self.order_every, self.lead])
-        for rhythm in np.unique(rhythms[self.is_stocked], axis=0):
-            own = (rhythms == rhythm).all(axis=1) & self.is_stocked
-            life, order_every, lead = rhythm.tolist()
-            weeks = this_week[:, own], next_week[:, own]
-            outlook = self._outlook(*weeks, lump[own], first, lead + order_every)
-            demand = unknown[own, first:], (self._known + ahead)[own, first:]
-            waste[own], lost[own] = run_stockroom(
-                *demand, outlook, self.service_level[own], life, order_every, lead, self.case[own]
-            )
-        replayed = slice(7 * self.origin - first, None)
-        return self._by_sku(waste[:, replayed]), self._by_sku(lost[:, replayed])
+    def run(self, is_known: Flags) -> Floats:
+        """Return the units wasted and lost, by SKU and replayed day, if these are known ahead."""
+        changed = np.flatnonzero(is_known != self.is_known)
+        moved = self._sums(changed, np.where(is_known[changed], -1, 1))
+        unknown = _Sums(*map(np.add, self._unknown, moved))
+        supply = Supply(*(each[self._stocked] for each in vars(self.supply).values()))
+        losses = run_stockroom(self._all.on_shelves, self._outlooks(unknown, supply), supply)
+        by_sku = np.zeros((len(self.bulk), 2, self.demand.shape[1]))
+        replayed = losses[..., 7 * (self.origin - self._first_week) :]
+        np.add.at(by_sku, self.sku[self._stocked], replayed.swapaxes(0, 1))
+        return by_sku.swapaxes(0, 1)
 
     @property
     def demand(self) -> Floats:
-        """The units that customers wanted, by SKU and replayed week."""
-        return self._by_sku(self._units + self._known)[:, self.origin :]
+        """The units that customers wanted, by SKU and replayed day."""
+        return self._all.units[:, 7 * self.origin :]
 
-    def _by_sku(self, daily: Floats) -> Floats:
-        weekly = np.zeros((len(self.bulk), daily.shape[1] // 7))
-        np.add.at(weekly, self.sku, _weekly(daily))
-        return weekly
-
-    @cached_property
-    def _bulk(self) -> Floats:
-        """A SKU's bulk order is taken to be on the shelf that sold most in its week."""
-        units, most = _weekly(self._units)[:, self.is_open], np.zeros_like(self.bulk)
-        np.maximum.at(most, self.sku, units)
-        return self.bulk[self.sku] * (units == most[self.sku])
+    @property
+    def _first_week(self) -> int:
+        return max(self.origin - _SETTLING_WEEKS, 0)
 
     @cached_property
-    def _promotions(self) -> Sales:
-        return self.promotions.of(self.sku)
+    def _stocked(self) -> Integers:
+        return np.flatnonzero(self.supply.is_stocked)
 
     @cached_property
-    def _units(self) -> Floats:
-        return self._daily(self.unknown, self.unknown.units)
+    def _all(self) -> _Sums:
+        return self._sums(np.arange(len(self.is_known)))
 
     @cached_property
-    def _known(self) -> Floats:
-        return self._daily(self.known, self.known.units)
-
-    @cached_property
-    def _buyers(self) -> Floats:
-        return _weekly(self._daily(self.unknown, self.unknown.buyers))
-
-    @cached_property
-    def _weekdays(self) -> Floats:
-        days = self._units[:, : 7 * self.origin].sum(axis=0).reshape(-1, 7)
-        return ratio(days.sum(axis=0), days.sum(), otherwise=1 / 7)
+    def _unknown(self) -> _Sums:
+        return self._sums(np.flatnonzero(~self.is_known))
 
     @cached_property
     def _weights(self) -> Weights:
-        before = self._sales(self._units, self._buyers).until(self.is_open[: self.origin].sum())
-        return fit_weights(before, float(np.median(self.service_level)))
+        before = self._sales(self._unknown).until(self.is_open[: self.origin].sum())
+        return fit_weights(before, float(np.median(self.supply.service_level)))
 
-    def _daily(self, purchases: Purchases, values: Floats) -> Floats:
-        shelves, days = len(self.sku), 7 * len(self.is_open)
-        cells = np.bincount(purchases.shelf * days + purchases.day, values, shelves * days)
-        return cells.reshape(shelves, days).astype(float)
+    def _sums(self, chosen: Integers, sign: Integers | int = 1) -> _Sums:
+        shelf, day, units, buyers = self.purchases.where(chosen)
+        units, days, first = sign * units, 7 * len(self.is_open), 7 * self._first_week
+        cell, cells = self.sku[shelf] * days + day, len(self.bulk) * days
+        is_run = self.supply.is_stocked[shelf] & (day >= first)
+        place = np.searchsorted(self._stocked, shelf[is_run]) * (days - first) + day[is_run] - first
+        on_shelves = sum_by(place, units[is_run], len(self._stocked) * (days - first))
+        return _Sums(
+            sum_by(cell, units, cells).reshape(-1, days),
+            sum_by(cell // 7, sign * buyers, cells // 7).reshape(-1, days // 7),
+            sum_by(shelf, units * (day < 7 * self.origin), len(self.sku)),
+            on_shelves.reshape(-1, days - first),
+        )
 
-    def _sales(self, daily: Floats, buyers: Floats) -> Sales:
-        units = np.maximum(_weekly(daily)[:, self.is_open] - self._bulk, 0)
-        buyers = np.where(units > 0, np.maximum(buyers[:, self.is_open], 1), 0)
-        return replace(self._promotions, units=units, buyers=buyers)
+    def _sales(self, unknown: _Sums) -> Sales:
+        units = np.maximum(weekly(unknown.units)[:, self.is_open] - self.bulk, 0).round(9)
+        buyers = np.where(units > 0, np.maximum(unknown.buyers[:, self.is_open], 1), 0)
+        return replace(self.promotions, units=units, buyers=buyers)
 
-    def _forecast(self, daily: Floats, buyers: Floats) -> tuple[Floats, Floats, Floats]:
-        """Mean and variance × shelf × week, for that week and the next, and a day's dispersion."""
-        both = np.zeros((2, 2, len(daily), len(self.is_open)))
-        for slot, each in zip(
-            both, two_weeks_ahead(self._sales(daily, buyers), self._weights), strict=True
-        ):
-            slot[..., self.is_open] = each.mean, each.sigma**2
-        past = daily[:, : 7 * self.origin].reshape(len(daily), -1, 7)[
-            :, self.is_open[: self.origin]
-        ]
-        past = past * (self._bulk[:, : past.shape[1], None] == 0)
-        scatter = ((past - past.sum(axis=2, keepdims=True) * self._weekdays) ** 2).sum(axis=(1, 2))
-        lump = ratio(scatter, past.sum(axis=(1, 2)) * (1 - self._weekdays @ self._weekdays), 1.0)
-        return both[0], both[1], lump
+    def _days(self, unknown: _Sums, sales: Sales) -> tuple[Floats, Floats]:
+        """Each SKU's shares of the weekdays and its lump, from the weeks before the origin."""
+        weeks = np.flatnonzero(self.is_open[: self.origin])
+        past = unknown.units.reshape(len(self.bulk), -1, 7)[:, weeks]
+        past = np.maximum(past, 0) * (self.bulk[:, : len(weeks), None] == 0)
+        size, _ = purchase_sizes(sales.units[:, : len(weeks)], sales.buyers[:, : len(weeks)])
+        sums = [(past * by).sum(axis=1) for by in (1, past, past.sum(axis=2, keepdims=True))]
+        lump = lump_sizes(sums[0], sums[1], sums[2], size)
+        return own_weekday_shares(sums[0], lump, weekday_shares(sums[0])), lump
 
-    def _outlook(
-        self, this_week: Floats, next_week: Floats, lump: Floats, first: int, horizon: int
-    ) -> Outlook:
-        day = np.arange(first, 7 * len(self.is_open))
-        later = day[:, None] + np.arange(horizon)
-        share, is_later = self._weekdays[later % 7], later // 7 > day[:, None] // 7
-        mean, variance = np.zeros((len(lump), *share.shape)), np.zeros((len(lump), len(day)))
-        for (units, spread), part in (this_week, share * ~is_later), (next_week, share * is_later):
-            units, spread, weeks = units[:, day // 7], spread[:, day // 7], part.sum(axis=1)
-            mean += units[..., None] * part
-            # Right for a single day and for a whole week. The rest of a week's variance is shared.
-            by_day = lump[:, None] * units
-            variance += by_day * weeks + (spread - by_day) * weeks * np.minimum(weeks, 1)
-        return Outlook(mean, variance)
+    def _outlooks(self, unknown: _Sums, supply: Supply) -> Iterator[Outlook]:
+        """Forecast each SKU, and share it among its shelves by what is unknown on each."""
+        sales, sku, ahead = self._sales(unknown), self.sku[self._stocked], supply.weeks_ahead
+        weeks = np.zeros((2, len(self.bulk), len(self.is_open), 2))  # this week and the next
+        for later, each in enumerate(two_weeks_ahead(sales, self._weights)):
+            weeks[..., later][..., self.is_open] = each.mean, each.sigma
+        weekdays, lump = self._days(unknown, sales)
+        share = self.demand_share * ratio(unknown.before, self._unknown.before, otherwise=1.0)
+        share = ratio(share, np.bincount(self.sku, share)[self.sku], self.demand_share)
+        by_day = share[self._stocked, None, None] * weekdays[sku, None]
+        known = np.pad(self._all.on_shelves - unknown.on_shelves, ((0, 0), (0, 7 * ahead)))
+        for start, week in enumerate(range(self._first_week, len(self.is_open))):
+            coming = Forecast(*weeks[:, sku, week][..., np.minimum(np.arange(ahead), 1)])
+            days = (coming.mean[..., None] * by_day).reshape(len(sku), -1)
+            yield Outlook.of(coming, lump[sku], days, known[:, 7 * start : 7 * (start + ahead)])
 
 
-def _weekly(daily: Floats) -> Floats:
-    return daily.reshape(len(daily), -1, 7).sum(axis=2)
+def weekly(daily: Floats) -> Floats:
+    """Add up the days of each week, which are the last axis."""
+    return daily.reshape(*daily.shape[:-1], -1, 7).sum(axis=-1)

@@ -7,21 +7,22 @@ import numpy as np
 
 from ..arrays import Flags, Floats, Integers
 from ..stock.prices import Prices
-from .replay import Purchases, Replay
+from .replay import Replay, weekly
 
-DRAWS = 10
+_MOST_DRAWS = 10
+# Many shelves average out as draws do, so they get fewer, down to two.
+_SHELVES_TIMES_DRAWS = 10_000
 
 
 @dataclass(frozen=True)
 class Till:
-    """Counts a replay's cash. `purchases` are those of the customers who may subscribe."""
+    """Counts a replay's cash. The last four arrays have an entry per purchase on offer."""
 
     replay: Replay
     prices: Prices
     cost_assumed: Flags
     cuts: Floats  # SKU × replayed week
-    purchases: Purchases
-    was_unknown: Flags  # or else it was ordered far enough ahead anyway
+    on_offer: Integers  # its place among the replay's
     paid_share: Floats  # of the regular price; 0 where the line has no price
     pair: Integers  # a customer and a SKU
     cell: Integers  # their segment's row
@@ -41,17 +42,21 @@ class Till:
 
     @cached_property
     def _keenness(self) -> Floats:
-        """Each customer gets one draw from each tenth of the range, which steadies the mean."""
+        """Each customer gets one draw from each part of the range, which steadies the mean."""
         random, pairs = np.random.default_rng(0), self.pair.max(initial=0) + 1
-        tenths = random.permuted(np.tile(np.arange(DRAWS)[:, None], pairs), axis=0)
-        return (tenths + random.random(tenths.shape)) / DRAWS
+        shelves = np.count_nonzero(self.replay.supply.is_stocked)
+        draws = min(max(_SHELVES_TIMES_DRAWS // shelves, 2), _MOST_DRAWS)
+        parts = random.permuted(np.tile(np.arange(draws)[:, None], pairs), axis=0)
+        return (parts + random.random(parts.shape)) / draws
 
     def _one_draw(self, subscribed: Flags, discount: Floats) -> dict[str, Floats]:
-        waste, lost = self.replay.run(self.purchases.where(subscribed & self.was_unknown))
+        is_known = self.replay.is_known.copy()
+        is_known[self.on_offer[subscribed]] = True
+        waste, lost = weekly(self.replay.run(is_known))
         prices = self.prices.of(np.arange(len(waste))[:, None])
         # As in the plan, an assumed margin holds in promotions too.
         margin = prices.price * (1 - self.cuts * ~self.cost_assumed[:, None]) - prices.cost
-        sold = self.replay.demand - lost
+        sold = weekly(self.replay.demand) - lost
         return {
             "before_discounts": sold * margin - waste * prices.waste_cost,
             "discount_cost": self._discounts(subscribed, discount),
@@ -62,8 +67,9 @@ class Till:
 
     def _discounts(self, subscribed: Flags, discount: Floats) -> Floats:
         """In a promotion, subscribers pay the lower of its price and their own."""
-        chosen = subscribed & (self.purchases.day >= 7 * self.replay.origin)
-        bought, off = self.purchases.where(chosen), discount[self.cell[chosen]]
+        purchases = self.replay.purchases
+        chosen = subscribed & (purchases.day[self.on_offer] >= 7 * self.replay.origin)
+        bought, off = purchases.where(self.on_offer[chosen]), discount[self.cell[chosen]]
         sku, week = self.replay.sku[bought.shelf], bought.day // 7 - self.replay.origin
         regular, share = bought.units * self.prices.price[sku], self.paid_share[chosen]
         paid = regular * np.where(share > 0, share, 1)

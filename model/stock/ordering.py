@@ -47,6 +47,11 @@ class Supply:
         gaps = self.gaps
         return (self.lead[:, None] + np.minimum(gaps, self.life[:, None])) * (gaps > 0)
 
+    @property
+    def weeks_ahead(self) -> int:
+        """The weeks of an outlook that holds all of those days."""
+        return (12 + int(self.covered.max())) // 7
+
 
 class Lots(NamedTuple):
     """Stock on hand and on order. Days count from the day of ordering, which is 0."""

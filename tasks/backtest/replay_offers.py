@@ -7,10 +7,9 @@ import polars as pl
 
 from ...model.arrays import Flags, Floats, ratio, sum_by
 from ...model.offers.worth import Offers, evaluate
-from ...model.simulation.replay import Purchases, Replay
 from ...model.simulation.till import Till
 from ..demand.results import DemandTables, Members
-from ..history.arrays import history_of, is_open
+from ..history.arrays import is_open
 from ..history.results import Skus, Weeks
 from ..ingest.results import Inputs
 from ..offers.plans import LAUNCH_LIST
@@ -19,10 +18,11 @@ from ..planning.assortment import Assortment
 from ..planning.frames import numbers
 from ..store.catalogue import declared_columns
 from ..store.steps import step
+from .build_replay import build_replay
 from .policies import FLAT_DISCOUNTS, NO_OFFERS, PLAN, flat_policy
 from .results import Cash
 
-_MOST_SKUS = 1000
+_MOST_SKUS, _MOST_SHELVES = 1000, 3000
 
 
 @step("Replay the offers")
@@ -40,15 +40,16 @@ def replay_offers(
     `past_demand`, `members`, `valued` and `launch` are as of the origin, the others as of today.
     """
     store, offers, listed = inputs.store, valued.offers.read(), launch.offers.read()
-    assortment = past_demand.assortment().only(pl.concat([_sample(offers), listed.select("sku")]))
+    assert past_demand.shelves
+    shelves = past_demand.shelves.read()
+    sample = pl.concat([_sample(offers, shelves), listed.select("sku")])
+    assortment = past_demand.assortment().only(sample)
     planned = assortment.offers(offers)
     at_cost = (1 - ratio(assortment.market.cost, assortment.market.price))[assortment.demand.pool]
     policies = {PLAN: planned, LAUNCH_LIST: assortment.offers(listed)} | {
         flat_policy(flat): replace(planned, discount=planned.made * np.minimum(flat, at_cost))
         for flat in FLAT_DISCOUNTS
     }
-    assert past_demand.shelves
-    shelves = past_demand.shelves.read()
     cash = replay_policies(assortment, policies, members, inputs, weeks, skus, shelves)
     return Cash(store, store.write("backtest_cash", cash))
 
@@ -125,10 +126,12 @@ def _error(weekly: Floats) -> pl.Series:
     return pl.Series(errors).fill_nan(None)
 
 
-def _sample(offers: pl.DataFrame) -> pl.DataFrame:
+def _sample(offers: pl.DataFrame, shelves: pl.DataFrame) -> pl.DataFrame:
     """List the SKUs with offers. Of a large shop's, list a sample spread evenly over the gains."""
     gains = offers.group_by("sku").agg(pl.col("gain").sort().sum()).sort("gain", "sku")
-    return gains.select("sku").gather_every(max(-(-gains.height // _MOST_SKUS), 1))
+    stocked = shelves.join(gains, on="sku", how="semi")["is_stocked"].sum()
+    step = max(-(-gains.height // _MOST_SKUS), -(-int(stocked) // _MOST_SHELVES), 1)
+    return gains.select("sku").gather_every(step)
 
 
 def prepare_replay(
@@ -141,8 +144,8 @@ def prepare_replay(
     today: Skus,
     origin: int,
 ) -> Till:
-    """Assign each purchase to its SKU and warehouse. Those of `offered` segments may subscribe."""
-    store, skus, trading = inputs.store, assortment.skus, is_open(weeks)
+    """Replay the assortment's real purchases. Those of `offered` segments may be subscribed to."""
+    store, skus = inputs.store, assortment.skus
     horizon = pl.col("order_every_days") + pl.col("lead_time_days")
     replayed = store.write("replayed", skus.with_columns(horizon=horizon).with_row_index("row"))
     tables = inputs.sales, replayed, members.customer_segments.named("members")
@@ -153,36 +156,12 @@ def prepare_replay(
         how="left",
         maintain_order="left",
     )
-    shelves = shelves.join(skus, on="sku", how="semi", maintain_order="left")
-    sku = assortment.rows_of(shelves)
-    lines = _on_shelves(lines, shelves.with_columns(row=sku))
     # An order placed a part of the horizon ahead is known in time with that chance.
     in_time = np.random.default_rng(0).random(lines.height) < numbers(lines, "notice")
-    is_known = lines["is_delivery"].to_numpy() | in_time
-    every = Purchases(*(lines[name].to_numpy() for name in ("shelf", "day", "units", "buyers")))
-
-    ids = today.described.read().select("sku", "sku_id")
-    history = history_of(today, skus.drop("sku_id").join(ids, on="sku", maintain_order="left"))
-    history = replace(history, look_ahead=False).during(np.flatnonzero(trading))
+    lines = lines.with_columns(is_known=lines["is_delivery"] | pl.Series(in_time))
+    replay, history = build_replay(skus, shelves, lines, weeks, today, origin)
     cuts = np.zeros((skus.height, store.weeks))
-    cuts[:, trading] = history.cuts
-    days = "shelf_life_days", "order_every_days", "lead_time_days"
-    life, order_every, lead = (numbers(skus, name).round().astype(np.int64) for name in days)
-    replay = Replay(
-        every.where(~is_known),
-        every.where(is_known),
-        history.as_the_shop_knew(),
-        history.bulk,
-        trading,
-        origin,
-        sku,
-        shelves["is_stocked"].to_numpy(),
-        life[sku],
-        order_every[sku],
-        lead[sku],
-        numbers(skus, "service_level")[sku],
-        numbers(skus, "case_size")[sku],
-    )
+    cuts[:, is_open(weeks)] = history.cuts
     may_subscribe = lines["cell"].is_not_null().to_numpy() & ~lines["is_delivery"].to_numpy()
     theirs = lines.filter(may_subscribe)
     regular = numbers(theirs, "units") * numbers(skus, "price")[theirs["row"].to_numpy()]
@@ -191,23 +170,8 @@ def prepare_replay(
         assortment.terms,
         skus["cost_assumed"].to_numpy(),
         cuts[:, origin:],
-        every.where(may_subscribe),
-        ~is_known[may_subscribe],
+        np.flatnonzero(may_subscribe),
         ratio(numbers(theirs, "revenue"), regular),
         np.unique(theirs["pair"].to_numpy(), return_inverse=True)[1],
         theirs["cell"].cast(pl.Int64).to_numpy(),
-    )
-
-
-def _on_shelves(lines: pl.DataFrame, shelves: pl.DataFrame) -> pl.DataFrame:
-    """Number each line's shelf. One from a warehouse that the plan lacks goes to the busiest."""
-    shelves = shelves.with_columns(shelf=pl.int_range(pl.len()))
-    busiest = shelves.group_by("row").agg(
-        busiest=pl.col("shelf").get(pl.col("demand_share").arg_max())
-    )
-    key = ["row", "warehouse"]
-    return (
-        lines.join(shelves.select(*key, "shelf"), on=key, how="left", maintain_order="left")
-        .join(busiest, on="row", maintain_order="left")
-        .with_columns(shelf=pl.coalesce("shelf", "busiest"))
     )

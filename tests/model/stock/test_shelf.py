@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import stats
-from stockrooms import compared
+from stockrooms import alike, compared
 
 from subplan.model.demand.days import lump_sizes, weekday_shares
-from subplan.model.simulation.stockroom import Outlook, run_stockroom, whole_quantile
+from subplan.model.demand.outlook import Outlook
+from subplan.model.simulation.stockroom import run_stockroom
+from subplan.model.stock.ordering import quantile
 from subplan.model.stock.shelf import run_shelf
 from subplan.model.stock.shelf_grid import Shelves, expected_losses
 
@@ -80,16 +82,17 @@ def test_known_deliveries_use_up_older_stock_and_a_sku_does_not_depend_on_the_ot
 def test_a_stockroom_worked_by_hand():
     # It expects one unit a day for certain, and orders one day ahead. Goods keep for two days.
     demand = np.array([[0.0, 0, 0, 3, 1]])
-    outlook = Outlook(np.ones((1, 5, 2)), np.zeros((1, 5)))
-    waste, lost = run_stockroom(demand, 0 * demand, outlook, np.array([0.5]), 2, 1, 1)
+    nothing = np.zeros((1, 14))
+    outlook = Outlook(nothing, nothing + 1, nothing, np.zeros((1, 2)))
+    waste, lost = run_stockroom(demand, [outlook], alike(1, life=2, every=1, lead=1))
     # Two arrive on day 1 and expire on day 2. One arrives on day 3, and one on day 4.
     assert (waste.tolist(), lost.tolist()) == ([[0, 0, 2, 0, 0]], [[0, 0, 0, 2, 0]])
 
 
 @pytest.mark.parametrize(("mean", "dispersion"), [(1.5, 1.8), (8, 2), (60, 6)])
 def test_whole_quantiles_are_the_negative_binomials(mean, dispersion):
-    found = whole_quantile(np.array([[mean]]), np.array([[mean * dispersion]]), np.array([0.97]))
-    assert found.item() == stats.nbinom.ppf(0.97, mean / (dispersion - 1), 1 / dispersion)
+    found = quantile(np.array([[mean]]), np.array([[mean * dispersion]]), np.array([0.97]))
+    assert round(found.item()) == stats.nbinom.ppf(0.97, mean / (dispersion - 1), 1 / dispersion)
 
 
 def test_weekdays_and_lumps_are_recovered_under_weekly_swings():
