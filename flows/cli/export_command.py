@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from .options import Config, Out
+from .options import Assignments, Config, Out, file_options
 
 
 class Format(StrEnum):
@@ -21,8 +21,11 @@ class Contents(StrEnum):
     customer_offers = "customer-offers"
     mailing = "mailing"
     plan = "plan"
+    purchases = "purchases"
+    forecast = "forecast"
 
 
+@file_options("stock")
 def export(
     to: Annotated[Path, Option(metavar="PATH", help="The file to write.")],
     out: Out = None,
@@ -32,7 +35,7 @@ def export(
     ] = None,
     table: Annotated[
         Contents,
-        Option(help="A row for each segment's offer, customer's offer, customer or product."),
+        Option(help="Offers by segment, customer or product, or the buyer's tables."),
     ] = Contents.offers,
     launch_list: Annotated[
         bool, Option("--launch-list", help="The launch list, on its own terms.")
@@ -41,19 +44,23 @@ def export(
         Path | None,
         Option(metavar="PATH", help="For Shopify: JSON with the variants' ids, or a folder of it."),
     ] = None,
+    assignments: Assignments = None,
+    **files: str | None,
 ) -> None:
-    """Write the offers as CSV, Excel, Parquet or Shopify selling plans.
+    """Write the offers, or what to order, as CSV, Excel, Parquet or Shopify selling plans.
 
-    An export with nothing in it is written, says why, and exits with 1.
+    An export of offers with nothing in it is written, says why, and exits with 1.
     """
     from ...tasks.errors import RunError
     from ...tasks.exports.export import export_offers
     from ...tasks.settings import load_settings
     from .display import show_lines
 
-    out = out or load_settings(config, []).out
-    written = export_offers(out, to, form and form.value, table.value, variants, launch_list)
-    show_lines(["The offers rest on:"])
+    out = out or load_settings(config, assignments or []).out
+    counted = load_settings(config, assignments or [], **files) if files["stock"] else None
+    options = form and form.value, table.value, variants, launch_list, counted
+    written = export_offers(out, to, *options)
+    show_lines(["This rests on:"])
     show_lines(written.assumptions, prefix="- ")
     show_lines(["", *written.lines])
     if written.why_empty:

@@ -11,13 +11,16 @@ from ..decision.verdict import Verdict
 from ..errors import InputError
 from ..offers.checkout import honoured_by
 from ..offers.plans import TAILORED
+from ..report.basis import describe_product_data
 from ..report.result import Result, read_result
 from ..report.scenario import scenario_name
 from ..report.writing import written_aside
+from ..settings import Settings
 from ..settings.exports import ExportEntry, settle_format
 from ..store.writing import write_parquet
 from ..wording import counted
 from . import export_tables
+from .buying import buyers_table
 from .export_tables import PHONE_NUMBER, ExportTable
 from .handover import noted_source
 from .notes import memory_of, require_memory
@@ -56,24 +59,36 @@ def export_offers(
     what: str = "offers",
     variants: Path | None = None,
     launch_list: bool = False,
+    counted_now: Settings | None = None,
 ) -> Export:
-    """Write one table of the output file to `to`, and say if it differs from the other kind."""
+    """Write one table of the output file to `to`, and say if it differs from the other kind.
+
+    The stock file of `counted_now` takes the place of the run's.
+    """
+    if counted_now and what != "purchases":
+        raise InputError("Only the table purchases uses --stock. Add --table purchases.")
     try:
         settle_format(to, form, what, variants)
     except ValueError as error:
         raise InputError(str(error)) from None
     entry = {"to": to, "format": form, "table": what, "variants": variants}
+    entry = ExportEntry.model_validate(entry | {"launch_list": launch_list})
     with read_result(out) as result:
-        return write_export(
-            result, ExportEntry.model_validate(entry | {"launch_list": launch_list})
-        )
+        return write_export(result, entry, counted_now=counted_now)
 
 
-def write_export(result: Result, entry: ExportEntry, among: Sequence[ExportEntry] = ()) -> Export:
+def write_export(
+    result: Result,
+    entry: ExportEntry,
+    among: Sequence[ExportEntry] = (),
+    counted_now: Settings | None = None,
+) -> Export:
     """Write one export. Those `among` which the settings list it go live together, and so agree.
 
     An empty export is written too, or the shop would go on with offers that have ended.
     """
+    if entry.is_for_buyer:
+        return _write_for_buyer(result, entry, counted_now)
     require_memory(entry.to, result.out, memory_of(result.table))
     terms, to = _terms(result, entry, is_live=bool(among)), entry.to
     assumptions, warnings = result.basis(), _cautions(terms, entry)
@@ -96,6 +111,17 @@ def write_export(result: Result, entry: ExportEntry, among: Sequence[ExportEntry
     if count and result.verdict not in (Verdict.LAUNCH, Verdict.WAIT):
         against = f"These offers go against the run's answer. {_answer(result)}"
     return Export(wrote, details, warnings, why_empty, assumptions, against)
+
+
+def _write_for_buyer(result: Result, entry: ExportEntry, counted_now: Settings | None) -> Export:
+    """No verdict holds it back, and a day with nothing to order is no fault."""
+    table, warnings = buyers_table(result, entry.table, counted_now)
+    assumptions = describe_product_data(result.planned, result.run)
+    count = {Path(counted_now.stock).resolve()} if counted_now and counted_now.stock else set()
+    with written_aside(entry.to, result.inputs | count, entry.form) as draft:
+        _write_table(draft, entry.form, table, result, assumptions)
+    wrote = f"Wrote {counted(table.rows.height, table.row_noun)} to {entry.to}"
+    return Export(wrote, table.notes, warnings + _origin(result, entry), None, assumptions, None)
 
 
 def _terms(result: Result, entry: ExportEntry, is_live: bool) -> Terms:
@@ -164,8 +190,13 @@ def _cautions(terms: Terms, entry: ExportEntry) -> list[str]:
             f"Until the pilot ends on {result.pilot_ends_on}, this is the pilot's list and not the "
             "launch list, which would reach the control group."
         )
+    return cautions + _origin(result, entry)
+
+
+def _origin(result: Result, entry: ExportEntry) -> list[str]:
+    cautions = []
     if name := scenario_name(result):
-        cautions.append(f"These are the offers of the scenario {name}, not of the nightly plan.")
+        cautions.append(f"This is from the scenario {name}, not from the nightly plan.")
     if (source := noted_source(entry.to)) not in (None, result.out.resolve()):
         cautions.append(f"This replaced a live export, which otherwise comes from {source}.")
     return cautions

@@ -20,6 +20,7 @@ from ..wording import (
     money,
 )
 from .basis import WITHOUT_A_SHELF, describe_behaviour, describe_rhythm
+from .ordering import explain_orders
 from .result import Result, Row, read_result
 from .stocking import explain_waste
 
@@ -45,12 +46,14 @@ def explain_sku(out: Path, sku: str) -> list[Passage]:
         if product["status"] != "planned":
             return [_introduction(product, result.run)]
         offers = result.table("subscription_offers", [sku])
+        orders = explain_orders(result, product)
         basis = _behaviour(result, product) + _product_data(result, product)
         return [
             _introduction(product, result.run),
             _uncertainty_cost(result, product),
             _adi_value(result.table("adi_value", [sku])),
             _offers(product, result.table("segments", [sku]), offers),
+            *[Passage("What to order", [], orders)] * bool(orders),
             Passage("This rests on", [], basis),
         ]
 

@@ -21,6 +21,7 @@ _KINDS = {
 }
 # How subplan's own exports begin.
 _CSV_HEADERS = (b"sku,name,category,", b"customer_id,sku,segment,", b"customer_id,offer_1_")
+_CSV_HEADERS += (b"supplier,warehouse,sku,", b"sku,warehouse,day,")
 _ELSEWHERE = "Give another name."
 
 

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from .section import Section
 
-ExportTable = Literal["offers", "customer-offers", "mailing", "plan"]
+ExportTable = Literal["offers", "customer-offers", "mailing", "plan", "purchases", "forecast"]
 ExportFormat = Literal["csv", "xlsx", "parquet", "shopify"]
 
 FORMATS_BY_ENDING = {".csv": "csv", ".xlsx": "xlsx", ".parquet": "parquet", ".json": "shopify"}
@@ -37,6 +37,11 @@ class ExportEntry(Section):
     def is_checkout(self) -> bool:
         """Whether it holds plans that any customer can pick."""
         return self.table == "plan" or self.form == "shopify"
+
+    @property
+    def is_for_buyer(self) -> bool:
+        """Whether it says what to order, which holds whatever becomes of the offers."""
+        return self.table in ("purchases", "forecast")
 
     @property
     def names_customers(self) -> bool:
@@ -74,8 +79,8 @@ def settle_format(to: Path, form: str | None, table: str, variants: Path | None)
         )
     if form == "shopify" and table not in ("offers", "plan"):
         raise ValueError(
-            "Shopify attaches selling plans to products, not to customers. Export the table plan "
-            f"for Shopify, or {table} as csv, xlsx or parquet."
+            "Shopify takes selling plans, and attaches them to products, not to customers. Export "
+            f"the table plan for Shopify, or {table} as csv, xlsx or parquet."
         )
     if variants and form != "shopify":
         raise ValueError("Only the format shopify uses variants. Leave that out.")
