@@ -1,5 +1,6 @@
 """SKUs on the shop's own shelves: what they waste, and what they fail to sell."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -45,7 +46,6 @@ class Stockrooms:
     recorded_weeks: Floats
     recorded_waste_units: Floats
     unplaced_waste_units: Floats
-    nightly_waste_units: Floats  # of the whole SKU; NaN unless this is a scenario
 
     def per_sku(self, values: Floats) -> Floats:
         """Add up the shelves of each SKU."""
@@ -77,18 +77,17 @@ class Stockrooms:
             case=np.where(self.case_size > 1, self.case_size, 0),
         )
 
-    def run(self) -> tuple[dict[str, Floats], Losses]:
+    def run(self, then: "Stockrooms | None" = None) -> tuple[dict[str, Floats], Losses]:
         """Return each shelf's losses, as columns, and each SKU's.
 
         The elasticities fit a second run with some demand known. A third with all of it known
-        leaves the waste that the cases force.
+        leaves the waste that the cases force. `then` are the shelves on which the waste
+        record was written, if they were stocked otherwise.
         """
         steps = (0.0, KNOWN_STEP, 1.0) if np.any(self.shelves.case) else (0.0, KNOWN_STEP)
         waste, lost = self._modelled(self.shelves, steps)
         forced = np.minimum(waste[-1], waste[0]) * (self.shelves.case > 0)
-        # A scenario's record was written on the nightly plan's shelves, not on its own.
-        nightly = ratio(self.nightly_waste_units, self.per_sku(waste[0])[self.sku])
-        basis = waste[0] * np.nan_to_num(nightly, nan=1.0)
+        basis = then._modelled(then.shelves, (0.0,))[0, 0] if then else waste[0]
         record = self._record(basis)
         scale = record.response(basis)
         believed = np.maximum(record.believed(basis) + scale * (waste[0] - basis), 0)
@@ -112,13 +111,12 @@ class Stockrooms:
         totals = self.per_sku(believed), self.per_sku(lost[0])
         return shelves, Losses(*totals, *elasticities, self.per_sku(believed - removable))
 
-    def losses_at(
-        self, service_level: float, modelled: Floats, believed: Floats, response: Floats
-    ) -> tuple[Floats, Floats]:
-        """Return each SKU's units wasted and lost at another level, from the waste of a `run`."""
+    def losses_at(self, service_level: float, run: Mapping[str, Floats]) -> tuple[Floats, Floats]:
+        """Return each SKU's units wasted and lost at another level, from the columns of a `run`."""
         shelves = replace(self.shelves, service_level=np.full(len(self.sku), service_level))
         waste, lost = self._modelled(shelves, (0.0,))[:, 0]
-        waste = np.maximum(believed + response * (waste - modelled), 0)
+        change = run["waste_response"] * (waste - run["modelled_waste_units"])
+        waste = np.maximum(run["expected_waste_units"] + change, 0)
         return self.per_sku(waste), self.per_sku(lost)
 
     def share_of(self, mean: Floats, sigma: Floats) -> Forecast:

@@ -93,6 +93,8 @@ def _sku_plan(
     described: Skus, demand: DemandTables, cost: UncertaintyCost, valued: ValuedOffers
 ) -> pl.DataFrame:
     skus = described.described.read().drop("popularity")
+    # A shortage cost may have chosen the level.
+    skus = skus.update(demand.skus.read("sku", "service_level"), on="sku")
     estimates = demand.skus.read().select("sku", pl.exclude(*skus.columns, "expected_waste_units"))
     for table in (estimates, cost.sku_stock.read(), valued.sku_gains.read()):
         skus = skus.join(table, on="sku", how="left")

@@ -4,11 +4,9 @@ import polars as pl
 
 from ..history.results import PricedSkus, SalesTables
 from ..ingest.results import Inputs
-from ..output.paths import without_scenario
-from ..output.previous import empty_table, previous_table
 from ..planning.models import Model
-from ..settings import Settings
 from ..store.steps import run_warnings, step
+from .earlier_terms import earlier_terms
 from .results import Members, SalesForecast, ShelfLayout
 from .waste_record import with_recorded_waste
 
@@ -43,25 +41,16 @@ def lay_out_shelves(
         placed = _by_warehouse(sold.read(), planned)
         shelves = pl.concat([placed, shelves.join(placed, on="sku", how="anti")])
     shelves, about_waste = with_recorded_waste(shelves, planned, waste, store)
-    shelves = (
-        planned.select("sku")
-        .join(_nightly_waste(model.given), on="sku", how="left", maintain_order="left")
-        .join(shelves.sort("warehouse"), on="sku", maintain_order="left_right")
+    shelves = planned.select("sku").join(
+        shelves.sort("warehouse"), on="sku", maintain_order="left_right"
     )
     return ShelfLayout(
         store,
         store.write("shelf_layout", shelves),
         sold,
+        store.write("earlier_terms", earlier_terms(planned, inputs, model.given)),
         warnings=run_warnings("shelf", warnings) + run_warnings("waste", about_waste),
     )
-
-
-def _nightly_waste(settings: Settings) -> pl.DataFrame:
-    """For a scenario with a waste file, return what the nightly plan's shelves would waste."""
-    nightly, plan = without_scenario(settings.out), empty_table("sku_plan")
-    if settings.waste and nightly != settings.out:
-        plan = previous_table(settings.model_copy(update={"out": nightly}), "sku_plan")
-    return plan.select("sku", nightly_waste_units="modelled_waste_units")
 
 
 def _by_warehouse(sales: pl.DataFrame, planned: pl.DataFrame) -> pl.DataFrame:

@@ -43,10 +43,11 @@ class SettledAssumptions(StepResult):
 
 
 class ShelfLayout(StepResult):
-    """Each SKU's shelves and, in a shop with warehouses, who buys from which."""
+    """Each SKU's shelves, their terms so far and, with warehouses, who buys from which."""
 
     shelves: Table
     warehouse_sales: Table | None
+    earlier_terms: Table
 
 
 class DemandTables(StepResult):
@@ -59,6 +60,7 @@ class DemandTables(StepResult):
     weekdays: tuple[float, ...]
     shelves: Table | None = None  # once they have been simulated
     warehouse_sales: Table | None = None
+    shelf_history: Table | None = None
 
     def assortment(self) -> Assortment:
         """Read the tables, for the engine."""

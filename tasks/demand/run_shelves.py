@@ -1,11 +1,15 @@
 """Put every planned SKU on its shelves, and cut the SKUs into batches for the three steps."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import polars as pl
 
+from ...model.arrays import Floats
 from ...model.demand.forecast import whole_units
+from ...model.stock.levels import Ladder
+from ...model.stock.market import Losses
 from ...model.stock.stockrooms import Stockrooms
 from ..planning.assortment import LOSSES, Assortment
 from ..planning.frames import numbers
@@ -15,6 +19,7 @@ from ..planning.warehouses import shelf_relief
 from ..store.catalogue import declared_columns
 from ..store.steps import step
 from ..store.tables import joined
+from .earlier_terms import as_recorded, changed_terms
 from .results import DemandTables, ShelfLayout
 
 _SKUS_PER_BATCH = 10_000  # A batch has a tenth of a second of overhead, whatever its size.
@@ -31,8 +36,10 @@ def run_shelves(demand: DemandTables, layout: ShelfLayout, model: Model) -> Dema
     assortment = demand.assortment()
     skus, segments = assortment.skus, assortment.segments.with_columns(shelf_relief=1.0)
     if model.simulates_shelf:
-        skus, shelves = _shelved(assortment, layout.shelves.read(), demand.weekdays, model)
-        demand = replace(demand, shelves=demand.store.write("shelves", shelves))
+        store, earlier = demand.store, layout.earlier_terms.read()
+        skus, shelves = _shelved(assortment, layout.shelves.read(), earlier, demand.weekdays, model)
+        history = store.write("shelf_history", changed_terms(earlier, skus, store.as_of))
+        demand = replace(demand, shelves=store.write("shelves", shelves), shelf_history=history)
         if sales := layout.warehouse_sales:
             demand = replace(demand, warehouse_sales=sales)
             segments = segments.with_columns(
@@ -54,28 +61,42 @@ def run_shelves(demand: DemandTables, layout: ShelfLayout, model: Model) -> Dema
 
 
 def _shelved(
-    assortment: Assortment, layout: pl.DataFrame, weekdays: tuple[float, ...], model: Model
+    assortment: Assortment,
+    layout: pl.DataFrame,
+    earlier: pl.DataFrame,
+    weekdays: tuple[float, ...],
+    model: Model,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Return the SKUs with their losses, also on easier shelves, and their own shelves."""
+    settings = model.settings
 
-    def rooms(skus: pl.DataFrame, layout: pl.DataFrame) -> Stockrooms:
-        skus = with_late_skips(skus, model.settings.skip_notice_days)
+    def rooms(skus: pl.DataFrame) -> Stockrooms:
+        skus = with_late_skips(skus, settings.skip_notice_days)
         return stockrooms(replace(assortment, skus=skus), layout, weekdays)
 
-    own = rooms(assortment.skus, layout)
-    by_shelf, losses = own.run()
+    def run(skus: pl.DataFrame) -> tuple[dict[str, Floats], Losses]:
+        then = as_recorded(skus, earlier, layout)
+        return rooms(skus).run(None if then.equals(skus) else rooms(then))
+
+    skus = with_late_skips(assortment.skus, settings.skip_notice_days)
+    if settings.shortage_cost is not None and skus.height:
+        losses_at = partial(rooms(skus).losses_at, run=run(skus)[0])
+        ladder = Ladder.of(losses_at, settings.min_service_level)
+        best = pl.Series(ladder.levels[ladder.best(assortment.terms, settings.shortage_cost)])
+        skus = skus.with_columns(pl.when("has_own_level").then("service_level").otherwise(best))
+    own, (by_shelf, losses) = rooms(skus), run(skus)
     # If the assumed shelves are wrong, it is the easier ones that wrote the record.
-    no_scenario = layout.with_columns(nightly_waste_units=None)
-    _, easier = rooms(easier_shelf(assortment.skus), no_scenario).run()
-    skus = with_late_skips(assortment.skus, model.settings.skip_notice_days)
+    earlier = earlier.with_columns(shelf_life_days=None, lead_time_days=None)
+    _, easier = run(easier_shelf(skus))
     coming = own.share_of(numbers(skus, "coming_units"), numbers(skus, "coming_sd"))
     due = own.delivery_share * numbers(skus, "due_units")[own.sku]
-    stock = coming.stock(own.service_level) + due
+    stock = coming.stock(own.service_level)
+    by_weight = skus["sold_by_weight"].to_numpy()[own.sku]
     shelves = layout.with_columns(
         **by_shelf,
         expected_units=coming.mean + due,
         demand_sd=coming.sigma,
-        stock_units=whole_units(stock, skus["sold_by_weight"].to_numpy()[own.sku]) * own.is_stocked,
+        stock_units=whole_units(stock + due, by_weight) * own.is_stocked,
         average_units=own.shelves.mean + own.shelves.known,
     ).with_columns(pl.col("recorded_waste_units").fill_nan(None))
     recorded = pl.col("recorded_waste_units")
@@ -93,4 +114,6 @@ def _shelved(
         skus = skus.with_columns(**{prefix + name: values for name, values in columns})
     # Each warehouse needs a safety stock of its own.
     own_stocks = pl.when("is_divided").then(pl.col("stock_units") - pl.col("due_units"))
-    return skus.with_columns(coming_stock=own_stocks.otherwise("coming_stock")), shelves
+    return skus.with_columns(
+        coming_stock=own_stocks.otherwise(pl.Series(own.per_sku(stock)))
+    ), shelves

@@ -1,12 +1,15 @@
 """What other service levels would cost in waste and in lost sales, and whether any is plausible."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import polars as pl
 
 from ...model.arrays import Floats
+from ...model.stock.levels import Ladder
 from ..demand.results import DemandTables
+from ..planning.assortment import Assortment
 from ..planning.frames import numbers
 from ..planning.levels import AVAILABILITY, WASTE_SHARE
 from ..planning.models import Model
@@ -24,25 +27,48 @@ def compare_service_levels(demand: DemandTables, model: Model) -> ServiceLevels:
     assortment = demand.assortment()
     as_planned = weekly_outcome(assortment)
 
+    @cache
     def losses_at(level: float) -> tuple[Floats, Floats]:
+        if (as_planned["service_level"] == level).all():
+            return numbers(as_planned, "waste_units"), numbers(as_planned, "lost_units")
         if demand.shelves:
             shelves = demand.shelves.read()
-            waste = (numbers(shelves, name) for name in _WASTE)
-            return stockrooms(assortment, shelves, demand.weekdays).losses_at(level, *waste)
+            run = {name: numbers(shelves, name) for name in _WASTE}
+            return stockrooms(assortment, shelves, demand.weekdays).losses_at(level, run)
         market = assortment.market
         losses = replace(market, service_level=np.full_like(market.price, level)).losses
         return assortment.sum_pools(losses.waste), assortment.sum_pools(losses.lost)
 
-    def at(level: float) -> pl.DataFrame:
-        if (as_planned["service_level"] == level).all():
-            return as_planned
-        return weekly_outcome(assortment, losses_at(level))
-
-    levels = sorted({*LEVELS, model.settings.service_level})
-    tried = pl.concat(at(level).with_columns(level=level) for level in levels)
+    settings, store, by_sku = model.settings, demand.store, None
+    tried = pl.concat(
+        weekly_outcome(assortment, losses_at(level)).with_columns(level=level)
+        for level in sorted({*LEVELS, settings.service_level})
+    )
+    if demand.shelves and settings.shortage_cost is None and not as_planned["has_own_level"].all():
+        ladder = Ladder.of(losses_at, settings.min_service_level)
+        by_sku = store.write("sku_service_levels", _by_sku(assortment, ladder))
     warnings = doubts_about(as_planned) if demand.shelves else []
-    table = demand.store.write("service_levels", _by_category(tried))
-    return ServiceLevels(demand.store, table, warnings=run_warnings("plausibility", warnings))
+    table = store.write("service_levels", _by_category(tried))
+    return ServiceLevels(store, table, by_sku, warnings=run_warnings("plausibility", warnings))
+
+
+def _by_sku(assortment: Assortment, ladder: Ladder) -> pl.DataFrame:
+    """Give each SKU its best level, at the shortage cost that leaves as many items missing."""
+    free = np.flatnonzero(~assortment.skus["has_own_level"].to_numpy())
+    ladder = replace(ladder, waste=ladder.waste[:, free], lost=ladder.lost[:, free])
+    prices, now = assortment.terms.of(free), assortment.market.losses
+    cost = ladder.shortage_cost_for(prices, now.lost[free].sum())
+    rungs = ladder.best(prices, cost)
+    waste, lost = ladder.at(rungs)
+    more_lost = lost - now.lost[free]
+    return assortment.skus.select("sku")[free].with_columns(
+        shortage_cost=cost,
+        service_level=ladder.levels[rungs],
+        waste_saved=(now.waste[free] - waste) * prices.waste_cost,
+        more_lost_units=more_lost,
+        more_lost_margin=more_lost * prices.lost_margin,
+        more_lost_revenue=more_lost * prices.price,
+    )
 
 
 def _by_category(tried: pl.DataFrame) -> pl.DataFrame:

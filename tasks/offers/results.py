@@ -11,6 +11,7 @@ class UncertaintyCost(StepResult):
 
 class ServiceLevels(StepResult):
     table: Table
+    by_sku: Table | None
 
 
 class AdiValue(StepResult):

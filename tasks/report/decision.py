@@ -12,7 +12,13 @@ from ..wording import WEEKS_A_YEAR, counted, describe_share, whole
 from .launch_list import LaunchList, launch_list
 from .result import Result, Row
 from .scenario import Scenario, compare_scenario
-from .stocking import better_level, describe_level, describe_slow_rhythm
+from .stocking import (
+    better_level,
+    describe_level,
+    describe_level_for_each,
+    describe_slow_rhythm,
+    level_for_each,
+)
 from .subscribers import Subscribers, subscribers_over_time
 
 
@@ -36,6 +42,7 @@ class Decision:
     subscribers: Subscribers | None
     scenario: Scenario | None
     better_level: Row | None
+    level_for_each: Row | None
     slow_rhythm: str | None
     about_stock: list[str]
 
@@ -46,10 +53,16 @@ def read_decision(result: Result) -> Decision:
     verdict, reason = result.verdict, result.decision["reason"]
     subscribers = subscribers_over_time(result)
     figures = _figures(result, launch) if launch and not verdict.holds_offers_back else []
-    level = rhythm = None
+    level = each = rhythm = None
     if result.decision["shelves_trusted"]:
         weekly = max(result.decision["gain"], 0)
         level, rhythm = better_level(result, than=weekly), describe_slow_rhythm(result, than=weekly)
+        each = level_for_each(result, than=weekly)
+    findings = (
+        level and describe_level(result, level),
+        each and describe_level_for_each(result, each),
+        rhythm,
+    )
     return Decision(
         verdict=verdict,
         headline=f"Scenario “{scenario.name}”, not the nightly plan" if scenario else verdict.value,
@@ -59,8 +72,9 @@ def read_decision(result: Result) -> Decision:
         subscribers=subscribers,
         scenario=scenario,
         better_level=level,
+        level_for_each=each,
         slow_rhythm=rhythm,
-        about_stock=[*filter(None, [describe_level(result, level) if level else None, rhythm])],
+        about_stock=[line for line in findings if line],
     )
 
 

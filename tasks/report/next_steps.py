@@ -66,12 +66,21 @@ def _about_stock(result: Result, decision: Decision) -> Iterator[Step]:
         return _command(result.out, f"{_planning(result)} {option} --scenario {name}")
 
     if level := decision.better_level:
-        how, option = "Try it as a scenario.", f"--set service_level={level['service_level']:g}"
-        if level["by_category"] and not _is_demo(result):
-            option = "--products COPY"
-            how = "Put each category’s level into a column service_level of a copied product file."
+        setting = f"service_level={level['service_level']:g}"
+        if level["by_category"] and (name := level["category"]) and "." not in name:
+            spelled = {each.lower(): each for each in result.settings["categories"]}
+            name = spelled.get(name.lower(), name)
+            setting = f"categories.{name}.{setting}"
         text = "That is how often stock must last until the next delivery."
-        yield Step("Settle the service level", text, how, trying("stock", option))
+        command = trying("stock", f"--set {shlex.quote(setting)}")
+        yield Step("Settle the service level", text, "Try it as a scenario.", command)
+    if each := decision.level_for_each:
+        yield Step(
+            "Give each product its own service level",
+            "Decide what a missing item costs you beyond its margin.",
+            "Try it as a scenario. A category or product with a level of its own keeps that.",
+            trying("levels", f"--set shortage_cost={each['shortage_cost']:.2f}"),
+        )
     if decision.slow_rhythm:
         yield Step(
             "Consider daily orders",

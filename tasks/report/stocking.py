@@ -17,7 +17,32 @@ def levels_by_category(result: Result) -> pl.DataFrame:
 
 
 def better_level(result: Result, than: float) -> Row | None:
+    """The finding on the service level, unless the shop has said what a missing item costs."""
+    if result.settings.get("shortage_cost") is not None:
+        return None
     return best_service_level(levels_by_category(result), than)
+
+
+def level_for_each(result: Result, than: float) -> Row | None:
+    """The totals of `sku_service_levels`, if they earn more a week `than`."""
+    rows = result.table("sku_service_levels")
+    total = rows.select(pl.col("waste_saved", "^more_lost.*$").sum(), pl.max("shortage_cost"))
+    total = total.row(0, named=True)
+    gain = total["waste_saved"] - max(total["more_lost_margin"], 0)
+    return total if gain > max(than, 0.005) else None
+
+
+def describe_level_for_each(result: Result, total: Row) -> str:
+    said = (
+        f"A service level for each product would save about {_yearly(result, total['waste_saved'])}"
+        " of waste a year, with no more missing items than today."
+    )
+    if total["more_lost_revenue"] > 0:
+        said += (
+            " But dearer items would be missing, which loses about "
+            f"{_yearly(result, total['more_lost_revenue'])} more in sales."
+        )
+    return f"{said} To have it, set shortage_cost = {total['shortage_cost']:.2f}."
 
 
 def waste_by_category(result: Result, most: int) -> dict[str, float]:
