@@ -214,9 +214,35 @@ SUBSCRIPTIONS = InputFile(
         "quantity": Column("number", "{0} > 0", "must be above 0"),
     },
     required=("customer_id", "sku", "started_at"),
-    further={"subscription_price": _MONEY}
-    | dict.fromkeys(("subscription_status", "interval", "interval_unit"), _TEXT),
+    further={
+        "subscription_price": _MONEY,
+        **dict.fromkeys(("subscription_status", "interval", "interval_unit"), _TEXT),
+        **dict.fromkeys(("next_delivery_on", "paused_at", "updated_at"), _DATE),
+        **dict.fromkeys(("is_paused", "is_current"), Column("flag")),
+        "resumes_at": Column("end"),
+        "delivery_days": _TEXT,
+        "subscription_id": Column(
+            "identifier",
+            sign=r"^((subscription|contract|abo|vertrags?) ?)+(id|no|nr|number|nummer)$|^id$",
+            effect="a customer's contracts add up.",
+        ),
+        "version": Column(
+            "number",
+            sign=r"^(\w+ )?(version|revision)( (no|number))?$",
+            unknown=".*",
+            effect="a contract's highest counts.",
+        ),
+        "payments": Column(
+            "number",
+            sign=r"^(successful|completed|paid) (payments|charges|orders)$|^payments? count$",
+            unknown=".*",
+            effect="one that ended without any is no cancellation.",
+        ),
+    },
     stand_ins={"discount": "subscription_price", "cadence_weeks": "interval"},
+    derived={"contract": _TEXT, "weekday": Column("whole"), "cycle_days": Column("number")}
+    | {"is_stopped": Column("flag")}
+    | dict.fromkeys(("next_delivery_on", "paused_at", "resumes_at"), _DATE),
 )
 RESPONSES = InputFile(
     "responses",

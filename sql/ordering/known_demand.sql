@@ -14,12 +14,18 @@ with booked as (
 
 last_booked as (
     select
-        sku_key,
-        customer_key,
-        max(day) as day
+        booked.sku_key,
+        booked.customer_key,
+        -- A delivery may be booked up to three days early, unless it is on a day that was due.
+        max(booked.day + if(due.day is null, 3, 0)) as day
     from booked
-    where is_delivery
-    group by sku_key, customer_key
+    left join due_deliveries as due
+        on
+            booked.sku_key = due.sku_key
+            and booked.customer_key = due.customer_key
+            and booked.day = due.day
+    where booked.is_delivery
+    group by booked.sku_key, booked.customer_key
 ),
 
 known as (
@@ -39,8 +45,7 @@ known as (
         on
             due.sku_key = last_booked.sku_key
             and due.customer_key = last_booked.customer_key
-            -- A delivery may be booked up to three days early.
-            and due.day <= last_booked.day + 3
+            and due.day <= last_booked.day
 ),
 
 homes as (

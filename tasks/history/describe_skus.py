@@ -31,7 +31,7 @@ def describe_skus(
     totals = store.build("history/skus/subscription_totals", sales.subscribers)
     due = store.build(
         "history/skus/due_deliveries",
-        *(sales.subscribers, sales.delivery_rhythms, totals),
+        *(inputs.contracts, sales.subscribers, sales.delivery_rhythms, totals),
         weeks_ahead=MOST_WEEKS_AHEAD,
         last_day=_end_of_export(inputs),
     )

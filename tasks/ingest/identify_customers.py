@@ -84,7 +84,7 @@ def _find_forgotten(
 
 def _after(inputs: Inputs, moves: Table) -> Inputs:
     store, lines = inputs.store, inputs.order_lines
-    with store.connect(lines, moves, inputs.subscription_periods, inputs.responses) as connection:
+    with store.connect(lines, moves, inputs.contracts, inputs.responses) as connection:
         # The reader has moved the lines that name their account, and those are usually all.
         strays = "from order_lines semi join moves on customer_id = former_id limit 1"
         if connection.execute(strays).fetchall():
@@ -92,16 +92,19 @@ def _after(inputs: Inputs, moves: Table) -> Inputs:
             lines = replace(after, query_rows=lines.rows)
         subscriptions, responses = (
             connection.sql(f"{moved(f'from {name}')} order by all").pl()
-            for name in ("subscription_periods", "responses")
+            for name in ("contracts", "responses")
         )
     # Subscriptions under two addresses may overlap.
     joined = store.write("moved_subscriptions", subscriptions).named("subscriptions")
-    periods = store.write("moved_periods", store.query("ingest/subscription_periods", joined))
+    contracts = store.write("moved_contracts", store.query("ingest/contracts", joined))
+    contracts = contracts.named("contracts")
+    periods = store.write("moved_periods", store.query("ingest/subscription_periods", contracts))
     periods = periods.named("subscription_periods")
     return replace(
         inputs,
         order_lines=lines,
         sales=view("ingest/sales", lines, periods),
+        contracts=contracts,
         subscription_periods=periods,
         responses=store.write("moved_responses", responses).named("responses"),
         moves=moves,

@@ -60,7 +60,8 @@ def load(model: Model, as_of: date | None, folder: Path) -> Inputs:
         rows = products if file is PRODUCTS else under_current_skus(rows, families, *key)
         small[name] = store.write(name, as_in_the_orders(rows, places))
     lines = lines_under_current_skus(lines, small["families"])
-    periods = store.build("ingest/subscription_periods", small.pop("subscriptions"))
+    small["contracts"] = store.build("ingest/contracts", small.pop("subscriptions"))
+    periods = store.build("ingest/subscription_periods", small["contracts"])
     return Inputs(
         store,
         order_lines=lines,

@@ -20,6 +20,7 @@ class Inputs(StepResult):
     products: Table
     families: Table
     categories: Table
+    contracts: Table
     subscription_periods: Table
     responses: Table
     promotions: Table

@@ -7,8 +7,13 @@ with stretches as (
             as subscribed,
         oldest_of(subscribed & weeks_younger_than(getvariable('weeks'))) as oldest,
         newest_of(subscribed) as newest,
+        if(
+            paused_at < getvariable('as_of'),
+            weeks_between(age_of(paused_at), age_of(least(resumes_at, getvariable('as_of')) - 1)),
+            0
+        ) as paused,
         -- Skips are counted over whole cadences after the first, whose order nobody skips.
-        subscribed & weeks_between(
+        subscribed & ~paused & weeks_between(
             greatest(oldest - cadence_weeks, -1),
             newest + greatest(oldest - newest + 1, 0) % cadence_weeks
         ) as whole_cycles
@@ -22,12 +27,12 @@ listed as (
         customer_id,
         bit_or(subscribed) as subscribed,
         bit_or(whole_cycles) as whole_cycles,
-        exact_sum(bit_count(whole_cycles) / cadence_weeks) as deliveries_due,
+        exact_sum(bit_count(whole_cycles) / cycle_weeks) as deliveries_due,
         bool_or(ended_at > getvariable('as_of')) as active,
         max(started_at) as started_at,
-        max(ended_at) as ended_at,
+        arg_max(if(resumes_at is null, paused, 0), (started_at, ended_at)) as open_pause,
         arg_max_null(discount, (started_at, ended_at)) as discount,
-        arg_max_null(cadence_weeks, (started_at, ended_at)) as cadence_weeks,
+        arg_max_null(cycle_weeks, (started_at, ended_at)) as cadence_weeks,
         arg_max_null(quantity, (started_at, ended_at)) as quantity
     from stretches
     group by sku, customer_id
@@ -53,13 +58,17 @@ flagged as (
 select
     listed.discount,
     listed.started_at,
-    listed.ended_at,
     listed.deliveries_due,
     coalesce(listed.sku, flagged.sku) as sku,
     coalesce(listed.customer_id, flagged.customer_id) as customer_id,
     coalesce(listed.active, flagged.active) as active,
     coalesce(listed.cadence_weeks, flagged.cadence_weeks) as cadence_weeks,
     coalesce(listed.quantity, flagged.quantity, 1) as quantity,
+    -- A pause is over if deliveries have gone on after its first week.
+    coalesce(
+        listed.open_pause != 0 and coalesce(flagged.delivered, 0) & (listed.open_pause >> 1) = 0,
+        false
+    ) as is_paused,
     bit_count(flagged.delivered & listed.whole_cycles) as deliveries_taken,
     coalesce(
         listed.subscribed, weeks_between(flagged.oldest, if(flagged.active, 0, flagged.newest))

@@ -9,6 +9,6 @@ select
     coalesce(sum(deliveries_taken), 0)::bigint as taken,
     -- Subscribers skip some deliveries. Where the orders show none at all, they cannot say.
     least(nullif(taken, 0) / nullif(due, 0), 1) as share_delivered,
-    exact_sum(if(active, quantity / cadence_weeks, 0)) * share_delivered as units
+    exact_sum(if(active and not is_paused, quantity / cadence_weeks, 0)) * share_delivered as units
 from subscribers
 group by sku

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from ...errors import InputError
 from ...input_files import Column
-from ..cells.typed import Cells
+from ..cells.typed import NO_DATE, Cells, matches
 
 
 def share_tolerated(rows: int, limit: float) -> float:
@@ -20,12 +20,14 @@ def clear_unreadable(cells: Cells, names: Collection[str], is_data: str) -> list
     """
     warnings, [(rows,)] = [], cells.fetch("select count(*) from typed")
     for name in cells.present(*names):
-        is_bad = f"{cells.unreadable(name)} and {is_data}"
+        is_bad, kind = f"{cells.unreadable(name)} and {is_data}", "number"
+        if str(cells.connection.table("typed").select(name).types[0]) == "DATE":
+            is_bad, kind = f"{is_bad} and not {matches(f'raw_{name}', NO_DATE)}", "date"
         count, line, cell = _first(cells, name, is_bad)
         if count and 2 * count <= rows and cells.settings.max_unreadable_share:
             cells.connection.execute(f"update typed set raw_{name} = null where {is_bad}")
             warnings.append(
-                f"{cells.where(name)}, line {line}: {cell!r} is not a number, so {name} counts as "
+                f"{cells.where(name)}, line {line}: {cell!r} is not a {kind}, so {name} counts as "
                 f"unknown there. The rest of the row is used.{_more(count)}"
             )
     return warnings

@@ -26,6 +26,7 @@ from ..inference.record_columns import infer_record_columns
 from ..orders.combined import reading_folder
 from .bad_cells import check_ranges, clear_unreadable, share_tolerated
 from .catalogue import ORDER_FILE, completed, current_products, infer_product_columns
+from .contracts import as_contracts
 from .rows import FINAL, VOID, fitting, unknown_values, without_repeats
 from .stock import as_counted
 from .subscriptions import in_our_terms, infer_subscription_columns
@@ -84,7 +85,7 @@ class _Dialect:
 _DIALECTS = {
     # Catalogues have rows for pictures and for the parents of variants.
     PRODUCTS.name: _Dialect(infer_product_columns, completed, current_products, _WITHOUT_SKU),
-    SUBSCRIPTIONS.name: _Dialect(infer_subscription_columns, in_our_terms),
+    SUBSCRIPTIONS.name: _Dialect(infer_subscription_columns, in_our_terms, as_contracts),
     STOCK.name: _Dialect(each_file=as_counted),
 }
 
@@ -100,6 +101,7 @@ def read_subscriptions(source: str, settings: Settings, work_dir: Path) -> Recor
     Where it has prices in place of discounts, `subscription_price` is a further column.
     """
     records = read_records(SUBSCRIPTIONS, source, settings, work_dir)
+    records = replace(records, frame=records.frame.remove(pl.col("is_stopped")))
     priced = ["subscription_price"] if records.frame["discount"].has_nulls() else []
     return _only(records, *SUBSCRIPTIONS.columns, *priced)
 
@@ -223,10 +225,11 @@ def _read_file(
         needed = {*file.required, *file.stand_ins, *file.further}
         needed |= {name for name, column in file.columns.items() if column.unknown}
         optional = [name for name in _of_type(file, "number", "whole") if name not in needed]
+        dates = [name for name, column in file.further.items() if column.type == "date"]
         checks = _checks(file, dialect, cells)
         # Repeated headers and totals are no bad cells.
         skipped = reasons.first_reason([c for c in checks if not reasons.is_unreadable(c.reason)])
-        warnings = clear_unreadable(cells, optional, f"({skipped}) is null")
+        warnings = clear_unreadable(cells, optional + dates, f"({skipped}) is null")
         reason = reasons.first_reason(checks)
         counts = dict(cells.fetch(f"select {reason}, count(*) from typed group by all"))
         if unreadable := sum(n for why, n in counts.items() if reasons.is_unreadable(why)):

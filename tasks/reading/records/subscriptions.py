@@ -9,10 +9,12 @@ from ..headers.vocabulary import unaccented
 from ..inference.column_sample import Column, ColumnSample
 from ..inference.demand import QUANTITY
 from ..inference.money import SHIPPING, TAX
+from .contracts import infer_contract_columns, newest_versions
 
 _INTERVAL = r"interval|frequen|cadence|every|period|rhythmus|turnus|frecuencia|cycle"
 _COUNTER = r"\b(start|end|next|last|current|index|completed|remaining|total|min|max)|cycles"
 _COUNTER += r"|cycle (count|n[or]|number)|^(billing )?cycle id|anchor|day of"
+_TIMES = r"(?i)\d\s*(x|times|mal)\b"  # "2x a week" is not every two weeks.
 _PRICE = r"\b(price|preis|prix|precio|prezzo|prijs)$"
 _OTHER_PRICE = rf"regular|list|original|compare|base|total|{SHIPPING}|{TAX}"
 _DAYS = {
@@ -23,10 +25,14 @@ _DAYS = {
     "year|annual|jahr|jaar|\\ban(s|os?|n[oi]|nee)?\\b": 365.25,
     "da(y|ily)|\\btag|jour|\\bdias?\\b|giorn|\\bdag": 1,
 }
-_ENDED = r"^(wc )?(cancel|expired|ended|paused|on hold|inactive|suspended|churned|terminated|failed"
-_ENDED += r"|stopped|deleted|trash|switched|gekundigt|beendet|pausiert|abgelaufen|storn|inaktiv"
-_ENDED += r"|an+ul|resilie|expire|suspend|en pause|inacti|pausad|caducad|finalizad|scadut|sospes"
-_ENDED += r"|in pausa|disdett|opgezegd|geannuleerd|gepauzeerd|verlopen|beeindigd|false$|no$|0$)"
+_ENDED = r"^(wc )?(cancel|expired|ended|inactive|churned|terminated|failed|stopped|deleted|trash"
+_ENDED += r"|switched|gekundigt|beendet|abgelaufen|storn|inaktiv|an+ul|resilie|expire|inacti"
+_ENDED += (
+    r"|caducad|finalizad|scadut|disdett|opgezegd|geannuleerd|verlopen|beeindigd|false$|no$|0$)"
+)
+_PAUSED = r"^(wc )?(paus|on hold|suspend|en pause|sospes|in pausa|gepauzeerd)"
+_NEVER_PAID = r"incomplete|never (paid|started|activ)|abandoned|draft|^wc pending$"
+_NEVER_PAID += r"|^(pending|awaiting) (first )?payment|(first|initial) payment failed"
 _RUNNING = (
     r"^(wc )?(a[ck]ti|attiv|running|live|trial|pending|past due|laufend|en cours|true|yes|1$)"
 )
@@ -43,6 +49,7 @@ def infer_subscription_columns(sample: ColumnSample) -> None:
     counts = sample.unused(QUANTITY, f"{_INTERVAL}|{_COUNTER}|stock|inventory")
     counts = [each for each in counts if each.amounts.sum()]
     _apply_one(sample, counts, "the units in each delivery.", "quantity")
+    infer_contract_columns(sample)
     _intervals(sample)
 
 
@@ -103,26 +110,42 @@ def _days_in(cells: pl.Series) -> pl.Series:
 
 
 def in_our_terms(rows: pl.DataFrame, headers: dict[str, str], warnings: list[str]) -> pl.DataFrame:
-    """Turn intervals into weeks, and drop subscriptions that ended on no known day."""
-    if rows.is_empty():
-        return rows
-    label = rows["file"][0]
-    if "subscription_status" in headers:
-        status = _words(rows["subscription_status"])
-        is_ended, is_undated = status.str.contains(_ENDED), rows["ended_at"].is_null()
-        is_unknown = is_undated & ~is_ended & ~status.str.contains(_RUNNING)
-        if unknown := rows["subscription_status"].filter(is_unknown).unique().sort().to_list():
-            warnings.append(
-                f"{label}: subscriptions with the status {', '.join(map(repr, unknown[:5]))} count "
-                "as running. If they have ended, give them an end date."
-            )
-        is_gone = (is_ended & is_undated).fill_null(False)
-        if is_gone.any():
-            warnings.append(
-                f"{label}: {is_gone.sum():,} subscriptions are paused or over but have no end "
-                "date, and are left out. Export `ended_at`, so that they count towards churn."
-            )
-        rows = rows.filter(~is_gone)
+    """Keep the newest versions of contracts that began, with their pauses and their cycles."""
+    rows = newest_versions(rows)
+    status = _words(rows["subscription_status"])
+    rows = rows.with_columns(
+        is_paused=status.str.contains(_PAUSED).fill_null(False) | pl.col("is_paused"),
+        is_ended=status.str.contains(_ENDED).fill_null(False),
+        is_odd=~status.str.contains(f"{_RUNNING}|{_ENDED}|{_PAUSED}"),
+    )
+    is_over = pl.col("is_ended") | pl.col("ended_at").is_not_null()
+    never_paid = (
+        status.str.contains(_NEVER_PAID)
+        | rows.select(is_over & (pl.col("payments") == 0)).to_series()
+    )
+    if count := never_paid.sum():
+        warnings.append(f"{rows['file'][0]}: {count:,} sign-ups never paid, and are left out.")
+    rows = rows.remove(never_paid)
+    undated = rows.filter("is_odd", pl.col("ended_at").is_null())
+    if unknown := undated["subscription_status"].unique().sort().to_list():
+        warnings.append(
+            f"{rows['file'][0]}: subscriptions with the status {', '.join(map(repr, unknown[:5]))} "
+            "count as running. If they have ended, give them an end date."
+        )
+    # A pause of which only the end is known may have begun at any time.
+    since_start = pl.when(pl.col("resumes_at").is_not_null()).then("started_at")
+    paused_at = pl.coalesce("paused_at", since_start)
+    is_stopped = pl.col("is_ended") | (pl.col("is_paused") & paused_at.is_null())
+    rows = rows.with_columns(
+        paused_at=paused_at,
+        is_stopped=(is_stopped & pl.col("ended_at").is_null()).fill_null(False),
+        cycle_days=pl.lit(None, pl.Float64),
+    ).drop("is_ended", "is_odd")
+    if count := rows["is_stopped"].sum():
+        warnings.append(
+            f"{rows['file'][0]}: {count:,} subscriptions are paused or over but have no end "
+            "date, and are left out. Export `ended_at`, so that they count towards churn."
+        )
     return _with_cadence(rows, headers["interval"]) if "interval" in headers else rows
 
 
@@ -135,7 +158,13 @@ def _with_cadence(rows: pl.DataFrame, header: str) -> pl.DataFrame:
         _days_in(rows["interval_unit"]),
         _days_in(pl.Series([header]))[0],
     )
-    weeks = pl.when(pl.col("interval").is_not_null()).then(unit * count.fill_null(1) / 7)
+    count = count.fill_null(1)
+    days = (
+        pl.when(pl.col("interval").str.contains(_TIMES)).then(unit / count).otherwise(unit * count)
+    )
+    # With a list of weekdays, "daily" is each of them in every week.
+    days = pl.when(pl.col("delivery_days").is_null()).then(days).otherwise(days.clip(7))
+    weeks = pl.when(pl.col("interval").is_not_null()).then(days / 7)
     rows = rows.with_columns(weeks=pl.coalesce("cadence_weeks", weeks))
     weeks = pl.col("weeks")
     for row in rows.filter(~weeks.is_between(1 / 7, 520).fill_null(False)).iter_rows(named=True):
@@ -146,6 +175,7 @@ def _with_cadence(rows: pl.DataFrame, header: str) -> pl.DataFrame:
         )
     return rows.with_columns(
         cadence_weeks=weeks.round(mode="half_away_from_zero").clip(1).cast(pl.Int64),
+        cycle_days=(7 * weeks).round(6),
         # Several deliveries in a week count as one larger one.
         quantity=pl.when(weeks < 1).then(pl.col("quantity") / weeks).otherwise("quantity"),
     ).drop("weeks")
@@ -164,5 +194,5 @@ def with_discounts(rows: pl.DataFrame, regular: pl.DataFrame, warnings: list[str
         )
     derived = pl.when(share.is_between(0.2, 1)).then((1 - share).round(4))
     return rows.with_columns(discount=pl.coalesce("discount", derived, 0.0)).select(
-        *SUBSCRIPTIONS.columns
+        *SUBSCRIPTIONS.columns, *SUBSCRIPTIONS.derived
     )

@@ -40,7 +40,7 @@ PRODUCT = dict.fromkeys(TEXTS, pl.String) | dict.fromkeys(
     pl.Float64,
 )
 SUBSCRIBER = {"sku": "milk", "active": True, "discount": 0.1, "cadence_weeks": 2, "quantity": 4.0}
-SUBSCRIBER |= {"deliveries_due": 4.0, "deliveries_taken": 3}
+SUBSCRIBER |= {"deliveries_due": 4.0, "deliveries_taken": 3, "is_paused": False}
 
 
 def sold(sku, ages=range(10), buyers=10, prices=(2.0,) * 10):
@@ -249,10 +249,15 @@ def test_deliveries_fall_on_their_days(run_sql, subscriber, last_delivery_on, ex
     usual = {"active": True, "quantity": 2.0, "cadence_weeks": 2.0}
     usual |= {"started_at": date(2025, 6, 4), "ended_at": date(2100, 1, 1)}
     rhythm = {"last_delivery_on": last_delivery_on, "usual_gap_days": 7}
+    unknown = dict.fromkeys(["paused_at", "resumes_at", "next_delivery_on"], pl.lit(None, day))
+    contracts = pl.DataFrame([pair | usual | subscriber]).cast({"started_at": day})
     rows = run_sql(
         "history/skus/due_deliveries",
         {"weeks_ahead": 3, "last_day": date(2025, 7, 3)},
-        subscribers=pl.DataFrame([pair | usual | subscriber]).cast({"started_at": day}),
+        subscribers=contracts,
+        contracts=contracts.drop_nulls("started_at").with_columns(
+            **unknown, is_stopped=False, cycle_days=14.0, weekday=pl.lit(None, pl.Int64)
+        ),
         delivery_rhythms=pl.DataFrame([pair | rhythm]).cast({"last_delivery_on": day}),
         subscription_totals=[{"sku": "a", "share_delivered": 0.75}],
     )

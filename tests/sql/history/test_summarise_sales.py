@@ -91,9 +91,16 @@ def test_a_visit_is_a_purchase_or_delivery_of_any_sku_in_the_latest_block(run_sq
     ]
 
 
+UNPAUSED = {"paused_at": date.max, "resumes_at": date.max}
+
+
+def every(weeks):
+    return {"cadence_weeks": weeks, "cycle_weeks": weeks}
+
+
 def test_subscribers_come_from_the_file_or_else_from_their_deliveries(run_sql):
     period = {"customer_id": "1", "started_at": date(2025, 5, 5), "ended_at": date.max}
-    period |= {"discount": 0.1, "cadence_weeks": 2, "quantity": 3.0}
+    period |= {"discount": 0.1, "cadence_weeks": 2, "cycle_weeks": 2, "quantity": 3.0} | UNPAUSED
     purchases = pl.DataFrame(
         [
             pair(1, delivered=0b10101000, delivered_units=9.0),
@@ -155,14 +162,14 @@ def test_corrections_leave_the_share_that_subscribers_go_on_buying(run_sql):
 
 
 def test_each_stretch_of_a_subscription_is_due_at_its_own_cadence(run_sql):
-    same = {"sku": "7", "customer_id": "1", "discount": 0.1, "quantity": 1.0}
+    same = {"sku": "7", "customer_id": "1", "discount": 0.1, "quantity": 1.0} | UNPAUSED
     switch = date(2025, 6, 2)
     [row] = run_sql(
         "history/sales/subscribers",
         weeks=12,
         subscription_periods=[
-            same | {"started_at": date(2025, 4, 7), "ended_at": switch, "cadence_weeks": 4},
-            same | {"started_at": switch, "ended_at": date.max, "cadence_weeks": 1},
+            same | {"started_at": date(2025, 4, 7), "ended_at": switch} | every(4),
+            same | {"started_at": switch, "ended_at": date.max} | every(1),
         ],
         weekly_sales={"sku": ["7"]},
         purchases=[pair(1, 0, 0b100010001111, 0.0, 6.0) | {"sku": "7", "customer_id": "1"}],

@@ -19,14 +19,13 @@ def lines(rows):
 
 
 def test_a_new_subscription_ends_the_one_before_and_a_future_one_is_unknown(run_sql):
-    rows = run_sql(
-        "ingest/subscription_periods",
-        subscriptions=[
-            spell(date(2025, 5, 1), date(2025, 6, 20)),
-            spell(date(2025, 6, 1), None, discount=0.1),
-            spell(date(2025, 6, 30), None, discount=0.2),
-        ],
-    )
+    spells = [
+        spell(date(2025, 5, 1), date(2025, 6, 20)),
+        spell(date(2025, 6, 1), None, discount=0.1),
+        spell(date(2025, 6, 30), None, discount=0.2),
+    ]
+    plain = {"contract": "", "is_stopped": False, "cycle_days": 14.0}
+    rows = run_sql("ingest/contracts", subscriptions=[each | plain for each in spells])
     assert sorted((row["started_at"], row["ended_at"], row["discount"]) for row in rows) == [
         (date(2025, 5, 1), date(2025, 6, 1), 0.05),
         (date(2025, 6, 1), NEVER, 0.1),
