@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from unicodedata import normalize
 
 import polars as pl
 
@@ -11,7 +12,7 @@ from ..store.tables import Store, Table
 
 
 def _key(spelling: str) -> str:
-    return " ".join(spelling.casefold().split())
+    return " ".join(normalize("NFKC", spelling).casefold().split()).rstrip(".")
 
 
 def with_one_spelling(store: Store, lines: Table) -> tuple[Table, dict[str, str]]:

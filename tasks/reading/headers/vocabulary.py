@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from ...input_files import FURTHER_ORDER_COLUMNS, ORDER_COLUMNS, InputFile
 from .translations import TRANSLATED
@@ -21,6 +22,7 @@ def unaccented(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+@lru_cache(maxsize=4096)
 def simplified(header: str) -> str:
     """Strip a header of letter case, accents, spaces, punctuation and a trailing unit."""
     text = unicodedata.normalize("NFKC", header).casefold().strip().translate(_UMLAUTS)

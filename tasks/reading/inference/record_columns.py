@@ -5,10 +5,10 @@ from ..cells.typed import SINGLE_UNITS
 from .column_sample import Column, ColumnSample
 from .demand import QUANTITY
 
-# What a column may hold, and the words of its header. The first two matter even in one value.
+# What a column may hold, and the words of its header. These matter even in one value.
 _ALWAYS = {
     "a pause": r"paus|suspen|skip|on hold|holiday|vacation|urlaub|resum|snooz",
-    "the next date": r"\b(next|nachste|prochain|proxim|prossim|volgende)",
+    "the next date": r"\b(next|nachste|prochain|proxim|prossim|volgende)(?!.*(index|count|id)$)",
     "a unit": UNIT,
     "a second quantity": QUANTITY,
 }
@@ -51,7 +51,9 @@ def infer_record_columns(file: InputFile, sample: ColumnSample) -> None:
 
 def _matters(sample: ColumnSample, column: Column, holds: str) -> bool:
     if holds in _IF_IT_VARIES:
-        return column.text.str.to_lowercase().n_unique() > 1
+        # A product's state may stand on its first row only.
+        cells = column.values if column.says(STATE) else column.text
+        return cells.str.to_lowercase().n_unique() > 1
     if holds == "a second quantity":
         first = sample["quantity"].amounts if "quantity" in sample else 1
         return bool(((column.amounts > 0) & (column.amounts != first)).any())

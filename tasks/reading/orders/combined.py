@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -30,6 +31,7 @@ from .tags import untag_one_time_items
 # One file among many fails the run by itself only with this many unreadable rows, or only such.
 _TELLING_COUNT = 20
 _PRICE_WEEKS = 5
+_STRAY_SHARE, _STRAY_DAYS = 0.01, 56
 _FIGURES = "sku, customer_id, day, quantity, revenue, cost"
 _COLUMNS = f"{_FIGURES}, is_subscription is true as is_subscription"
 _PLANNING_COLUMNS = f"{_FIGURES}, is_subscription, delivery_date"
@@ -211,9 +213,10 @@ def read_orders(
     days = [tally.day for tally in tallies if tally.day and tally.reason is None]
     if not days:
         raise _empty_history(_named(files), as_of, set_aside, after)
+    first_day = _first_day(tallies, warnings)
     return Orders(
         as_of=as_of,
-        first_day=min(days),
+        first_day=first_day,
         last_day=max(days),
         lines_read=read,
         lines_used=used,
@@ -300,6 +303,22 @@ def _default_as_of(tallies: Sequence[Tally], timezone: str, warnings: list[str])
         warnings.append(f"{future:,} lines are dated after today and are not used.")
     last = max((day for day, _ in dated if day <= today), default=today)
     return min(last + timedelta(days=1), today)
+
+
+def _first_day(tallies: Sequence[Tally], warnings: list[str]) -> date:
+    """A few lines long before the rest, as with a mistyped year, don't start the history."""
+    used = sorted((each.day, each.lines) for each in tallies if each.day and each.reason is None)
+    first, before, strays = used[0][0], 0, 0
+    most = _STRAY_SHARE * sum(lines for _, lines in used)
+    for (day, lines), (following, _) in pairwise(used):
+        if (before := before + lines) <= most and (following - day).days > _STRAY_DAYS:
+            first, strays = following, before
+    if strays:
+        warnings.append(
+            f"{strays:,} line(s) are dated long before the other orders, the first on "
+            f"{used[0][0]}. The history starts on {first}."
+        )
+    return first
 
 
 def _check_unreadable(files: Sequence[OrderFile], as_of: date, limit: float) -> list[str]:

@@ -15,7 +15,7 @@ _LEAST_GAP, _USUAL_GAPS, _STRAY_SHARE = 14, 5, 0.1
 
 def fitting(cells: pl.Series, pattern: str) -> pl.Series:
     """Mark the cells whose words fit `pattern`, in any letter case and without accents."""
-    return Column(0, "", cells).fits(pattern)
+    return Column(0, "", cells).fits(pattern) if cells.count() else cells.is_not_null()
 
 
 def unknown_values(rows: pl.DataFrame, name: str, known: str, remedy: str) -> list[str]:
@@ -36,16 +36,19 @@ def without_repeats(
     dates = [name for name in file.required if file.columns[name].type == "date"]
     key = [name for name, column in file.columns.items() if column.type in naming]
     key += [name for name, column in file.further.items() if column.type == "identifier"]
-    if len(parts) < 2 or not dates:
+    if file.one_row_per_sku:
         return parts
-    ranks = [(str(rows[dates[0]].max()), place) for place, rows in enumerate(parts)]
+    for name in (name for name, column in file.columns.items() if column.type == "text"):
+        parts = _in_one_case(parts, name)
+    day = pl.col(dates[0]) if dates else pl.lit(0)
+    ranks = [(str(rows.select(day.max()).item()), place) for place, rows in enumerate(parts)]
     kept = []
     for rank, rows in zip(ranks, parts, strict=True):
         for later in (parts[other[1]] for other in ranks if other > rank and len(parts[other[1]])):
-            shared = rows.filter(rows[dates[0]] >= later[dates[0]].min())
+            shared = rows.filter(day >= later.select(day.min()).item())
             twins = shared.join(later, on=list(file.columns), how="semi", nulls_equal=True)
             # Two shops' records of the same days have few rows in common, and both count.
-            if len(twins) > len(shared) / 2 or (len(shared) and not file.dated_by):
+            if len(twins) > len(shared) / 2 or not file.dated_by:
                 rows = rows.join(later, key, "anti", nulls_equal=True, maintain_order="left")
         kept.append(rows)
     if repeats := sum(map(len, parts)) - sum(map(len, kept)):
@@ -54,6 +57,12 @@ def without_repeats(
             "has them."
         )
     return kept
+
+
+def _in_one_case(parts: list[pl.DataFrame], name: str) -> list[pl.DataFrame]:
+    found = pl.concat(rows[name] for rows in parts).drop_nulls().unique().sort(descending=True)
+    spelled = {each.lower(): each for each in found}
+    return [rows.with_columns(pl.col(name).str.to_lowercase().replace(spelled)) for rows in parts]
 
 
 def without_strays(rows: pl.DataFrame, name: str, warnings: list[str]) -> pl.DataFrame:

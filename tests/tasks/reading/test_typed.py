@@ -98,3 +98,10 @@ def test_wix_cancels_a_paid_order_in_its_fulfillment_status(read, write):
 def test_a_placeholder_cancels_no_order(read_column):
     cells = ["1970-01-01 00:00:00", "01/01/1900", "N/A", "-1", "2025-01-16"]
     assert read_column("cancelled_at", cells).reasons == {6: "cancelled order"}
+
+
+def test_a_stray_date_does_not_start_the_history(read, write):
+    lines = read(
+        write(pl.concat([LINES[0].with_columns(ordered_at=date(2024, 1, 6)), LINES]).write_csv())
+    )
+    assert lines.orders.first_day == date(2025, 1, 6) and "2024-01-06" in lines.warnings

@@ -65,6 +65,7 @@ def test_no_file_drops_a_telling_column_silently(records, name):
         "Qty in base unit of stuff": [12, 24],
     }
     harmless = {"Note": ["x", "y"], "Tax status": ["a", "b"], "Version": 1, "Paused at": 0}
+    harmless |= {"Next cycle index": 3}
     read = records(name, ROWS[name] | telling | harmless)
     said = "\n".join(read.warnings + read.notes)
     assert [header for header in telling | harmless if repr(header) in said] == list(telling)
@@ -102,6 +103,13 @@ def test_the_latest_export_has_the_last_word(records):
     assert calendar.frame.select("sku", "ends_on").rows() == [("a", DAYS[5]), ("c", DAYS[5])]
     answers = pl.DataFrame(ROWS["responses"])
     assert records("responses", answers, answers.head(1)).frame.height == 2
+    counts = records("stock", {"sku": ["a", "b"], "quantity": 5}, {"sku": ["a"], "quantity": 3})
+    assert sorted(counts.frame.select("sku", "quantity").rows()) == [("a", 3), ("b", 5)]
+
+
+def test_a_kind_of_promotion_is_the_same_in_any_letter_case(records):
+    calendar = records("promotions", ROWS["promotions"] | {"kind": ["flyer", "Flyer"]})
+    assert calendar.frame["kind"].to_list() == ["Flyer", "Flyer"]
 
 
 def test_own_offers_that_disagree_are_not_taken_for_exports(records):
