@@ -14,6 +14,7 @@ from ..tasks.store.steps import Runner
 from .running.schedule import scheduled
 from .stages import (
     estimate_demand,
+    keep_account,
     load_inputs,
     plan_ordering,
     publish_plan,
@@ -51,5 +52,7 @@ def plan_offers(
 
         offers = settle_offers(run, shop, history, demand, optimal, model)
         targeted = target_customers(run, shop, history, estimates, offers, model)
+        if model.simulates_shelf:
+            keep_account(run, shop, history, demand, offers, targeted, settings)
         reach_decision(run, shop, history, demand, cost, offers, targeted, settings)
         return publish_plan(run, shop, estimates, settings)

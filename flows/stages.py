@@ -4,6 +4,9 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
+from ..tasks.account.account_for_weeks import account_for_weeks
+from ..tasks.account.judge_programme import judge_programme
+from ..tasks.account.record_promises import record_promises
 from ..tasks.backtest.check_forecasts import check_forecasts
 from ..tasks.decision.assemble_tables import assemble_tables
 from ..tasks.decision.decide import decide
@@ -62,7 +65,7 @@ from ..tasks.targeting.choose_customer_offers import (
     shortlist_offers,
 )
 from ..tasks.targeting.record_listings import record_listings
-from ..tasks.targeting.results import Listings, ShownGains
+from ..tasks.targeting.results import CustomerOffers, Listings, ShownGains
 from ..tasks.targeting.value_shown_offers import value_shown_offers
 from .running.schedule import Schedule, stage
 
@@ -108,6 +111,7 @@ class SettledOffers(NamedTuple):
 class Targeted(NamedTuple):
     """What goes out to customers, and what that is worth."""
 
+    listed: CustomerOffers
     listings: Listings
     shown: ShownGains
 
@@ -220,7 +224,25 @@ def target_customers(
     pilots = shop.pilots, estimates.readout
     listed = run(apply_pilot, chosen, *pilots, inputs, history.skus, demand, valued, settings)
     listings = run(record_listings, listed, valued, shop.pilots, inputs, settings)
-    return Targeted(listings, run(value_shown_offers, demand, listed))
+    return Targeted(listed, listings, run(value_shown_offers, demand, listed))
+
+
+@stage("Keep the account")
+def keep_account(
+    run: Schedule,
+    shop: Shop,
+    history: SalesHistory,
+    demand: DemandTables,
+    offers: SettledOffers,
+    targeted: Targeted,
+    settings: Settings,
+) -> None:
+    """Count what the subscriptions have cost and saved, beside what was promised."""
+    inputs, sales, skus = shop.inputs, history.sales, history.skus
+    lists = targeted.listed, offers.valued
+    promises = run(record_promises, *lists, demand, sales, shop.pilots, inputs, settings)
+    account = run(account_for_weeks, inputs, sales, history.weeks, skus, demand, promises, settings)
+    run(judge_programme, account, inputs, skus)
 
 
 @stage("Reach a decision")

@@ -15,6 +15,7 @@ from .basis import describe_promotions
 from .decision import Decision, replays
 from .next_steps import backtest_command, next_steps
 from .pilot import describe_pilot
+from .programme import read_programme
 from .result import Result, Row
 from .stocking import (
     describe_shelves,
@@ -52,6 +53,7 @@ def overview(result: Result, decision: Decision) -> dict[str, Any]:
         "steps": next_steps(result, decision),
         "piloting": result.pilot_ends_on is not None,
         "pilot": describe_pilot(result.out) if result.table("pilots").height else None,
+        "programme": read_programme(result),
         "waste": waste_by_category(result, _MOST_BARS),
         "about_waste": describe_waste(result) or "It is modelled, not counted.",
         "about_skips": describe_skips(result),

@@ -30,14 +30,13 @@ const weekAxis = axis("Week from", { grid: { display: false }, ticks: { maxTicks
 const byIndex = { mode: "index", intersect: false };
 
 if (byId("subscriber-weeks")) {
-  const { week_start, active, planned, started, cancelled } = data.subscribers;
+  const { week_start, active, started, cancelled } = data.subscribers;
   const line = { type: "line", pointRadius: 2, borderWidth: 2 };
   const datasets = [
     { label: "Active", data: active, ...line, ...coloured(GREEN) },
-    { label: "Planned", data: planned, ...line, ...coloured(AMBER) },
     { label: "New", data: started, ...coloured(GREY) },
     { label: "Cancelled", data: cancelled, ...coloured(RED) },
-  ].filter((series) => series.data.some((count) => count !== null));
+  ];
   const scales = { x: weekAxis, y: axis("Subscriptions", { ticks: { precision: 0 } }) };
   draw("subscriber-weeks", "bar", { labels: week_start.map(day), datasets }, { interaction: byIndex, scales });
 }

@@ -147,9 +147,11 @@ def test_a_planner_runs_a_what_if_from_the_form_and_opens_its_report(served, pag
         [inputs] = [task["task_inputs"] for task in tasks.values() if task["name"] == title]
         return {tasks[edge["id"]]["name"] for edge in inputs.get(how, [])}
 
-    top = "Load inputs, Summarise history, Estimate demand, Uncertainty cost, ADI value"
-    top = f"{top}, Optimal discount, Settle offers, Target customers, Reach a decision"
-    top = f"{top}, Publish plan".split(", ")
+    top = (
+        "Load inputs, Summarise history, Estimate demand, Plan orders, Uncertainty cost, ADI value"
+    )
+    top = f"{top}, Optimal discount, Settle offers, Target customers, Keep the account"
+    top = f"{top}, Reach a decision, Publish plan".split(", ")
     assert [feeds(title) for title in top] == [set(), *({title} for title in top[:-1])]
     tasks = served.of_run(run, "task_runs")
     assert {t["name"] for t in tasks if not t["task_inputs"].get("__parents__")} == set(top)

@@ -177,22 +177,11 @@ def test_a_shortened_list_still_adds_up(listing):
         assert sum(int(row[column]) for row in rows) == int(total[column])
 
 
-def test_subscribers_are_set_against_the_plan_that_began_them(edited):
+def test_the_summary_counts_todays_subscriptions(edited):
     out = edited(
-        """update runs set as_of = as_of - 14, launch_subscribers = 100,
-            settings = json_merge_patch(settings, '{"monthly_churn": 0.2}')
-        where finished_at = (select min(finished_at) from runs);
-        insert into subscriber_weeks values
+        """insert into subscriber_weeks values
             ('2025-06-09', 20, 20, 0), ('2025-06-16', 50, 31, 1), ('2025-06-23', 70, 24, 4)"""
     )
-    subscribers = decided(out)[0].subscribers
-    assert subscribers.plan == "the launch list of 16 June 2025"
-    staying = round(120 * 0.8 ** (14 / 30.44))
-    assert subscribers.against == [
-        ("New", "100", "55"),
-        ("Cancelled", str(120 - staying), "5"),
-        ("Active now", str(staying), "70"),
-    ]
     assert "Today: 70 subscriptions, with 75 new and 5 cancelled" in summary_of(out).reasons[-1]
 
 
@@ -284,7 +273,7 @@ def test_levels_that_pay_only_by_category_are_said_so(edited):
     )
     decision, steps = decided(out)
     assert "above all 95% instead of 97% for Cheese" in decision.about_stock[0]
-    assert "--set" not in steps[-1].command and "product file" in steps[-1].how
+    assert "--set categories.Cheese.service_level=0.95 --scenario" in steps[-1].command
 
 
 def test_a_scenario_without_a_nightly_plan_is_still_a_scenario(scenario_out, tmp_path):
