@@ -188,7 +188,11 @@ PRODUCTS = InputFile(
         ("handle", "parent_sku", "product_status", "is_retired", "other_category", *OPTION_COLUMNS),
         _TEXT,
     )
-    | {"warehouse": Column("text", sign=PLACE, effect="a product's rows are averaged.")},
+    | {
+        "warehouse": Column(
+            "text", sign=rf"{PLACE}|^(dc|hub|plant|werk)\b", effect="a product's rows are averaged."
+        )
+    },
     derived={"is_retired": Column("flag")},
     headers_setting="product_columns",
     one_row_per_sku=True,

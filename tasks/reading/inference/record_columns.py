@@ -1,6 +1,7 @@
 """In the optional files too, a column that may change the meaning is applied, or named."""
 
 from ...input_files import STATE, UNIT, InputFile
+from ..cells.statuses import status_pattern
 from ..cells.typed import SINGLE_UNITS
 from .column_sample import Column, ColumnSample
 from .demand import QUANTITY
@@ -19,8 +20,9 @@ _IF_IT_VARIES = {
     "a reason": r"reason|grund\b|\bmoti(f|vo)|\bcaus[ea]|\breden\b|movement",
 }
 # These are about the stock, the tax, the address or the parcel, or say why something ended.
-_BESIDE_THE_POINT = r"stock|inventory|bestand|on hand|available|\btax|steuer|\bship|bill(ing)? st"
-_BESIDE_THE_POINT += r"|addr|weight|gewicht|dimension|marketing|\bm(in|ax)|(cancel|churn).*reason"
+_BESIDE_THE_POINT = r"(stock|inventory|bestand)(?!.*(reason|grund))|on hand|available|\btax|steuer"
+_BESIDE_THE_POINT += r"|\bship|bill(ing)? st|addr|weight|gewicht|dimension|marketing|\bm(in|ax)"
+_BESIDE_THE_POINT += "|(cancel|churn).*reason"
 
 
 def infer_record_columns(file: InputFile, sample: ColumnSample) -> None:
@@ -29,6 +31,11 @@ def infer_record_columns(file: InputFile, sample: ColumnSample) -> None:
         for column in sample.unused(declared.sign, _BESIDE_THE_POINT) if declared.effect else ():
             sample.apply(column, declared.effect, name)
     named = set()
+    for column in sample.unused(but="name|descr|bezeichnung") if "reason" in file.further else ():
+        if column.fits(status_pattern(sample.settings.non_waste_marks)).any():
+            named.add(column)
+            finding = "it shows rows that may be no waste, and that count."
+            sample.suggest(column, finding, "they are none (see `non_waste_marks`)", "reason")
     for name, declared in file.columns.items():
         if declared.sign and name not in sample and not sample.declined(name):
             for column in sample.unused(declared.sign, "code|class|compare"):

@@ -93,6 +93,9 @@ def lines_query(
     discounted = amount("unit_price", "line_total", column.get("line_discount"))
     revenue = adjustments.paid(cells, discounted, listed)
     promotion_discount, regular_price = adjustments.promotion(cells, listed)
+    cost = adjustments.kept(cells, amount("unit_cost", "line_cost"))
+    for name in cells.present("unit_cost"):  # On a sale, -1 stands for no cost.
+        cost = f"if({name} = -1 and quantity > 0, null, {cost})"
     passes = " and ".join(f"({check.condition}) is not true" for check in checks) or "true"
     return rf"""
         select
@@ -108,7 +111,7 @@ def lines_query(
             lower(trim({text("unit")})) as unit,
             {adjustments.unit_size(cells) or "null::double"} as unit_size,
             {revenue} as revenue,
-            abs({adjustments.kept(cells, amount("unit_cost", "line_cost"))}) as cost,
+            abs({cost}) as cost,
             {promotion_discount} as promotion_discount,
             {regular_price} as regular_price,
             nullif(trim({text("warehouse")}), '') as warehouse,

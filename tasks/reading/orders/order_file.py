@@ -13,7 +13,7 @@ from ..cells import reasons
 from ..cells.amounts import read_numbers
 from ..cells.dates import read_dates
 from ..cells.statuses import DELIVERY_MARKS, read_cancellations, read_marks
-from ..cells.typed import Cells
+from ..cells.typed import NO_DATE, Cells
 from ..files.formats import open_table
 from ..files.raw_table import RawTable, store, stored
 from ..files.sources import Source
@@ -186,6 +186,7 @@ def _passed_over(cells: Cells) -> list[str]:
     for name in cells.present("delivery_date", *adjustments.NUMBERS):
         faults = {"unreadable": cells.unreadable(name)}
         if name == "delivery_date":
+            faults["unreadable"] = cells.unreadable(name, NO_DATE)
             faults["before the order's day"] = "delivery_date < ordered_at"
         for fault, condition in faults.items():
             [(count, line)] = cells.fetch(

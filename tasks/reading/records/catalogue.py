@@ -114,6 +114,7 @@ def current_products(rows: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
         if zeros := rows.filter(pl.col(name) == 0).height:
             warnings.append(f"{zeros:,} products have a {name} of 0, which is taken as unknown.")
             rows = rows.with_columns(pl.col(name).replace(0, None))
+    rows = rows.with_columns(pl.col("variant_id").replace(["0", "-1"], None))
     is_retired = pl.col("is_retired")
     rows = rows.filter(~is_retired | is_retired.all().over("sku"))
     if not rows["warehouse"].count():

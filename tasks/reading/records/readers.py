@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import pairwise
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +38,7 @@ _TYPES = {
     **dict.fromkeys(("date", "end"), pl.Date),
     **{"flag": pl.Boolean, "number": pl.Float64, "whole": pl.Int64},
 }
+_MOST_EXPORTS = 20  # In one file. More headers are those of a report's pages.
 _WITHOUT_SKU = "product without a SKU"
 # Shop systems write "no end" as no date, a date centuries away or a word.
 _STILL_RUNNING = (
@@ -169,7 +172,7 @@ def read_records(file: InputFile, name: str, settings: Settings, work_dir: Path)
             local, digests[source.label] = fetch(source, settings, folder)
             if (digests[source.label], source.part) not in contents:
                 contents.add((digests[source.label], source.part))
-                parts.append(_read_file(file, dialect, local, settings, folder))
+                parts += _read_file(file, dialect, local, settings, folder)
     warnings += [each for part in parts for each in part.warnings]
     frames = without_repeats(file, [part.frame for part in parts], warnings)
     frame = pl.concat(
@@ -194,7 +197,7 @@ def read_records(file: InputFile, name: str, settings: Settings, work_dir: Path)
 def _one_row_per_sku(file: InputFile, rows: pl.DataFrame) -> tuple[pl.DataFrame, dict[str, str]]:
     """Merge each SKU's rows into one, and describe the SKUs whose rows disagree."""
     repeated, conflicts = rows.filter(pl.col("sku").is_duplicated()), {}
-    for name in [name for name in file.columns if name not in ("sku", "name")]:
+    for name in [name for name in file.columns if len(repeated) and name not in ("sku", "name")]:
         known = repeated.drop_nulls(name).unique(["sku", name], keep="first", maintain_order=True)
         place = pl.format("{} in {}, line {}", pl.col(name).cast(pl.String), "file", "line")
         clashes = known.filter(pl.col("sku").is_duplicated()).group_by("sku").agg(place.head(2))
@@ -207,7 +210,8 @@ def _one_row_per_sku(file: InputFile, rows: pl.DataFrame) -> tuple[pl.DataFrame,
 
 def _read_file(
     file: InputFile, dialect: _Dialect, source: Source, settings: Settings, folder: Path
-) -> Records:
+) -> list[Records]:
+    """Return the file's exports: one, unless several were joined with their headers."""
     mapper = SamplingMapper(kind_of(file), settings, partial(_infer, file, dialect))
     names = list(file.all_columns)
     with connect(settings.memory_limit, folder / "spill") as connection:
@@ -241,6 +245,9 @@ def _read_file(
             warnings += reasons.check_unreadable(source.label, unreadable, rows, examples, limit)
         if unnamed := counts.get(_WITHOUT_SKU):
             warnings.append(f"{unnamed:,} rows in {source.label} have no SKU and are not used.")
+        joints = cells.fetch(
+            f"select line from typed where {reason} = ?", [reasons.REPEATED_HEADER]
+        )
         # A row without a SKU may still describe its variants.
         connection.execute(f"delete from typed where {reason} <> '{_WITHOUT_SKU}'")
         warnings += check_ranges(cells, file.all_columns, optional)
@@ -249,7 +256,10 @@ def _read_file(
     warnings += [*cells.warnings, *mapping.doubts.values()]
     columns = {name: mapping.header(name) for name in cells.present(*names)}
     frame = frame.cast(_schema(file)).with_columns(file=pl.lit(source.label))
-    return Records(frame, {}, warnings, columns, mapping.notes, doubts=mapping.doubts)
+    starts = sorted(line for (line,) in joints) if len(joints) <= _MOST_EXPORTS else []
+    parts = (frame.filter(pl.col("line").is_between(*ends)) for ends in pairwise([0, *starts, inf]))
+    whole = Records(frame, {}, warnings, columns, mapping.notes, doubts=mapping.doubts)
+    return [replace(whole, frame=rows) for rows in parts]
 
 
 def _schema(file: InputFile) -> dict[Any, Any]:

@@ -47,8 +47,9 @@ def without_repeats(
         for later in (parts[other[1]] for other in ranks if other > rank and len(parts[other[1]])):
             shared = rows.filter(day >= later.select(day.min()).item())
             twins = shared.join(later, on=list(file.columns), how="semi", nulls_equal=True)
-            # Two shops' records of the same days have few rows in common, and both count.
-            if len(twins) > len(shared) / 2 or not file.dated_by:
+            # Two shops' records of the same days have few rows in common, as have a file's pages.
+            must_show_it = file.dated_by or later["file"][0] in rows["file"]
+            if len(twins) > len(shared) / 2 or not must_show_it:
                 rows = rows.join(later, key, "anti", nulls_equal=True, maintain_order="left")
         kept.append(rows)
     if repeats := sum(map(len, parts)) - sum(map(len, kept)):

@@ -68,20 +68,18 @@ def _netted(rows: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
     signed = _QUANTITY * pl.when(_QUANTITY.sign().sum().over("file") < 0).then(-1).otherwise(1)
     is_reversal = fitting(rows["reason"], _REVERSAL)
     rows = rows.with_columns(quantity=pl.when(is_reversal).then(-signed.abs()).otherwise(signed))
-    balance = _QUANTITY.cum_sum().round(6)
-    before = balance.shift(fill_value=0)
-    shelf = "sku", pl.col("warehouse").str.to_lowercase()
-    rows = rows.sort("wasted_on", _QUANTITY < 0, maintain_order=True).with_columns(
-        # A write-off keeps what the balance never takes back.
-        kept=(balance.cum_min(reverse=True) - before).round(6).clip(0).over(*shelf),
-        is_unmatched=(balance < before.cum_min()).over(*shelf),
-    )
-    for row in (odd := rows.filter("is_unmatched")).head(1).to_dicts():
+    rows = rows.sort("wasted_on", _QUANTITY < 0, maintain_order=True)
+    # More than any write-off before is no reversal, but a delivery or a count.
+    is_odd = -_QUANTITY.clip(None, 0) > _QUANTITY.cum_max().over("sku", "warehouse").clip(0)
+    for row in (odd := rows.filter(is_odd)).head(1).to_dicts():
         warnings.append(
-            f"{row['file']}, line {row['line']}: it takes back more of {row['sku']!r} than was "
-            f"written off before, as {len(odd):,} row(s) do. The excess is not used. If they are "
-            "no reversals, leave them out."
+            f"{row['file']}, line {row['line']}: it takes back more of {row['sku']!r} than any "
+            f"write-off before. {len(odd):,} such row(s) are not used."
         )
+    # A write-off keeps what the balance never takes back.
+    balance = _QUANTITY.cum_sum()
+    kept = (balance.cum_min(reverse=True) - balance + _QUANTITY).over("sku", "warehouse")
+    rows = rows.remove(is_odd).with_columns(kept=kept.round(6).clip(0))
     return rows.filter(_QUANTITY >= 0).with_columns(quantity="kept").sort("file", "line")
 
 

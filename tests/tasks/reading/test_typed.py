@@ -100,6 +100,11 @@ def test_a_placeholder_cancels_no_order(read_column):
     assert read_column("cancelled_at", cells).reasons == {6: "cancelled order"}
 
 
+def test_a_placeholder_is_no_cost_and_no_delivery_date(read_column):
+    assert read_column("unit_cost", ["-1", "2"])["cost"] == [None, 2]
+    assert not read_column("delivery_date", ["1970-01-01", "0", "2025-01-16"]).warnings
+
+
 def test_a_stray_date_does_not_start_the_history(read, write):
     lines = read(
         write(pl.concat([LINES[0].with_columns(ordered_at=date(2024, 1, 6)), LINES]).write_csv())

@@ -37,7 +37,7 @@ def records(write, tmp_path):
 def waste(write, tmp_path):
     def waste(*parts, **settings):
         for number, rows in enumerate(parts):
-            path = write(rows.write_csv(), f"waste/{number}.csv")
+            path = write(rows if isinstance(rows, str) else rows.write_csv(), f"waste/{number}.csv")
         orders = write("customer_id,sku,ordered_at,quantity\nc,a,2025-04-01,9\n")
         products = write("sku,case_size\na,4\n", "products.csv")
         given = Settings(orders=orders, products=products, waste=path.parent, **settings)
@@ -130,6 +130,11 @@ def test_own_offers_that_disagree_are_not_taken_for_exports(records):
         ([more([-600.0, 600]).with_columns(-pl.col("quantity"))], {}, ""),
         ([more([60.0, -54, -6], day=DAYS[9:12])], {}, ""),
         ([more([60.0, 60], usual="Spoiled", Reason=["Spoiled", "Reversal"])], {}, ""),
+        ([WASTE.write_csv() * 2], {}, "overlap. 20 rows"),
+        ([WASTE[:7].write_csv() + WASTE[7:].write_csv()], {}, ""),
+        ([more([0.0], usual="Verderb", Buchungsart="Umlagerung")], {}, "reason=Buchungsart"),
+        ([more([9.0], usual="Expired", stock_reason="Theft")], {}, ""),
+        ([more([-48.0])], {}, "takes back more of 'a'"),
         ([more([-5.0], day=date(2025, 1, 2))], {}, "takes back more of 'a'"),
         ([more([1.0, 1], day=[date(2024, 2, 1), date(2025, 3, 30)])], {}, "2 such row(s)"),
         ([WASTE[:15].with_columns(quantity=pl.Series([2.0] * 14 + [7])), WASTE[5:]], {}, "10 rows"),
