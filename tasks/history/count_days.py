@@ -14,7 +14,8 @@ def count_days(inputs: Inputs, sales: SalesTables, skus: PricedSkus, weeks: Week
     daily = store.build_large("history/daily_demand", sales.daily, skus.described)
     open_share = weeks.calendar.read().sort("week_start", descending=True)["open_share"]
     closed = (open_share < 1).arg_true().to_list()
-    patterns = store.build_large("history/day_patterns", daily, skus.odd_weeks, closed_weeks=closed)
+    tables = daily, skus.odd_weeks, skus.calendar_weeks
+    patterns = store.build_large("history/day_patterns", *tables, closed_weeks=closed)
     if inputs.orders.has_delivery_dates:
         preorders = store.build_large("history/preorders", sales.daily, skus.described)
     else:

@@ -28,10 +28,10 @@ from .warehouses import as_in_the_orders, with_one_spelling
 
 
 @step("Load orders")
-def load(model: Model, as_of: date | None, folder: Path) -> Inputs:
+def load(model: Model, as_of: date | None, folder: Path, later: Inputs | None = None) -> Inputs:
     """Read the shop's files into tables. A file that was not given makes an empty table.
 
-    From here on, a family of SKUs goes by the one that sells now.
+    From here on, a family of SKUs goes by the one that sells now, or by that in `later` inputs.
     """
     settings, started_at = model.settings, datetime.now(UTC)
     folder.mkdir(exist_ok=True)
@@ -50,6 +50,7 @@ def load(model: Model, as_of: date | None, folder: Path) -> Inputs:
     lines, places = with_one_spelling(store, lines) if orders.has_warehouses else (lines, {})
     products = records["products"].frame if "products" in records else no_rows(PRODUCTS)
     families, about_families = find_families(store, lines, products, names, settings)
+    families = later.families.read() if later else families
     small: dict[str, Any] = {"families": store.write("families", families)}
     products = with_family_figures(products, families)
     for name, file in INPUT_FILES.items():

@@ -94,13 +94,16 @@ def with_days(
 ) -> tuple[pl.DataFrame, tuple[float, ...]]:
     """Add each SKU's `lump` and `weekday_shares`, and return the shop's shares too."""
     cells = patterns.join(skus.select("sku").with_row_index("row"), on="sku")
-    sums = np.zeros((3, skus.height, 7))
-    for layer, name in zip(sums, ("units", "times_day", "times_week"), strict=True):
+    sums = np.zeros((4, skus.height, 7))
+    for layer, name in zip(sums, ("units", "times_day", "times_week", "even_units"), strict=True):
         layer[cells["row"].to_numpy(), cells["weekday"].to_numpy()] = numbers(cells, name)
     size, _ = purchase_sizes(history.units - history.bulk, history.buyers)
     lump, weekdays = (
         lump_sizes(sums[0], sums[1], sums[2], size),
         weekday_shares(sums[0, typical_skus(skus)]),
     )
-    own = own_weekday_shares(sums[0], lump, weekdays)
+    # Promotions from Thursday to Saturday must not pass for the pattern of every week.
+    is_enough = 4 * sums[3].sum(axis=1) >= sums[0].sum(axis=1)
+    even = np.where(is_enough[:, None], sums[3], sums[0])
+    own = own_weekday_shares(even, lump, weekday_shares(even[typical_skus(skus)]))
     return skus.with_columns(lump=lump, weekday_shares=own), tuple(weekdays.tolist())

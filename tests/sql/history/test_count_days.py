@@ -24,9 +24,11 @@ def test_patterns_leave_out_deliveries_and_closed_and_bulk_weeks(run_sql):
         {"closed_weeks": [1]},
         daily_demand=mondays | {"units": [4, 900, 1, 2], "subscription_units": [1, 0, 0, 0]},
         odd_weeks={"sku": ["7"], "age": [2]},
+        calendar_weeks={"sku": ["7"], "age": [0], "kind": [None], "share": [3 / 7]},
     )
     assert rows == [
-        {"sku_key": 7, "weekday": 0, "units": 3 + 2, "times_day": 9 + 4, "times_week": 9 + 4}
+        {"sku_key": 7, "weekday": 0, "units": 3 + 2, "even_units": 3}
+        | {"times_day": 9 + 4, "times_week": 9 + 4}
     ]
 
 
