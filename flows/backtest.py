@@ -4,6 +4,7 @@ from datetime import date
 
 from ..tasks.backtest.description import Backtest, describe_backtest
 from ..tasks.backtest.holdout import backtest_models, origin_of
+from ..tasks.backtest.replay_early_orders import replay_early_orders
 from ..tasks.backtest.replay_offers import replay_offers
 from ..tasks.backtest.score_forecasts import score_forecasts
 from ..tasks.decision.decide import decide_again
@@ -13,7 +14,13 @@ from ..tasks.publishing.publish import publish_scores, refresh_report
 from ..tasks.settings import Settings
 from ..tasks.store.steps import Runner
 from .running.schedule import scheduled
-from .stages import estimate_demand, load_inputs, settle_offers, summarise_history
+from .stages import (
+    estimate_demand,
+    load_inputs,
+    plan_early_orders,
+    settle_offers,
+    summarise_history,
+)
 
 
 def backtest_forecasts(
@@ -33,6 +40,7 @@ def backtest_forecasts(
         demand, members = estimates.demand, estimates.members
         optimal = run.each(optimal_discount, demand, past.skus, past_shop.previous, then)
         offers = settle_offers(run, past_shop, past, demand, optimal, then)
+        early = plan_early_orders(run, past_shop, past, estimates, offers, settings)
 
         inputs, skus = shop.inputs, history.described
         scores = run(
@@ -40,5 +48,7 @@ def backtest_forecasts(
         )
         policies = offers.valued, offers.launch
         cash = run(replay_offers, demand, members, *policies, inputs, history.weeks, skus)
-        published = run(publish_scores, settings, scores, cash, run(decide_again, cash, settings))
+        notice = run(replay_early_orders, *early, demand, members, inputs, history.weeks, skus)
+        decided = run(decide_again, cash, settings)
+        published = run(publish_scores, settings, scores, cash, notice, decided)
         return describe_backtest(published.out, run(refresh_report, published, settings))

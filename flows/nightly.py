@@ -16,6 +16,7 @@ from .stages import (
     estimate_demand,
     keep_account,
     load_inputs,
+    plan_early_orders,
     plan_ordering,
     publish_plan,
     reach_decision,
@@ -51,6 +52,8 @@ def plan_offers(
         optimal = run.each(optimal_discount, demand, history.skus, shop.previous, model)
 
         offers = settle_offers(run, shop, history, demand, optimal, model)
+        if model.simulates_shelf:
+            plan_early_orders(run, shop, history, estimates, offers, settings)
         targeted = target_customers(run, shop, history, estimates, offers, model)
         if model.simulates_shelf:
             keep_account(run, shop, history, demand, offers, targeted, settings)

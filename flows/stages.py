@@ -17,6 +17,9 @@ from ..tasks.demand.lay_out_shelves import lay_out_shelves
 from ..tasks.demand.results import DemandTables, Habits, Members, SalesForecast
 from ..tasks.demand.run_shelves import run_shelves
 from ..tasks.demand.settle_assumptions import settle_assumptions
+from ..tasks.early_orders.offer_early_orders import offer_early_orders
+from ..tasks.early_orders.results import EarlyOrders, NoticeValue
+from ..tasks.early_orders.value_notice import value_baskets, value_notice
 from ..tasks.exports.handover import due_exports
 from ..tasks.feedback.read_out_pilots import read_out_pilots
 from ..tasks.feedback.results import Readout
@@ -204,6 +207,22 @@ def settle_offers(
     launch = run(choose_launch_list, demand, feasible, shop.inputs, skus, previous, model)
     valued = run.each(value_offers, demand, optimal, feasible, launch, skus, previous, model)
     return SettledOffers(feasible, valued, launch)
+
+
+@stage("Plan early orders")
+def plan_early_orders(
+    run: Schedule,
+    shop: Shop,
+    history: SalesHistory,
+    estimates: Estimates,
+    offers: SettledOffers,
+    settings: Settings,
+) -> tuple[EarlyOrders, NoticeValue]:
+    """Value notice of whole baskets, and choose whom to offer a reward for it."""
+    notice = run(value_notice, estimates.demand, offers.feasible, history.sales)
+    baskets = run(value_baskets, notice, history.sales, settings)
+    limits = offers.valued, shop.pilots, estimates.readout
+    return run(offer_early_orders, baskets, notice, *limits, shop.inputs, settings), notice
 
 
 @stage("Target customers")

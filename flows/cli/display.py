@@ -53,6 +53,6 @@ def show_backtest(backtest: "Backtest") -> None:
     show_table(backtest.segments, numbers_from=1)
     show_lines(backtest.about_cash)
     show_table(backtest.cash, numbers_from=1)
-    tables = "backtest_stock, backtest_segments and backtest_cash"
-    show_lines([f"Stored in {backtest.out}, as {tables}"], style="bold")
+    show_lines(backtest.early_orders)
+    show_lines([f"Stored in {backtest.out}, as the tables backtest_*"], style="bold")
     show_lines([f"Updated the report {backtest.report}"] if backtest.report else [], style="bold")

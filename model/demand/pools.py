@@ -86,7 +86,7 @@ class Demand:
         """Each pool's standard deviation once a share of each segment is known in advance."""
         return sigma_of(*self.unknown(known_share), self.swing)
 
-    def narrowed_by(self, known_share: float) -> Floats:
+    def narrowed_by(self, known_share: Floats | float) -> Floats:
         """The share of each pool's `σ` that is left once this share of all buyers is known."""
         rest = 1 - known_share
         left = sigma_of(rest * self.independent_variance, rest * self.mean, self.swing)

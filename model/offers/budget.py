@@ -30,7 +30,8 @@ def first_fit(
     array([ True, False,  True])
     """
     product = np.arange(len(cost)) if product is None else product
-    left, taken = (budget or np.inf) * (1 + 1e-9), np.zeros(len(cost), dtype=bool)
+    left = np.inf if budget is None else budget * (1 + 1e-9)
+    taken = np.zeros(len(cost), dtype=bool)
     while True:
         rows = np.flatnonzero((cost <= left) & ~np.isin(product, product[taken]))
         rows = np.sort(rows[np.unique(product[rows], return_index=True)[1]])

@@ -14,6 +14,16 @@ _MOST_DRAWS = 10
 _SHELVES_TIMES_DRAWS = 10_000
 
 
+def stratified_draws(customers: int, shelves: int, most: int) -> Floats:
+    """Return draw × customer, between 0 and 1, with fewer draws for a replay of many `shelves`.
+
+    Each customer gets one draw from each part of the range, which steadies the mean.
+    """
+    random, draws = np.random.default_rng(0), min(max(_SHELVES_TIMES_DRAWS // shelves, 2), most)
+    parts = random.permuted(np.tile(np.arange(draws)[:, None], customers), axis=0)
+    return (parts + random.random(parts.shape)) / draws
+
+
 @dataclass(frozen=True)
 class Till:
     """Counts a replay's cash. The last four arrays have an entry per purchase on offer."""
@@ -42,12 +52,8 @@ class Till:
 
     @cached_property
     def _keenness(self) -> Floats:
-        """Each customer gets one draw from each part of the range, which steadies the mean."""
-        random, pairs = np.random.default_rng(0), self.pair.max(initial=0) + 1
         shelves = np.count_nonzero(self.replay.supply.is_stocked)
-        draws = min(max(_SHELVES_TIMES_DRAWS // shelves, 2), _MOST_DRAWS)
-        parts = random.permuted(np.tile(np.arange(draws)[:, None], pairs), axis=0)
-        return (parts + random.random(parts.shape)) / draws
+        return stratified_draws(self.pair.max(initial=0) + 1, shelves, _MOST_DRAWS)
 
     def _one_draw(self, subscribed: Flags, discount: Floats) -> dict[str, Floats]:
         is_known = self.replay.is_known.copy()

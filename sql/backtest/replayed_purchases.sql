@@ -21,6 +21,7 @@ with days as (
 select
     days.row::bigint as row,
     days.day::bigint as day,
+    days.customer_id,
     days.warehouse,
     days.units,
     days.revenue,

@@ -19,6 +19,7 @@ class Backtest:
     segments: list[dict[str, str]]
     cash: list[dict[str, str]]
     about_cash: list[str]
+    early_orders: list[str]
     report: Path | None
 
 
@@ -30,6 +31,7 @@ def describe_backtest(out: Path, report: Path | None = None) -> Backtest:
             for name in ("backtest_stock", "backtest_segments")
         )
         cash = totals_by_policy(result.table("backtest_cash").pl())
+        early = result.table("backtest_early_orders").pl()
     first = stock.row(0, named=True)
     normal_loss = stock.filter(rule="normal")["pinball_loss"].item()
     both = segments.filter(rule="calibrated").join(
@@ -44,6 +46,7 @@ def describe_backtest(out: Path, report: Path | None = None) -> Backtest:
         f"{first['service_level']:.1%}.",
         cash=[_cash_row(row) for row in cash.filter(pl.col("skus") > 0).to_dicts()],
         about_cash=_about_cash(cash),
+        early_orders=[describe_early_replay(row) for row in early.to_dicts()],
         stock=[
             {
                 "Stock rule": row["rule"],
@@ -65,6 +68,17 @@ def describe_backtest(out: Path, report: Path | None = None) -> Backtest:
             }
             for row in both.sort(pl.col("segment") == ALL_BUYERS, -rate).iter_rows(named=True)
         ],
+    )
+
+
+def describe_early_replay(row: dict[str, Any]) -> str:
+    """Put a row of `backtest_early_orders` into a sentence."""
+    who = "those offered the reward" if row["customers"] == "offered" else "all customers"
+    left = f" Rewards leave {row['replayed_gain']:z,.2f}." if row["reward_cost"] else ""
+    return (
+        f"Had {row['moved_share']:.0%} of {who} ordered early, that would have saved "
+        f"{row['replayed_saving']:z,.2f} ± {row['saving_error'] or 0:,.2f} a week, where "
+        f"{row['promised_saving']:,.2f} was promised.{left}"
     )
 
 

@@ -18,11 +18,9 @@ from ..planning.assortment import Assortment
 from ..planning.frames import numbers
 from ..store.catalogue import declared_columns
 from ..store.steps import step
-from .build_replay import build_replay
+from .build_replay import build_replay, even_sample, replayed_lines, standard_error
 from .policies import FLAT_DISCOUNTS, NO_OFFERS, PLAN, flat_policy
 from .results import Cash
-
-_MOST_SKUS, _MOST_SHELVES = 1000, 3000
 
 
 @step("Replay the offers")
@@ -42,7 +40,7 @@ def replay_offers(
     store, offers, listed = inputs.store, valued.offers.read(), launch.offers.read()
     assert past_demand.shelves
     shelves = past_demand.shelves.read()
-    sample = pl.concat([_sample(offers, shelves), listed.select("sku")])
+    sample = pl.concat([even_sample(offers, shelves), listed.select("sku")])
     assortment = past_demand.assortment().only(sample)
     planned = assortment.offers(offers)
     at_cost = (1 - ratio(assortment.market.cost, assortment.market.price))[assortment.demand.pool]
@@ -101,11 +99,11 @@ def replay_policies(
             promised_saving=promise(promised[name].uncertainty_saving),
             promised_gain=promise(promised[name].gain),
             replayed_saving=(before[name] - before[NO_OFFERS]).mean(axis=1),
-            saving_error=_error(before[name] - before[NO_OFFERS]),
+            saving_error=standard_error(before[name] - before[NO_OFFERS]),
             discount_cost=total(each["discount_cost"]).mean(axis=1),
             replayed_gain=(profit[name] - profit[NO_OFFERS]).mean(axis=1),
-            gain_error=_error(profit[name] - profit[NO_OFFERS]),
-            error_against_plan=_error(profit[name] - profit[PLAN]),
+            gain_error=standard_error(profit[name] - profit[NO_OFFERS]),
+            error_against_plan=standard_error(profit[name] - profit[PLAN]),
             promised_uncertainty_cost=sum_by(
                 group, assortment.market.uncertainty_cost, categories.height
             )
@@ -117,21 +115,6 @@ def replay_policies(
         for name, each in cash.items()
     ]
     return pl.concat(rows)
-
-
-def _error(weekly: Floats) -> pl.Series:
-    """The standard error of a mean over weeks. It includes the luck of the draws."""
-    weeks = weekly.shape[1]
-    errors = weekly.std(axis=1) / np.sqrt(weeks - 1) if weeks > 1 else np.nan * weekly[:, 0]
-    return pl.Series(errors).fill_nan(None)
-
-
-def _sample(offers: pl.DataFrame, shelves: pl.DataFrame) -> pl.DataFrame:
-    """List the SKUs with offers. Of a large shop's, list a sample spread evenly over the gains."""
-    gains = offers.group_by("sku").agg(pl.col("gain").sort().sum()).sort("gain", "sku")
-    stocked = shelves.join(gains, on="sku", how="semi")["is_stocked"].sum()
-    step = max(-(-gains.height // _MOST_SKUS), -(-int(stocked) // _MOST_SHELVES), 1)
-    return gains.select("sku").gather_every(step)
 
 
 def prepare_replay(
@@ -146,19 +129,13 @@ def prepare_replay(
 ) -> Till:
     """Replay the assortment's real purchases. Those of `offered` segments may be subscribed to."""
     store, skus = inputs.store, assortment.skus
-    horizon = pl.col("order_every_days") + pl.col("lead_time_days")
-    replayed = store.write("replayed", skus.with_columns(horizon=horizon).with_row_index("row"))
-    tables = inputs.sales, replayed, members.customer_segments.named("members")
     cells = assortment.segments.select("segment").with_columns(row=assortment.sku_of_segment)
-    lines = store.query("backtest/replayed_purchases", *tables).join(
+    lines = replayed_lines(store, skus, members, inputs).join(
         cells.with_row_index("cell").filter(offered),
         on=["row", "segment"],
         how="left",
         maintain_order="left",
     )
-    # An order placed a part of the horizon ahead is known in time with that chance.
-    in_time = np.random.default_rng(0).random(lines.height) < numbers(lines, "notice")
-    lines = lines.with_columns(is_known=lines["is_delivery"] | pl.Series(in_time))
     replay, history = build_replay(skus, shelves, lines, weeks, today, origin)
     cuts = np.zeros((skus.height, store.weeks))
     cuts[:, is_open(weeks)] = history.cuts

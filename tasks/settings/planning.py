@@ -118,6 +118,11 @@ class PlanningSettings(Section):
         ge=0,
         description="Most that new offers may cost in discounts a week. 0 for no limit.",
     )
+    early_order_reward: float | None = Field(
+        default=None,
+        ge=0,
+        description="Money off an order that is final in time. If 0 or unset, it is only valued.",
+    )
     exclude_skus: list[str] = Field(default=[], description="SKUs that get no offer.")
     exclude_categories: list[str] = Field(default=[], description="Categories that get no offer.")
     one_discount_per_sku: bool = Field(
@@ -158,10 +163,10 @@ class PlanningSettings(Section):
     def _written_out(cls, given: Any) -> Any:
         return expand_discounts(given)
 
-    @field_validator("weekly_discount_budget")
+    @field_validator("weekly_discount_budget", "early_order_reward")
     @classmethod
-    def _zero_is_no_limit(cls, budget: float | None) -> float | None:
-        return budget or None
+    def _zero_is_unset(cls, amount: float | None) -> float | None:
+        return amount or None
 
     @field_validator("discounts", "cadences")
     @classmethod

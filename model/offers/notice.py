@@ -1,0 +1,58 @@
+"""What it is worth when whole baskets are ordered before the shop orders for them.
+
+An order to the supplier covers `h` days: its lead time, and the days until the next one. A line
+that is ordered `n` days before it leaves the shelf is known on `min(n, h)` of those days.
+"""
+
+import numpy as np
+
+from ..arrays import Floats, Integers, ratio, sum_by
+from ..stock.market import Market
+
+_ORDERS_FOR_HALF_THE_WORTH = 8  # A customer's own baskets count for half at this many orders.
+_ORDERS_FOR_HALF_THE_HABIT = 1  # How early someone orders shows far sooner.
+
+
+def share_made_known(
+    sku: Integers, notice: Floats, units: Floats, horizon: Floats, days: int
+) -> Floats:
+    """Return the share of each SKU's unknown demand that `days` of notice on every order reveals.
+
+    `units` of each `sku` come with this `notice` today. `horizon` is `h`, by SKU.
+
+    >>> share_made_known(np.array([0, 0]), np.array([0, 2]), np.ones(2), np.array([2]), days=1)
+    array([0.5])
+    """
+    covered = horizon[sku]
+    given = np.minimum(notice, covered)
+    gained = np.maximum(np.minimum(days, covered) - given, 0)
+    return ratio(*(sum_by(sku, units * each, len(horizon)) for each in (gained, covered - given)))
+
+
+def saving_from(market: Market, known_share: Floats) -> Floats:
+    """Return the uncertainty cost that goes once this share of all of a pool's buyers is known."""
+    demand = market.demand
+    return market.saving(demand.sigma**2 * (1 - demand.narrowed_by(known_share) ** 2))
+
+
+def worth_per_order(saving: Floats, late_orders: Floats) -> Floats:
+    """Return what moving one of each customer's orders saves, from what moving all would have."""
+    return _drawn_to_the_mean(saving, late_orders, _ORDERS_FOR_HALF_THE_WORTH)
+
+
+def early_share(early_orders: Floats, orders: Floats) -> Floats:
+    """Return the chance that each customer's next order comes in time unasked. It is below 1."""
+    return np.minimum(_drawn_to_the_mean(early_orders, orders, _ORDERS_FOR_HALF_THE_HABIT), 0.99)
+
+
+def rewards_per_order_moved(early: Floats, moved_share: float = 1.0) -> Floats:
+    """Count the rewards paid for each order moved, if this share of the late ones move.
+
+    >>> rewards_per_order_moved(np.array([0.0, 0.5]))
+    array([1., 2.])
+    """
+    return 1 + early / ((1 - early) * max(moved_share, 1e-6))
+
+
+def _drawn_to_the_mean(total: Floats, count: Floats, weight: float) -> Floats:
+    return (total + weight * ratio(total.sum(), count.sum())) / (count + weight)

@@ -1,0 +1,116 @@
+"""Whom to offer the reward for ordering early, and what that brings."""
+
+import polars as pl
+
+from ...model.arrays import ratio
+from ...model.offers.notice import early_share, rewards_per_order_moved, worth_per_order
+from ..feedback.results import Readout
+from ..ingest.pilots import Pilots
+from ..ingest.results import Inputs
+from ..offers.plans import affordable
+from ..offers.results import ValuedOffers
+from ..output.previous import empty_table
+from ..planning.frames import numbers
+from ..settings import Settings
+from ..store.steps import step
+from .results import Baskets, EarlyOrders, NoticeValue
+from .terms import ASSUMED_SHARE, smallest_basket
+
+_LATE = pl.col("orders_a_week") * (1 - pl.col("early_share"))
+
+
+@step("Offer early orders")
+def offer_early_orders(
+    baskets: Baskets,
+    notice: NoticeValue,
+    valued: ValuedOffers,
+    pilots: Pilots,
+    readout: Readout,
+    inputs: Inputs,
+    settings: Settings,
+) -> EarlyOrders:
+    """Offer the reward where it gains, as far as the budget and a pilot allow."""
+    store, reward, measured = baskets.store, settings.early_order_reward, _measured_share(readout)
+    moved_share = ASSUMED_SHARE if measured is None else measured
+    everyone = baskets.customers.read().sort("customer_id")
+    customers = _valued(everyone.drop_nulls("customer_id"), baskets.weeks, reward or 0, moved_share)
+    gaining = customers.filter(pl.col("gain") > 0, reward is not None)
+    if pilot := pilots.running:  # A second offer would change what its arms buy.
+        enrolled = pilot.published(settings, "pilot_customers", inputs.moves)
+        gaining = gaining.join(enrolled, on="customer_id", how="anti")
+    # Until the share is measured, the budget must hold if everyone takes the offer.
+    paid = "most_cost" if measured is None else "discount_cost"
+    offered = affordable(gaining, _budget_left(valued, settings), "customer_id", paid=paid)
+    offers = customers.with_columns(
+        is_offered=pl.col("customer_id").is_in(offered["customer_id"].implode())
+    )
+    moved = moved_share * _LATE
+    sums = offered.sort("customer_id").select(
+        orders_moved=moved.sum(),
+        saving=(moved * pl.col("saving_per_order")).sum(),
+        reward_cost=pl.col("discount_cost").sum(),
+        gain=pl.col("gain").sum(),
+        gain_per_order=((moved * pl.col("gain_per_order")).sum() / moved.sum()).fill_nan(None),
+    )
+    late = _late_orders(everyone) / baskets.weeks
+    plan = sums.row(0, named=True) | {
+        "notice_days": notice.days,
+        "has_delivery_dates": inputs.orders.has_delivery_dates,
+        "late_orders": late,
+        "reward": reward,
+        "smallest_basket": smallest_basket(reward),
+        "customers_offered": offered.height,
+        "moved_share": moved_share,
+        "moved_share_source": "assumed" if measured is None else "measured",
+    }
+    per_order = pl.col("saving") / (pl.col("moved_share") * late) if late else 0.0
+    return EarlyOrders(
+        store,
+        store.write("early_order_offers", offers.sort(-pl.col("gain_per_order"), "customer_id")),
+        store.write(
+            "early_order_plan", pl.DataFrame([plan], empty_table("early_order_plan").schema)
+        ),
+        store.write("notice_value", notice.by_category.read().with_columns(per_order=per_order)),
+    )
+
+
+def _valued(customers: pl.DataFrame, weeks: int, reward: float, moved_share: float) -> pl.DataFrame:
+    """Add what one order moved brings, and the weekly sums if `moved_share` of late ones move."""
+    orders, early = numbers(customers, "orders"), numbers(customers, "early_orders")
+    saving = worth_per_order(numbers(customers, "saving"), orders - early)
+    early = early_share(early, orders)
+    moved = moved_share * (1 - early) * orders / weeks
+    rewards = reward * moved * rewards_per_order_moved(early, moved_share)
+    return customers.select("customer_id").with_columns(
+        saving_per_order=saving,
+        early_share=early,
+        gain_per_order=saving - reward * rewards_per_order_moved(early),
+        orders_a_week=orders / weeks,
+        discount_cost=rewards,
+        most_cost=reward * orders / weeks,
+        gain=moved * saving - rewards,
+    )
+
+
+def _late_orders(everyone: pl.DataFrame) -> float:
+    """Guests' orders cannot be told apart, so they are taken to be worth as much as the others'."""
+    known = everyone.drop_nulls("customer_id")
+    savings = (numbers(each, "all_saving").sum() for each in (everyone, known))
+    return float(known["all_late_orders"].sum() * ratio(*savings, otherwise=1.0))
+
+
+def _measured_share(readout: Readout) -> float | None:
+    """The share of late orders that moved in the latest pilot that measured it."""
+    rows = [row for row in readout.finished if row["measure"] == "moved_share"]
+    values = [row["value"] for row in rows if row["verdict"] == "measured"]
+    return min(max(float(str(values[-1])), 0.0), 1.0) if values else None
+
+
+def _budget_left(valued: ValuedOffers, settings: Settings) -> float | None:
+    """The subscriptions that the shop's exports hand out are paid from the same budget."""
+    if (budget := settings.weekly_discount_budget) is None:
+        return None
+    live = [each for each in settings.exports if each.names_customers or each.is_checkout]
+    plans = (valued.launch_offers if each.launch_list else valued.offers for each in live)
+    spent = max((float(each.read()["discount_cost"].sum()) for each in plans), default=0)
+    return max(budget - spent, 0)
