@@ -6,6 +6,7 @@ All of it is simulated. The shops and draws are those of the tests, over many mo
 import argparse
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -39,11 +40,20 @@ def intervals(seeds: int) -> None:
         )
         for figure, share in covered.mean().row(0, named=True).items():
             print(f"  {name}: the interval for {figure} covers {share:.1%}")
+
+
+def trials(seeds: int) -> None:
+    alarm, finds = draws.false_alarm, draws.finds_the_detectable_effect
     for label, draw in {
-        "An effect is reported where there is none": draws.false_alarm,
-        "An effect of the detectable size is found": draws.finds_the_detectable_effect,
+        "An effect is reported where there is none": alarm,
+        "The same, with two outsized orders": partial(alarm, outsized=2),
+        "The same, with 150 customers": partial(alarm, outsized=2, customers=150),
+        "An effect of the detectable size is found": finds,
+        "The same, over 48 weeks": partial(finds, weeks=48),
+        "The same, with two outsized orders in 12 weeks": partial(finds, outsized=2),
+        "The same, if they were not capped": partial(finds, outsized=2, cap=lambda each: each),
     }.items():
-        print(f"  {label}: {sum(map(draw, range(seeds))) / seeds:.1%}")
+        print(f"  {label}: {sum(map(draw, range(seeds))) / seeds:.1%}", flush=True)
 
 
 def one_pilot(truth: Truth, seed: int) -> list[dict[str, Any]]:
@@ -113,6 +123,7 @@ def main() -> int:
     options = parser.parse_args()
     if options.seeds:
         intervals(options.seeds)
+        trials(options.seeds)
     if not options.shops:
         return 0
     launched()

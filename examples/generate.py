@@ -16,7 +16,7 @@ import polars as pl
 
 HERE = Path(__file__).parent
 CUSTOMERS, WEEKS, PILOT_WEEKS = 200, 26, 12
-PILOT = "pilot", "--discounts", "0.05,0.10", "--start", "--direct"
+PILOT = "pilot", "--launch-list", "--start", "--direct"
 # How the invented customers react. subplan is not told.
 POPULARITY, TAKEN_SHARE, WEEKLY_CHURN = 0.7, 0.9, 0.015
 

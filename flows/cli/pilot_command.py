@@ -111,7 +111,10 @@ def _show(summary: "PilotSummary | None", closing: str | None) -> None:
     if summary is None:
         return
     show_lines(["", summary.heading], style="bold")
-    show_table(summary.arms, numbers_from=1)
+    # An arm has more figures than a terminal has room for, and there are seldom many arms.
+    labels = [label for label in summary.arms[0] if label != "Arm"]
+    rows = [{"": label} | {arm["Arm"]: arm[label] for arm in summary.arms} for label in labels]
+    show_table(rows if len(summary.arms) <= len(labels) else summary.arms, numbers_from=1)
     show_lines([*summary.notes, "", "The plan rests on:"])
     show_lines(summary.assumptions, prefix="- ")
     show_lines(summary.warnings, prefix="Warning: ", style="yellow")

@@ -65,10 +65,10 @@ def count_arms(pilot: Pilot, customers: pl.DataFrame) -> Integers:
     counts = np.bincount(customers["arm"].to_numpy(), minlength=len(pilot.arm_shares))
     if counts.min() < _SMALLEST_ARM:
         raise InputError(
-            f"Only {customers.height:,} customers have an offer of the {pilot.plan}, which leaves "
-            f"{counts.min()} in the smallest arm; a pilot needs {_SMALLEST_ARM} in each. Try fewer "
-            "--discounts or another --control-share, or see with `subplan run` why there are so "
-            "few offers."
+            f"Only {customers.height:,} customers have an offer in {pilot.plan_in_words}, which "
+            f"leaves {counts.min()} in the smallest arm; a pilot needs {_SMALLEST_ARM} in each. "
+            "Try fewer --discounts or another --control-share, or see with `subplan run` why "
+            "there are so few offers."
         )
     if unlucky := check_shares(pilot, customers):
         raise InputError(f"{unlucky} One draw in a thousand is so uneven. Try another --seed.")

@@ -94,14 +94,19 @@ def _read_out(pilot: Pilot, enrolled: Enrolled, settings: Settings, as_of: date)
     def outcome(name: str) -> Floats:
         return capped(numbers(customers, name))
 
-    saving = numbers(customers, "saving")
+    saving, accrued = numbers(customers, "saving"), numbers(customers, "accrued")
     outcomes = {name: outcome(name) for name in ("units", "margin", "basket_margin")}
-    outcomes |= {"saving": saving, "gain": outcomes["margin"] + saving}
+    outcomes |= {"saving": saving, "gain": outcomes["margin"] + saving, "accrued": accrued}
     effects = {name: compare(arm, each, before, error_rate) for name, each in outcomes.items()}
-    overall = compare(arm, outcomes["basket_margin"] + saving, before, error_rate)
+    # Those who buy at random are owed what has accrued, and those who buy like clockwork are not.
+    # So a gain must show without it, and a loss with it.
+    at_best, overall = (
+        compare(arm, outcomes[name] + saving + accrued, before, error_rate)
+        for name in ("margin", "basket_margin")
+    )
     verdicts = [
-        _arm_verdict(gain, basket, complete=weeks == pilot.weeks)
-        for gain, basket in zip(effects["gain"], overall, strict=True)
+        _arm_verdict(gain.low, best.high, basket.high, complete=weeks == pilot.weeks)
+        for gain, best, basket in zip(effects["gain"], at_best, overall, strict=True)
     ]
     take_up = shares(arm, customers["subscribed"].to_numpy(), ERROR_RATE)
     rows = [_row("take_up", number, each) for number, each in enumerate(take_up)]
@@ -145,10 +150,10 @@ def _results(
     return pl.DataFrame(rows, schema=_SCHEMA).with_columns(pilot=pilot.pilot, weeks=weeks)
 
 
-def _arm_verdict(gain: Estimate, overall: Estimate, complete: bool) -> str:
-    if gain.low > 0:
-        return EARNS_MORE if overall.high >= 0 else LESS_OVERALL
-    if gain.high < 0:
+def _arm_verdict(low: float, high: float, overall_high: float, complete: bool) -> str:
+    if low > 0:
+        return EARNS_MORE if overall_high >= 0 else LESS_OVERALL
+    if high < 0:
         return EARNS_LESS
     return "no difference found" if complete else TOO_EARLY
 

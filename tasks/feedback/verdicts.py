@@ -57,9 +57,9 @@ def why_held(pilots: Sequence[Pilot], plan: str) -> str | None:
             which = "launch list" if plan == "own offers" else plan
             option = "" if pilots[-1].plan == plan else f' --set "pilot.plan={which}"'
             return (
-                f"in pilot {pilot.pilot}, {_AGAINST[pilot.verdict]}. No offers of the {plan} are "
-                f"listed until `subplan pilot --launch{option}`, or until another pilot of them "
-                "finds a gain."
+                f"in pilot {pilot.pilot}, {_AGAINST[pilot.verdict]}. That holds back "
+                f"{pilot.plan_in_words} until `subplan pilot --launch{option}`, or until another "
+                "such pilot finds a gain."
             )
     return None
 

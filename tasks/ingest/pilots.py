@@ -44,6 +44,11 @@ class Pilot:
         return json.loads(self.discounts)
 
     @property
+    def plan_in_words(self) -> str:
+        """Return its plan as a sentence names it."""
+        return f"{'your' if self.plan == 'own offers' else 'the'} {self.plan}"
+
+    @property
     def arm_shares(self) -> list[float]:
         """Return the share of customers that each arm should have, the control first."""
         arms = max(len(self.levels), 1)

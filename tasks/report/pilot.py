@@ -18,11 +18,10 @@ from .basis import describe_behaviour
 _TOPICS = ["pilot-verdict", "pilot-limits", "pilot-results", "responses", "assumptions", "not-live"]
 _HEADINGS = {
     "take_up": "Subscribed",
-    "units": "Extra units",
     "margin": "Extra margin",
     "saving": "Saving, modelled",
     "gain": "Together",
-    "basket_margin": "Extra margin, whole basket",
+    "basket_margin": "Whole basket",
 }
 
 
@@ -59,7 +58,7 @@ def describe_pilot(out: Path) -> PilotSummary | None:
     return PilotSummary(
         heading=f"Pilot {pilot.pilot}: {arms['customers'].sum():,} customers, "
         f"{pilot.started_on} to {pilot.ends_on}. {_progress(pilot, as_of)} "
-        f"It tries the {pilot.plan}.",
+        f"It tries {pilot.plan_in_words}.",
         arms=table,
         notes=notes,
         assumptions=describe_behaviour(assumptions),
@@ -156,13 +155,18 @@ def _result(
     ]
     notes = [
         "Extras are per customer and week against the control, whether or not they subscribed. "
-        "Units, margin and the verdict are about the products offered at the start. The "
+        "All but the whole basket's margin is about the products offered at the start. The "
         "verdict counts margin and saving together. The saving is modelled, for the weeks in which "
         "customers subscribed, and the intervals do not allow for an error in that model.",
         "Their 95% intervals hold for all arms at once."
         if results["weeks"][0] == pilot.weeks
         else "Until the last week their intervals are wider than 95%, so that it is safe to look.",
     ]
+    if accrued := max(results.filter(measure="accrued")["value"], default=0):
+        notes.append(
+            f"Deliveries that were under way at the end are worth up to {accrued:+,.3f} more. An "
+            "arm earns less only if it does so with them."
+        )
     if share := found.get(("extra_volume_share", None)):
         figure = "" if share["value"] is None else _interval(share, ".2f", " ") + ", "
         notes.append(f"extra_volume_share: {figure}{share['verdict']}.")

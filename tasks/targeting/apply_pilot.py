@@ -35,7 +35,7 @@ def apply_pilot(
     # The shop's own offers take the launch list's place in every table.
     tonights = {TAILORED: TAILORED, OWN_OFFERS if settings.own_offers else LAUNCH_LIST: LAUNCH_LIST}
     if pilot is None:
-        return _without_pilot(chosen, readout.pilots, tonights)
+        return _without_pilot(chosen, readout.pilots, tonights, settings)
     tried, assortment = tonights.get(pilot.plan), demand.assortment()
     plan = valued.plans[tried or LAUNCH_LIST].read()
     arms = draw_arms(pilot, chosen.offers.read("customer_id"), inputs, settings, is_new)
@@ -74,7 +74,7 @@ def apply_pilot(
 
 
 def _without_pilot(
-    chosen: ChosenOffers, earlier: list[Pilot], tonights: dict[str, str]
+    chosen: ChosenOffers, earlier: list[Pilot], tonights: dict[str, str], settings: Settings
 ) -> CustomerOffers:
     store, offers = chosen.store, chosen.offers.read().sort("customer_id", "rank")
     held = [tonights[plan] for plan in held_plans(earlier) if plan in tonights]
@@ -85,11 +85,18 @@ def _without_pilot(
     )
     if not earlier:
         return CustomerOffers(store, *lists)
+    warnings, last = verdict_warnings(earlier), earlier[-1]
+    mails_tailored = any(each.names_customers and not each.launch_list for each in settings.exports)
+    if mails_tailored and TAILORED not in {each.plan for each in earlier}:
+        warnings.append(
+            f"Pilot {last.pilot} tried {last.plan_in_words}, but the exports mail the tailored "
+            "plan, which no pilot has tried. To mail what was tried, give them launch_list = true."
+        )
     return CustomerOffers(
         store,
         *lists,
         store.write("pilots", pl.concat(each.as_row() for each in earlier)),
-        warnings=run_warnings("pilot-verdict", verdict_warnings(earlier)),
+        warnings=run_warnings("pilot-verdict", warnings),
     )
 
 
@@ -99,7 +106,7 @@ def _limits(
     notices = []
     if not is_planned:
         notices.append(
-            f"No offers are listed, since pilot {pilot.pilot} tries the {pilot.plan}. Run "
+            f"No offers are listed, since pilot {pilot.pilot} tries {pilot.plan_in_words}. Run "
             f"{'with' if pilot.plan == OWN_OFFERS else 'without'} own_offers until it ends."
         )
     if lowered := afforded.filter(pl.col("discount") < pl.col("arm_discount")).height:

@@ -76,3 +76,55 @@ def test_extra_volume_is_counted_over_whole_cadences_after_the_first_order(run_s
     )
     # 6 to 27 June: three deliveries of two units, where the habit is one unit a week.
     assert row == {"customer_id": "x", "subscribed": True, "beyond_habit": 3, "headroom": 3}
+
+
+SKU = [{"sku": "a", "price": 2.0, "unit_cost": 1.5, "tax_rate": 0.0}]
+
+
+def test_the_saving_counts_the_days_subscribed_and_the_open_cadence_accrues(run_sql):
+    terms = {"sku": "a", "cadence_weeks": 2, "units_per_purchase": 2.0, "saving_per_week": 0.4}
+    listed, flagged, cancelled, declined, unaware = run_sql(
+        "feedback/offers_taken",
+        JUNE,
+        order_lines=[
+            *(line(day, 1.0, customer_id="1", is_subscription=True) for day in (9, 23)),
+            line(23, 1.0, customer_id="2", is_subscription=True),
+            line(3, 1.0, customer_id="5"),
+        ],
+        skus=SKU,
+        enrolled_pairs=[terms | {"customer_id": each} for each in "12345"],
+        subscription_periods=[
+            period(21, customer_id="1", cadence_weeks=2),
+            period(28, 14, customer_id="3", cadence_weeks=1),
+        ],
+        responses=[{"customer_id": "4", "sku": "a", "offered_at": date(2025, 6, 3)}],
+    )
+    # Three weeks of four, and half a delivery with a margin of 1.
+    assert (listed["saving"], listed["accrued"]) == pytest.approx((0.3, 0.5 / 4))
+    assert (flagged["saving"], flagged["accrued"]) == pytest.approx((0.1, 0.5 / 4))
+    assert (cancelled["saving"], cancelled["accrued"]) == pytest.approx((0.2, 0))
+    assert [(each["due"], each["delivered"]) for each in (listed, cancelled)] == [(1, 1), (1, 0)]
+    assert declined["got_offer"] and unaware["could_see"] and not unaware["got_offer"]
+
+
+def test_a_pilots_discounts_are_those_paid_to_its_running_subscriptions(run_sql):
+    def delivery(customer, day):
+        return line(day, 1.0, customer_id=customer, is_subscription=True, revenue=1.6)
+
+    terms = {"cadence_weeks": 1, "discount": 0.2}
+    [row] = run_sql(
+        "feedback/pilot_discounts",
+        {"started_on": JUNE["first_day"]},
+        order_lines=[
+            *(delivery("x", day) for day in (2, 9, 23)),  # One of four is skipped.
+            *(delivery(customer, 9) for customer in ("earlier", "cancelled", "flagged")),
+            line(9, 1.0, customer_id="promotion", revenue=1.0),
+        ],
+        skus=SKU,
+        subscription_periods=[
+            period(28, **terms),
+            period(70, customer_id="earlier", **terms),
+            period(21, 7, customer_id="cancelled", **terms),
+        ],
+    )
+    assert row["weekly"] == pytest.approx(3 * 0.4 / 4 + 0.4 / 4)
