@@ -9,8 +9,8 @@ import numpy as np
 from ..arrays import Floats, Integers, ratio, sum_by
 from ..stock.market import Market
 
-_ORDERS_FOR_HALF_THE_WORTH = 8  # A customer's own baskets count for half at this many orders.
-_ORDERS_FOR_HALF_THE_HABIT = 1  # How early someone orders shows far sooner.
+_MOST_WEIGHT = 100.0  # of the shop's mean, in orders, where customers seem all alike
+_HABIT_WEIGHT = 1.0  # How early someone orders shows at once.
 
 
 def share_made_known(
@@ -35,14 +35,27 @@ def saving_from(market: Market, known_share: Floats) -> Floats:
     return market.saving(demand.sigma**2 * (1 - demand.narrowed_by(known_share) ** 2))
 
 
-def worth_per_order(saving: Floats, late_orders: Floats) -> Floats:
-    """Return what moving one of each customer's orders saves, from what moving all would have."""
-    return _drawn_to_the_mean(saving, late_orders, _ORDERS_FOR_HALF_THE_WORTH)
+def worth_per_order(saving: Floats, squares: Floats, orders: Floats) -> Floats:
+    """Return what moving a customer's next order saves, from the sums over their late `orders`.
+
+    Their own mean is drawn to the shop's by Bühlmann and Straub's credibility: the shop's counts
+    as many orders as the variance among one customer's is times that between customers.
+
+    >>> worth_per_order(np.array([4.0, 40.0]), np.array([8.0, 500.0]), np.full(2, 4.0)).round(1)
+    array([1.5, 9.5])
+    """
+    own, mean = ratio(saving, orders), ratio(saving.sum(), orders.sum())
+    customers = np.count_nonzero(orders)
+    within = ratio(np.maximum(squares - own * saving, 0).sum(), orders.sum() - customers)
+    spread = orders @ (own - mean) ** 2 - (customers - 1) * within
+    between = ratio(spread, orders.sum() - ratio(orders @ orders, orders.sum()))
+    weight = min(within / between, _MOST_WEIGHT) if between > 0 else _MOST_WEIGHT
+    return _drawn_to_the_mean(saving, orders, max(float(weight), 1e-6))
 
 
 def early_share(early_orders: Floats, orders: Floats) -> Floats:
     """Return the chance that each customer's next order comes in time unasked. It is below 1."""
-    return np.minimum(_drawn_to_the_mean(early_orders, orders, _ORDERS_FOR_HALF_THE_HABIT), 0.99)
+    return np.minimum(_drawn_to_the_mean(early_orders, orders, _HABIT_WEIGHT), 0.99)
 
 
 def rewards_per_order_moved(early: Floats, moved_share: float = 1.0) -> Floats:

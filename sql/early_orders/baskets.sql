@@ -21,9 +21,10 @@ with orders as (
 select
     customer_key,
     count(*) filter (not is_early)::bigint as all_late_orders,
-    coalesce(exact_sum(saving), 0) as all_saving,
+    coalesce(exact_sum(orders.saving), 0) as all_saving,
     count(*) filter (counts and is_early)::bigint as early_orders,
     count(*) filter (counts)::bigint as orders,
-    coalesce(exact_sum(if(counts, saving, 0)), 0) as saving
+    coalesce(exact_sum(if(counts, orders.saving, 0)), 0) as saving,
+    coalesce(exact_sum(if(counts, orders.saving ** 2, 0)), 0) as squares
 from orders
 group by customer_key

@@ -77,7 +77,8 @@ def offer_early_orders(
 def _valued(customers: pl.DataFrame, weeks: int, reward: float, moved_share: float) -> pl.DataFrame:
     """Add what one order moved brings, and the weekly sums if `moved_share` of late ones move."""
     orders, early = numbers(customers, "orders"), numbers(customers, "early_orders")
-    saving = worth_per_order(numbers(customers, "saving"), orders - early)
+    sums = numbers(customers, "saving"), numbers(customers, "squares")
+    saving = worth_per_order(*sums, orders - early)
     early = early_share(early, orders)
     moved = moved_share * (1 - early) * orders / weeks
     rewards = reward * moved * rewards_per_order_moved(early, moved_share)
