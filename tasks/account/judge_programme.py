@@ -15,6 +15,7 @@ from ..wording import counted, money
 from .results import Account, Findings
 
 _LATEST_WEEKS, _WEEKS_BEFORE, _LEAST_WEEKS = 13, 26, 4
+_FRESH_DAYS = 28
 _MOST_NAMED = 5
 _MONEY = ("discount_cost", "saving", "volume_gain", "gain")
 
@@ -30,7 +31,7 @@ def judge_programme(account: Account, inputs: Inputs, skus: Skus) -> Findings:
     warnings = [
         *_losses(values),
         *_unseen_discounts(values),
-        *waste.remove("has_arrived")["finding"],
+        *waste.filter(has_arrived=False)["finding"],
     ]
     return Findings(
         store,
@@ -48,6 +49,12 @@ def _values(weeks: pl.DataFrame, skus: pl.DataFrame) -> pl.DataFrame:
     )
     units, gain, error = pl.col("delivered_units"), pl.col("gain"), pl.col("gain_error")
     scatter = (gain - units * gain.sum() / units.sum()).std() * pl.len().sqrt()
+    # Fresh goods are wasted by the case, so the error is at least that of one case.
+    cases = skus.select("sku").with_columns(
+        case=prices_of(skus).waste_cost * numbers(skus, "case_size")
+    )
+    latest = latest.join(cases.filter(skus["shelf_life_days"] < _FRESH_DAYS), on="sku", how="left")
+    scatter = pl.max_horizontal(scatter, pl.col("case").first().fill_nan(0))
     per_unit = latest.group_by("sku").agg(
         pl.col(_MONEY).sum() / units.sum(),
         gain_error=pl.when(pl.len() >= _LEAST_WEEKS).then(scatter / units.sum()),
@@ -135,23 +142,27 @@ def _waste(weeks: pl.DataFrame, skus: pl.DataFrame, waste: pl.DataFrame) -> pl.D
         "recorded_saving": saving,
         "saving_error": error,
         "modelled_saving": modelled,
-        "has_arrived": saving >= modelled / 2,
-        "finding": _finding(saving, error, modelled),
+        **_finding(saving, error, modelled),
     }
     return pl.DataFrame([row], schema=nothing.schema)
 
 
-def _finding(saving: float, error: float, modelled: float) -> str:
-    figures = (
-        f"The waste file shows {money(abs(saving))} a week {'less' if saving >= 0 else 'more'} "
-        f"waste on the subscribed products, give or take {money(2 * error)}, where the account "
-        f"counts on {money(modelled)} less."
+def _finding(saving: float, error: float, modelled: float) -> dict[str, object]:
+    is_short = saving < modelled / 2
+    is_sure = saving + 2 * error < modelled if is_short else saving > 2 * error
+    verdict = {
+        (False, True): "The saving has arrived.",
+        (False, False): "Waste varies too much to tell whether the saving has arrived.",
+        (True, False): "The saving has not arrived so far, though chance could be hiding it.",
+        (True, True): "The saving has not arrived.",
+    }[is_short, is_sure]
+    finding = (
+        f"{verdict} The waste file shows {money(abs(saving))} a week "
+        f"{'less' if saving >= 0 else 'more'} waste on the subscribed products, give or take "
+        f"{money(2 * error)}, where the account counts on {money(modelled)} less."
     )
-    if saving >= modelled / 2:
-        is_sure = saving > 2 * error
-        return f"The saving {'has' if is_sure else 'may have'} arrived. {figures}"
-    doubt = "" if saving + 2 * error < modelled else " Chance could still be hiding it."
-    return (
-        f"The saving has not arrived. {figures}{doubt} It comes only if your orders to suppliers "
-        "allow for the deliveries that are due."
-    )
+    advice = " It comes only if your orders to suppliers allow for the deliveries that are due."
+    return {
+        "has_arrived": False if is_short else is_sure or None,
+        "finding": finding + advice * is_short,
+    }

@@ -7,6 +7,7 @@ from unittest.mock import patch
 import numpy as np
 import polars as pl
 import pytest
+from output.publishers import edit
 from shops import AS_OF, buying, lines_from, plan
 from support import query
 
@@ -107,6 +108,10 @@ def test_the_promise_is_that_of_the_list_which_was_taken_up(live):
 def test_notice_saves_on_fish_and_the_loss_on_soap_is_named(live):
     values = {row["sku"]: row for row in query(live, "from programme_values").to_dicts()}
     assert values["fish"]["saving"] > 10 * abs(values["soap"]["saving"])
+    # The plan's shelf comes to a like saving for a subscriber by another route.
+    promised = query(live, "from programme_promises where is_taken_up and sku = 'fish'")
+    ratio = values["fish"]["saving"] / SUBSCRIBERS * promised["subscribers"] / promised["saving"]
+    assert 0.4 < ratio.item() < 2.5
     assert values["soap"]["finding"] == "loses"
     said = " ".join(query(live, "from warnings where topic = 'account'")["message"])
     assert "soap (" in said and "order lines show" not in said
@@ -135,6 +140,25 @@ def test_lines_that_hide_the_discount_are_pointed_out(tmp_path):
     out = night(tmp_path, AS_OF, LINES.with_columns(unit_price=5.0))
     assert "order lines show 0.00" in " ".join(query(out, "from warnings")["message"])
     assert not query(out, "from programme_weeks")["promised_gain"].count()
+
+
+def test_extra_volume_counts_on_the_products_of_a_pilot_that_showed_it(folder):
+    edit(
+        folder / "subplan.duckdb",
+        """insert into pilots by name select 1 as pilot, date '2024-01-01' as started_on,
+            date '2024-03-25' as ends_on, 12 as weeks, 0 as seed, 0.5 as control_share,
+            '[0.1]' as discounts, 'tailored plan' as plan;
+        insert into pilot_results by name select 1 as pilot, 12 as weeks, 100 as customers,
+            'extra_volume_share' as measure, 0.5 as value, 0.499 as low, 0.501 as high,
+            'measured' as verdict;
+        insert into pilot_offers by name select 1 as pilot, 'c00001' as customer_id, 'soap' as sku,
+            1 as cadence_weeks, 0.6 as buy_probability, 1 as units_per_purchase""",
+    )
+    weeks = query(night(folder, AS_OF), "from programme_weeks where week_start = '2025-04-14'")
+    fish, soap = weeks.sort("sku").to_dicts()
+    # Of ten deliveries due, six are habit and two are extra. The margin is 5 / 1.25 - 2.
+    assert soap["volume_gain"] == pytest.approx(soap["delivered_units"] / 4 * 2, rel=1e-3)
+    assert fish["volume_gain"] == 0
 
 
 def test_the_recorded_saving_is_unbiased_and_its_error_is_honest():
