@@ -120,6 +120,7 @@ def _run(
         "weeks": inputs.store.weeks,
         "last_order_on": orders.last_day,
         "currency": orders.currency or settings.currency,
+        "prices_lack_tax": orders.prices_lack_tax,
         "lines_read": orders.lines_read,
         "lines_used": orders.lines_used,
         "lines_set_aside": orders.lines_set_aside,

@@ -8,6 +8,7 @@ from ..feedback.verdicts import held_plans
 from ..offers.checkout import checkout_offers
 from ..offers.plans import TAILORED
 from ..store.database import identifier
+from ..targeting.contacts import contacts_of
 from .evidence import Evidence
 from .verdict import leading, reach_verdict, worth_asking
 
@@ -26,6 +27,10 @@ def decide_older_run(connection: duckdb.DuckDBPyConnection) -> None:
         connection.execute(f"drop view if exists temp.{identifier(name)}")
         connection.register(name, rows)
 
+    buyers = (
+        "select customer_id from customer_segments union select customer_id from customer_offers"
+    )
+    supply("customer_contacts", contacts_of(connection.sql(buyers).pl()))
     evidence = Evidence(read)
     settings, launch = evidence.settings, read("launch_offers")
     customers = sql.statement("output/launch_customer_offers")

@@ -18,12 +18,14 @@ from ..report.writing import written_aside
 from ..settings import Settings
 from ..settings.exports import ExportEntry, settle_format
 from ..store.writing import write_parquet
+from ..targeting.contacts import PHONE_NUMBER
 from ..wording import counted
 from . import export_tables
 from .buying import buyers_table
-from .export_tables import PHONE_NUMBER, ExportTable
+from .export_tables import ExportTable
 from .handover import noted_source
 from .notes import memory_of, require_memory
+from .prices import printed
 from .shopify import describe_selling_plans, selling_plans, sold_on_shopify
 from .terms import Terms
 
@@ -104,7 +106,7 @@ def write_export(
             table, dropped = _table(terms, entry, among)
             _write_table(draft, entry.form, table, result, assumptions)
             count, noun, details = table.rows.height, table.row_noun, table.notes
-            warnings += dropped
+            warnings += dropped + table.warnings
         warnings += [] if among else _differences(terms, entry)
     why_empty = None if count else f"{to} is empty. {_why_empty(terms, entry)}"
     wrote, against = f"Wrote {counted(count, noun)} to {to}", None
@@ -151,7 +153,7 @@ def _table(
             warnings = [f"Left out {counted(dropped, 'offer')} that the checkout does not give."]
     if entry.table == "mailing":
         return export_tables.mailing_table(offers, terms.result), warnings
-    return export_tables.customer_offers_table(offers), warnings
+    return export_tables.customer_offers_table(offers, terms.result), warnings
 
 
 def _write_table(
@@ -168,7 +170,8 @@ def _write_table(
     else:
         # A mailing tool would print 5.0% off, and a price of 4.5.
         percents = pl.col("^.*discount_percent$").cast(pl.String).str.strip_suffix(".0")
-        prices = pl.col(r"^offer_\d+_.*price$").cast(pl.String).str.replace(r"(\.\d)$", "${1}0")
+        shown = r"^offer_\d+_.*price$" if table.decimals else r"^(offer_\d+_)?(subscriber_)?price$"
+        prices = printed(pl.col(shown), table.decimals)
         # The apostrophe keeps a spreadsheet from running the cell as a formula.
         defused = pl.col(pl.String).str.replace(_FORMULA_START, "'$1")
         phones = pl.col("^(customer_id|phone)$").str.replace(f"^'({PHONE_NUMBER[1:]})", "$1")
@@ -237,5 +240,6 @@ def _why_empty(terms: Terms, entry: ExportEntry) -> str:
         return "No product gains, within the budget, with one discount that any customer can pick."
     return (
         "The plan has offers, but no customer is shown one. A pilot's control or budget, declined "
-        "offers, the checkout's terms or one_discount_per_customer can cause that."
+        "offers, the checkout's terms or one_discount_per_customer can cause that, and in a "
+        "mailing a lack of consent."
     )

@@ -1,12 +1,15 @@
 """The tables that can be exported, with what their columns mean."""
 
 from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 
 import polars as pl
 
 from ..report.result import Result
 from ..store.catalogue import TABLES, Column
 from ..wording import counted
+from .prices import currency_decimals, with_shop_prices
+from .recipients import recipients
 from .terms import Terms
 
 # A mailing has columns for this many offers even if nobody has them, so that its layout stays.
@@ -15,17 +18,20 @@ _LONGEST_WOOCOMMERCE_CADENCE = 6
 _OFFERS = {column.name: column for column in TABLES["subscription_offers"].columns}
 _PRODUCTS = {column.name: column for column in TABLES["sku_plan"].columns}
 _PERCENT = Column("discount_percent", "The discount in percent: 5 is 5%.", False, "DOUBLE", 0, 100)
-_CADENCES, _EMAIL, _PHONE = (
-    Column(name, about, True, "VARCHAR", None, None)
-    for name, about in {
-        "cadence_weeks": "The weeks between deliveries to choose from.",
-        "email": "The customer's identifier, if it is an e-mail address.",
-        "phone": "The customer's identifier, if it is a phone number with its country code.",
-    }.items()
+_CADENCES, _COUNT, _VALID_UNTIL = (
+    Column(name, about, True, sql_type, None, None)
+    for name, sql_type, about in (
+        ("cadence_weeks", "VARCHAR", "The weeks between deliveries to choose from."),
+        ("offer_count", "BIGINT", "How many offers hold. An import leaves older ones in the rest."),
+        ("valid_until", "DATE", "The last day on which the row holds."),
+    )
 )
 _IN_PERCENT = (100 * pl.col("discount")).round(2).alias(_PERCENT.name)
-# The international form, E.164. A spreadsheet finds nothing in it to calculate.
-PHONE_NUMBER = r"^\+[1-9][0-9]{6,14}$"
+_NET_PRICES = (
+    "The orders' prices seem to be without tax, so customers would pay more than the mailing says. "
+    "Give the prices with tax in the product file, and set `tax_rate`. If no tax is added, set "
+    "that to 0."
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,9 @@ class ExportTable:
     columns: list[Column]
     source: pl.DataFrame
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    decimals: int = 2
+    """Those of its prices."""
 
     @property
     def rows(self) -> pl.DataFrame:
@@ -50,40 +59,55 @@ def offers_table(terms: Terms, exact: bool) -> ExportTable:
     table = TABLES["launch_offers" if terms.launch_list else "subscription_offers"]
     varying = terms.result.planned.select("sku", "price_varies")
     rows = terms.offers.join(varying, on="sku", how="left", maintain_order="left")
-    rows = rows if exact else _with_shop_prices(rows)
-    return ExportTable(table.name, table.about, "offer", list(table.columns), rows)
+    decimals = currency_decimals(terms.result)
+    rows = rows if exact else with_shop_prices(rows, decimals)
+    return ExportTable(table.name, table.about, "offer", [*table.columns], rows, decimals=decimals)
 
 
-def customer_offers_table(offers: pl.DataFrame) -> ExportTable:
+def customer_offers_table(offers: pl.DataFrame, result: Result) -> ExportTable:
     """Lay out customers' offers one to a row, each with its product's name and prices."""
     table = TABLES["customer_offers"]
     columns = [*table.columns, *(_OFFERS[name] for name in ("name", "price", "subscriber_price"))]
-    return ExportTable(table.name, table.about, "offer", columns, _ranked(offers))
+    rows = _ranked(offers, decimals := currency_decimals(result))
+    return ExportTable(table.name, table.about, "offer", columns, rows, decimals=decimals)
 
 
 def mailing_table(offers: pl.DataFrame, result: Result) -> ExportTable:
     """Lay out customers' offers with one row for each customer, as mailing tools take them."""
-    offers = _ranked(offers).with_columns(_IN_PERCENT)
+    offers = _ranked(offers, decimals := currency_decimals(result)).with_columns(_IN_PERCENT)
     own = [_OFFERS[name] for name in ("sku", "name", "price", "subscriber_price")]
     own += [_PERCENT, _OFFERS["cadence_weeks"]]
     steady = min(result.settings["offers_per_customer"], _STEADY_OFFERS)
-    rows = offers.select("customer_id").unique(maintain_order=True)
-    columns = [TABLES["customer_offers"].columns[0]]
+    customers = offers.group_by("customer_id", maintain_order=True).len(_COUNT.name)
+    mailed = recipients(customers.cast({_COUNT.name: pl.Int64}), result)
+    rows, columns = mailed.rows, [TABLES["customer_offers"].columns[0]]
     for rank in range(1, max([steady, *offers["rank"].unique()]) + 1):
         names = {column.name: f"offer_{rank}_{column.name}" for column in own}
         nth = offers.filter(rank=rank).select("customer_id", *names).rename(names)
         rows = rows.join(nth, on="customer_id", how="left", maintain_order="left")
         columns += [replace(column, name=names[column.name]) for column in own]
-    # Judged by all customers, so that the columns do not come and go with tonight's list.
-    if result.query("contactable").height:
-        rows, columns = _with_contacts(rows), [*columns, _EMAIL, _PHONE]
+    rows = rows.with_columns(valid_until=_valid_until(result))
+    columns += [*mailed.columns, _COUNT, _VALID_UNTIL]
+    warnings = mailed.warnings + [_NET_PRICES] * bool(rows.height and result.run["prices_lack_tax"])
     about = "One row per customer who has offers, the best first. A pilot's control has none."
-    return ExportTable("mailing", about, "customer", columns, rows)
+    return ExportTable(
+        "mailing", about, "customer", columns, rows, mailed.notes, warnings, decimals
+    )
+
+
+def _valid_until(result: Result) -> date:
+    """A plan is for one week, and an arm's discount ends with its pilot."""
+    ends_on = min(result.run["as_of"] + timedelta(weeks=1), result.pilot_ends_on or date.max)
+    return ends_on - timedelta(days=1)
 
 
 def plan_table(terms: Terms) -> ExportTable:
     """Lay out the checkout: one row for each product, with its one discount and its cadences."""
-    rows = _with_shop_prices(terms.checkout.filter(pl.col("reason").is_null())).with_columns(
+    decimals, sold = (
+        currency_decimals(terms.result),
+        terms.checkout.filter(pl.col("reason").is_null()),
+    )
+    rows = with_shop_prices(sold, decimals).with_columns(
         _IN_PERCENT, cadence_weeks=pl.col("cadences").cast(pl.List(pl.String)).list.join(", ")
     )
     columns = [
@@ -99,33 +123,9 @@ def plan_table(terms: Terms) -> ExportTable:
             "For that system, leave those out of the setting cadences."
         )
     about = "One row per product, with one discount for all customers."
-    return ExportTable("plan", about, "product", columns, rows, notes)
+    return ExportTable("plan", about, "product", columns, rows, notes, decimals=decimals)
 
 
-def _ranked(offers: pl.DataFrame) -> pl.DataFrame:
+def _ranked(offers: pl.DataFrame, decimals: int) -> pl.DataFrame:
     rank = pl.int_range(1, pl.len() + 1).over("customer_id")
-    return _with_shop_prices(offers).with_columns(rank=rank)
-
-
-def _with_shop_prices(rows: pl.DataFrame) -> pl.DataFrame:
-    """Prices as a customer reads them, and none for a pack that is priced by its weight."""
-
-    def to_the_cent(price: pl.Expr) -> pl.Expr:
-        """One per gram or the like keeps two digits of its own."""
-        cents = (100 * price).round(6).round(0, "half_away_from_zero") / 100
-        return (
-            pl.when(pl.col("price") < 0.1).then(price.round_sig_figs(2)).otherwise(cents.round(2))
-        )
-
-    price = pl.when(pl.col("price_varies").ne_missing(True)).then(to_the_cent(pl.col("price")))
-    subscriber_price = to_the_cent(price * (1 - pl.col("discount")))
-    return rows.with_columns(price=price, subscriber_price=subscriber_price)
-
-
-def _with_contacts(rows: pl.DataFrame) -> pl.DataFrame:
-    customer = pl.col("customer_id")
-    number = customer.str.replace_all(r"^'|\(0\)|[\s()./-]", "")
-    return rows.with_columns(
-        email=pl.when(customer.str.contains(r"^[^@\s]+@[^@\s]+\.[^@\s]+$")).then(customer),
-        phone=pl.when(number.str.contains(PHONE_NUMBER)).then(number),
-    )
+    return with_shop_prices(offers, decimals).with_columns(rank=rank)

@@ -31,7 +31,7 @@ def write_workbook(file: Path, table: ExportTable, run: Row, assumptions: list[s
 
     sheet = book.add_worksheet(table.name)
     for position, name in enumerate(rows.columns):
-        look = book.add_format({"num_format": _number_format(columns[name])})
+        look = book.add_format({"num_format": _number_format(columns[name], table.decimals)})
         width = _WIDTHS.get(name.rpartition("_")[2], max(len(name) + 4, 14))
         sheet.set_column(position, position, width, look)
     sheet.autofilter(0, 0, rows.height, rows.width - 1)
@@ -51,9 +51,13 @@ def write_workbook(file: Path, table: ExportTable, run: Row, assumptions: list[s
         raise error.args[0] from error
 
 
-def _number_format(column: Column) -> str:
+def _number_format(column: Column, decimals: int) -> str:
+    if column.sql_type == "DATE":
+        return "yyyy-mm-dd"
     if column.sql_type != "DOUBLE":
         return "@" if column.sql_type == "VARCHAR" else "General"
+    if column.name.endswith("price"):
+        return f"#,##{0:.{decimals}f}"
     return "0.0%" if column.highest == 1 else "#,##0.00"
 
 

@@ -1,4 +1,4 @@
-"""What goes out tonight: the checkout's terms, and the changes in who is told of which offer."""
+"""What goes out tonight: the checkout's terms, who may be mailed, and who is told of what."""
 
 import polars as pl
 
@@ -11,6 +11,8 @@ from ..offers.results import ValuedOffers
 from ..output.previous import empty_table, open_result
 from ..settings import Settings
 from ..store.steps import step
+from .contacts import mailable
+from .find_contacts import find_contacts
 from .results import CustomerOffers, Listings
 
 
@@ -33,11 +35,19 @@ def record_listings(
     mailed = (listed.launch_customer_offers if is_launch else listed.customer_offers).read()
     if mailings and not pilots.running and any(each.is_checkout for each in settings.exports):
         mailed = honoured_by(checkout_of(checkouts, is_launch), mailed)
+    contacts = find_contacts(inputs)
+    # The shop's own front shows its offers without consent.
+    ways = {
+        each.table for each in settings.exports if pilots.running or each.launch_list == is_launch
+    }
+    if "mailing" in ways and "customer-offers" not in ways:
+        mailed = mailable(mailed, contacts)
     tonight = store.write("mailed_offers", mailed)
     before = store.write("listed_before", _listed_before(inputs, settings))
     return Listings(
         store,
         store.write("checkout_offers", checkouts),
+        store.write("customer_contacts", contacts),
         store.build("targeting/customer_offer_history", tonight, before),
         pilots.running.plan if pilots.running else LAUNCH_LIST if is_launch else TAILORED,
     )

@@ -32,6 +32,7 @@ class Listings(StepResult):
     """What goes out. `mailed_plan` is the plan whose offers the shop tells its customers of."""
 
     checkout_offers: Table
+    customer_contacts: Table
     history: Table
     mailed_plan: str
 

@@ -132,20 +132,17 @@ def test_while_a_pilot_runs_only_its_list_goes_live(pilot_out, tmp_path):
 
 
 def test_a_mailing_has_addresses_and_phone_numbers_apart(edited, tmp_path):
-    # Each identifier, and then the cells customer_id, email and phone.
+    # Each identifier, and then the cells customer_id, email and phone. Two more reach nobody.
     cases = {
         "ann@example.com": ("ann@example.com", "ann@example.com", None),
         "+4915112345678": ("+4915112345678", None, "+4915112345678"),
         "+44 (0)20 7946-0958": ("'+44 (0)20 7946-0958", None, "+442079460958"),
-        "+1+1": ("'+1+1", None, None),
         "=a@example.com": ("'=a@example.com", "'=a@example.com", None),
-        "15112345678": ("15112345678", None, None),
     }
     out = edited(
         f"""create or replace table customer_offers as
-        select one.* replace (unnest({list(cases)}) as customer_id)
-        from (from customer_offers limit 1) as one;
-        update customer_segments set customer_id = 'ann@example.com' where rowid = 0"""
+        select one.* replace (unnest({[*cases, "+1+1", "15112345678"]}) as customer_id)
+        from (from customer_offers limit 1) as one"""
     )
     export_offers(out, to := tmp_path / "mailing.csv", what="mailing")
     cells = pl.read_csv(to, infer_schema=False).select("customer_id", "email", "phone")
