@@ -54,7 +54,7 @@ def test_a_level_is_the_quantile_over_the_days_until_the_next_order_arrives():
     supply = alike(1, life=7, every=1, lead=1, order_days=range(5))
     assert supply.covered.tolist() == [[2, 2, 2, 2, 4, 0, 0]]
     levels = order_up_to(poisson(1, 6.0, known=3.0), supply)
-    assert levels[0, [0, 4]].tolist() == (stats.poisson.ppf(0.97, [12, 24]) + [6, 12]).tolist()
+    assert levels[0, [0, 4]].tolist() == np.add(stats.poisson.ppf(0.97, [12, 24]), [6, 12]).tolist()
     assert alike(1, life=2, every=1, lead=1, order_days=range(5)).covered[0, 4] == 3
 
 
