@@ -27,6 +27,9 @@ def pilot(
     launch_list: Annotated[
         bool, _Design("--launch-list", help="Try the launch list, or --own-offers, as it stands.")
     ] = False,
+    early_orders: Annotated[
+        bool, _Design("--early-orders", help="Try early_order_reward, in place of subscriptions.")
+    ] = False,
     discounts: Annotated[
         str | None,
         _Design(
@@ -71,7 +74,11 @@ def pilot(
     if start + stop + go_live + preview > 1:
         raise InputError("Give only one of --start, --stop, --launch and --preview.")
     design = {"discounts": discounts, "control_share": control_share, "weeks": weeks, "seed": seed}
-    design["plan"] = "launch list" if launch_list else None
+    if early_orders and (launch_list or discounts):
+        raise InputError(
+            "--early-orders tries the reward alone, without --launch-list or --discounts."
+        )
+    design["plan"] = "launch list" if launch_list else "early orders" if early_orders else None
     chosen = [f"pilot.{key}={value}" for key, value in design.items() if value is not None]
     settings = load_settings(
         config, [*(assignments or []), *chosen], orders=orders or None, out=out, **files
@@ -101,7 +108,9 @@ def pilot(
     if preview:
         closing = "This is a preview, made on a copy of the output. Add --start to begin."
     elif change:
-        closing = f"Wrote {settings.out}. Show customers the offers in its table customer_offers."
+        table = "early_order_offers" if early_orders else "customer_offers"
+        closing = f"Wrote {settings.out}."
+        closing += f" Show customers only the offers in its table {table}." * start
     _show(summary, closing)
 
 
@@ -115,7 +124,7 @@ def _show(summary: "PilotSummary | None", closing: str | None) -> None:
     labels = [label for label in summary.arms[0] if label != "Arm"]
     rows = [{"": label} | {arm["Arm"]: arm[label] for arm in summary.arms} for label in labels]
     show_table(rows if len(summary.arms) <= len(labels) else summary.arms, numbers_from=1)
-    show_lines([*summary.notes, "", "The plan rests on:"])
+    show_lines(summary.notes + (["", "The plan rests on:"] if summary.assumptions else []))
     show_lines(summary.assumptions, prefix="- ")
     show_lines(summary.warnings, prefix="Warning: ", style="yellow")
     show_lines(["", closing] if closing else [], style="bold")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..arrays import Flags, Floats, Integers
+from ..arrays import Flags, Floats, Integers, ratio
 from .rates import Estimate
 
 ERROR_RATE = 0.05
@@ -79,6 +79,16 @@ def shares(arm: Integers, happened: Flags, error_rate: float) -> list[Estimate]:
     low, high = np.clip(centre - width, 0, share), np.clip(centre + width, share, 1)
     columns = (values.tolist() for values in (share, low, high, counts))
     return [Estimate(*row) for row in zip(*columns, strict=True)]
+
+
+def linearised_share(arm: Integers, part: Floats, whole: Floats) -> Floats:
+    """Return values whose mean in each arm is its `part` over its `whole`, with that ratio's error.
+
+    A customer's orders are alike, so they must not count as independent. This is the delta method.
+    """
+    wholes = np.bincount(arm, whole)
+    share = ratio(np.bincount(arm, part), wholes)[arm]
+    return share + ratio(part - share * whole, (wholes / np.bincount(arm))[arm])
 
 
 def effect_ratio(

@@ -8,7 +8,7 @@ from ...model.arrays import sum_by
 from ...model.offers.worth import savings
 from ..demand.results import DemandTables
 from ..history.results import SalesTables
-from ..ingest.pilots import Pilots
+from ..ingest.pilots import Pilots, of_subscriptions
 from ..ingest.results import Inputs
 from ..offers.results import ValuedOffers
 from ..output.previous import open_result, previous_table
@@ -70,7 +70,9 @@ def _newly_taken_up(
     if last.is_empty() or not sales.subscribers.rows:
         return last.clear()
     then = last["as_of"][0]
-    dates = (day for each in pilots.known for day in (each.started_on, each.ends_on))
+    dates = (
+        day for each in of_subscriptions(pilots.known) for day in (each.started_on, each.ends_on)
+    )
     if (kept["as_of"] >= max((day for day in dates if day <= then), default=date.min)).any():
         return last.clear()
     # Without a subscription file, the first delivery's week has to stand for the start.

@@ -10,7 +10,7 @@ from typing import Any
 import polars as pl
 
 from ..feedback.verdicts import findings, judged
-from ..ingest.pilots import Pilot
+from ..ingest.pilots import Pilot, of_subscriptions
 
 Row = dict[str, Any]
 
@@ -35,9 +35,9 @@ class Evidence:
 
     @cached_property
     def pilots(self) -> list[Pilot]:
-        """Oldest first, and with its verdict where one is over."""
+        """Those of subscriptions, oldest first, and with its verdict where one is over."""
         pilots = (Pilot(**row) for row in self.table("pilots").sort("pilot").to_dicts())
-        return judged(pilots, self.table("pilot_results"), self.run["as_of"])
+        return judged(of_subscriptions(pilots), self.table("pilot_results"), self.run["as_of"])
 
     def last_result(self, plan: str) -> pl.DataFrame:
         """Return the rows of `pilot_results` of this plan's latest pilot that was read out."""

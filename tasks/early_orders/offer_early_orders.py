@@ -12,9 +12,10 @@ from ..offers.results import ValuedOffers
 from ..output.previous import empty_table
 from ..planning.frames import numbers
 from ..settings import Settings
-from ..store.steps import step
+from ..store.steps import run_warnings, step
 from .results import Baskets, EarlyOrders, NoticeValue
 from .terms import ASSUMED_SHARE, smallest_basket
+from .try_early_orders import enrol_for_reward, terms_kept
 
 _LATE = pl.col("orders_a_week") * (1 - pl.col("early_share"))
 
@@ -31,6 +32,15 @@ def offer_early_orders(
 ) -> EarlyOrders:
     """Offer the reward where it gains, as far as the budget and a pilot allow."""
     store, reward, measured = baskets.store, settings.early_order_reward, _measured_share(readout)
+    terms = {
+        "reward": reward,
+        "notice_days": notice.days,
+        "smallest_basket": smallest_basket(reward),
+    }
+    trial = pilots.running_early_orders
+    if trial and trial != pilots.changed:
+        terms = terms_kept(trial, settings)
+        reward = terms["reward"]
     moved_share = ASSUMED_SHARE if measured is None else measured
     everyone = baskets.customers.read().sort("customer_id")
     customers = _valued(everyone.drop_nulls("customer_id"), baskets.weeks, reward or 0, moved_share)
@@ -40,7 +50,23 @@ def offer_early_orders(
         gaining = gaining.join(enrolled, on="customer_id", how="anti")
     # Until the share is measured, the budget must hold if everyone takes the offer.
     paid = "most_cost" if measured is None else "discount_cost"
-    offered = affordable(gaining, _budget_left(valued, settings), "customer_id", paid=paid)
+    budget, design, notices = _budget_left(valued, settings), {}, []
+    if trial:
+        if trial == pilots.changed:
+            # The control costs nothing, but must be chosen by the same rule as the arm.
+            for_both = budget and budget / (1 - trial.control_share)
+            chosen = affordable(gaining, for_both, "customer_id", paid=paid)
+            design = enrol_for_reward(trial, chosen, terms, inputs, settings)
+        enrolled = design.get("pilot_customers")
+        if enrolled is None:
+            enrolled = trial.published(settings, "pilot_customers", inputs.moves)
+        # The arm keeps the offer, though those who take it soon seem to order early anyway.
+        gaining = customers.join(enrolled.filter(arm=1), on="customer_id", how="semi")
+        notices.append(
+            f"Pilot {trial.pilot} tries the reward for early orders until {trial.ends_on}, on the "
+            "terms of its start. Offer it only to those with is_offered in early_order_offers."
+        )
+    offered = affordable(gaining, budget, "customer_id", paid=paid)
     offers = customers.with_columns(
         is_offered=pl.col("customer_id").is_in(offered["customer_id"].implode())
     )
@@ -54,11 +80,9 @@ def offer_early_orders(
     )
     late = _late_orders(everyone) / baskets.weeks
     plan = sums.row(0, named=True) | {
-        "notice_days": notice.days,
+        **terms,
         "has_delivery_dates": inputs.orders.has_delivery_dates,
         "late_orders": late,
-        "reward": reward,
-        "smallest_basket": smallest_basket(reward),
         "customers_offered": offered.height,
         "moved_share": moved_share,
         "moved_share_source": "assumed" if measured is None else "measured",
@@ -71,6 +95,8 @@ def offer_early_orders(
             "early_order_plan", pl.DataFrame([plan], empty_table("early_order_plan").schema)
         ),
         store.write("notice_value", notice.by_category.read().with_columns(per_order=per_order)),
+        *(store.write(name, rows) for name, rows in design.items()),
+        warnings=run_warnings("pilot", notices),
     )
 
 
@@ -97,7 +123,7 @@ def _late_orders(everyone: pl.DataFrame) -> float:
     """Guests' orders cannot be told apart, so they are taken to be worth as much as the others'."""
     known = everyone.drop_nulls("customer_id")
     savings = (numbers(each, "all_saving").sum() for each in (everyone, known))
-    return float(known["all_late_orders"].sum() * ratio(*savings, otherwise=1.0))
+    return float(numbers(known, "all_late_orders").sum() * ratio(*savings, otherwise=1.0))
 
 
 def _measured_share(readout: Readout) -> float | None:

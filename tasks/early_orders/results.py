@@ -24,3 +24,6 @@ class EarlyOrders(StepResult):
     offers: Table
     plan: Table
     notice_value: Table
+    # The design of a pilot that starts tonight.
+    pilot_arms: Table | None = None
+    pilot_customers: Table | None = None

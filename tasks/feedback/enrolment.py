@@ -53,7 +53,9 @@ def enrol(pilot: Pilot, enrolled: Enrolled) -> dict[str, pl.DataFrame]:
     tables = {
         "pilots": replace(pilot, extra_volume_precision=precision).as_row(),
         "pilot_arms": design_arms(pilot, customers, noise["margin"]),
-        "pilot_customers": customers.hstack(_baseline(enrolled, enrolled.inputs.store.as_of)),
+        "pilot_customers": customers.hstack(
+            _baseline(enrolled, enrolled.inputs.store.as_of)
+        ).with_columns(early_share_before=pl.lit(None, pl.Float64)),
         "pilot_offers": offers,
     }
     number = pl.lit(pilot.pilot, pl.Int64)

@@ -16,7 +16,8 @@ def measure_extra_volume(finished: list[dict[str, Any]], settings: Settings) -> 
 
     The estimate is shrunk towards the setting, and kept between 0 and 1.
     """
-    usable = [row for row in finished if row["verdict"] == "measured"]
+    rows = (row for row in finished if row["measure"] == "extra_volume_share")
+    usable = [row for row in rows if row["verdict"] == "measured"]
     if not usable:
         return None
     value, low, high = (usable[-1][name] for name in ("value", "low", "high"))

@@ -10,17 +10,24 @@ from ...model.arrays import Floats
 from ...model.feedback.rates import Estimate
 from ...model.feedback.trial import ERROR_RATE, capped, compare, effect_ratio, error_rate_at, shares
 from ..history.results import Skus
-from ..ingest.pilots import TOO_EARLY, Pilot, Pilots
+from ..ingest.pilots import EARLY_ORDERS, TOO_EARLY, Pilot, Pilots
 from ..ingest.results import Inputs
 from ..output.previous import previous_table
 from ..planning.frames import numbers
 from ..settings import Settings
 from ..store.steps import run_warnings, step
+from .early_trial import measure_rise, orders_in_time
 from .enrolment import known_before
 from .outcomes import Enrolled
 from .results import Readout
-from .trial_checks import check_arms, check_control, check_deliveries, check_shares
-from .verdicts import EARNS_LESS, EARNS_MORE, LESS_OVERALL, NO_VERDICT, judged
+from .trial_checks import (
+    check_arms,
+    check_control,
+    check_deliveries,
+    check_delivery_dates,
+    check_shares,
+)
+from .verdicts import EARNS_LESS, EARNS_MORE, LESS_OVERALL, MEASURED, NO_VERDICT, judged
 
 _SCHEMA = {
     "measure": pl.String,
@@ -34,6 +41,7 @@ _SCHEMA = {
 }
 _LATE_ORDERS = timedelta(weeks=4)  # after which a finished result is left as it is
 _WIDEST_VOLUME_INTERVAL = 1.0  # the share's whole range
+_WIDEST_MOVED_INTERVAL = 0.5
 
 
 @step("Read out pilots")
@@ -51,6 +59,9 @@ def read_out_pilots(inputs: Inputs, skus: Skus, on_record: Pilots, settings: Set
                     f"Pilot {pilot.pilot} cannot be read out: the orders must reach back to "
                     f"{pilot.started_on}. Export more, or raise history_weeks."
                 )
+        elif pilot.plan == EARLY_ORDERS:
+            if results.is_empty() or as_of < pilot.ends_on + _LATE_ORDERS:
+                fresh.append(results := _read_out_early_orders(pilot, inputs, settings))
         elif _may_change(pilot, results, settings, as_of):
             pairs = pilot.published(settings, "pilot_offers", inputs.moves)
             enrolled = Enrolled(inputs, skus, inputs.under_current_skus(pairs, "customer_id"))
@@ -131,6 +142,27 @@ def _read_out(pilot: Pilot, enrolled: Enrolled, settings: Settings, as_of: date)
     return _results(pilot, weeks, rows, checks)
 
 
+def _read_out_early_orders(pilot: Pilot, inputs: Inputs, settings: Settings) -> pl.DataFrame:
+    weeks, over = pilot.weeks_by(inputs.store.as_of), inputs.store.as_of >= pilot.ends_on
+    customers = orders_in_time(pilot, inputs, settings, pilot.started_on + timedelta(weeks=weeks))
+    in_time, rise, moved = measure_rise(customers, error_rate_at(weeks, pilot.weeks))
+    rows = [
+        _row("early_share", arm, None)
+        | {"value": min(max(share, 0), 1), "customers": customers.filter(arm=arm).height}
+        for arm, share in enumerate(in_time)
+    ]
+    is_telling = moved and moved.high - moved.low < _WIDEST_MOVED_INTERVAL
+    has_orders = customers.filter(pl.col("orders") > 0)["arm"].n_unique() == len(in_time)
+    verdict = MEASURED if is_telling and has_orders else "too few orders to tell"
+    rows += [
+        _row("early_rise", 1, rise),
+        _row("moved_share", 1, moved, verdict if over else TOO_EARLY)
+        | {"customers": customers.height},
+    ]
+    checks = [check_shares(pilot, customers), check_delivery_dates(customers)]
+    return _results(pilot, weeks, rows, checks)
+
+
 def _row(
     measure: str, arm: int | None, found: Estimate | None, verdict: str | None = None
 ) -> dict[str, Any]:
@@ -162,4 +194,4 @@ def _volume_verdict(share: Estimate | None, over: bool) -> str:
     if not over:
         return TOO_EARLY
     telling = share and share.high - share.low < _WIDEST_VOLUME_INTERVAL
-    return "measured" if telling else "too few subscribers to tell"
+    return MEASURED if telling else "too few subscribers to tell"

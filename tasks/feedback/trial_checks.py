@@ -33,7 +33,7 @@ def check_shares(pilot: Pilot, customers: pl.DataFrame) -> str | None:
 def check_control(customers: pl.DataFrame) -> str | None:
     """The control must not have got the offer."""
     control, arms = customers.filter(arm=0)["got_offer"], customers.remove(arm=0)["got_offer"]
-    leaks, share = control.sum(), arms.sum() / len(arms)
+    leaks, share = int(control.sum()), int(arms.sum()) / len(arms)
     if leaks < _FEWEST_LEAKS or leaks <= _LEAK * share * len(control):
         return None
     return (
@@ -65,3 +65,10 @@ def check_deliveries(customers: pl.DataFrame) -> str | None:
         f"The deliveries are missing: {due:,} were due, and the orders have {delivered:,}. Check "
         "that the export has the subscription app's orders."
     )
+
+
+def check_delivery_dates(customers: pl.DataFrame) -> str | None:
+    """Only `dated_orders` can show that an order came in time."""
+    if customers["dated_orders"].sum():
+        return None
+    return "The delivery dates are missing: no order of its customers has a delivery_date."

@@ -6,15 +6,16 @@ from datetime import date
 
 import polars as pl
 
-from ..ingest.pilots import Pilot
+from ..ingest.pilots import Pilot, of_subscriptions
 
 EARNS_MORE = "earns more"
 EARNS_LESS = "earns less"
 LESS_OVERALL = "earns more here, less overall"
 NO_FINDING = "no finding"
 NO_VERDICT = "no verdict"
+MEASURED = "measured"
 
-_FIRST_OF = NO_VERDICT, LESS_OVERALL, EARNS_MORE
+_FIRST_OF = NO_VERDICT, LESS_OVERALL, EARNS_MORE, MEASURED
 _AGAINST = {
     EARNS_LESS: "every discount that it tried earned less than no offer",
     LESS_OVERALL: "subscribers gave up other products, and the shop earned less overall",
@@ -55,7 +56,9 @@ def why_held(pilots: Sequence[Pilot], plan: str) -> str | None:
             break
         if pilot.verdict in _AGAINST:
             which = "launch list" if plan == "own offers" else plan
-            option = "" if pilots[-1].plan == plan else f' --set "pilot.plan={which}"'
+            option = (
+                "" if of_subscriptions(pilots)[-1].plan == plan else f' --set "pilot.plan={which}"'
+            )
             return (
                 f"in pilot {pilot.pilot}, {_AGAINST[pilot.verdict]}. That holds back "
                 f"{pilot.plan_in_words} until `subplan pilot --launch{option}`, or until another "
@@ -70,7 +73,9 @@ def held_plans(pilots: Sequence[Pilot]) -> list[str]:
 
 
 def verdict_warnings(pilots: Sequence[Pilot]) -> list[str]:
-    """Say what every run should repeat about these pilots, which are over."""
+    """Say what every run should repeat about those of these pilots that tried subscriptions."""
+    if not (pilots := of_subscriptions(pilots)):
+        return []
     held, last = held_plans(pilots), pilots[-1]
     warnings = [f"Do not launch yet: {why_held(pilots, plan)}" for plan in held]
     if last.plan in held:

@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from datetime import date, timedelta
@@ -17,6 +17,7 @@ from ..store.steps import StepResult
 from ..store.tables import Table
 
 TOO_EARLY = "too early to tell"
+EARLY_ORDERS = "early orders"
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,8 @@ class Pilot:
     @property
     def plan_in_words(self) -> str:
         """Return its plan as a sentence names it."""
-        return f"{'your' if self.plan == 'own offers' else 'the'} {self.plan}"
+        named = {"own offers": "your own offers", EARLY_ORDERS: "the reward for early orders"}
+        return named.get(self.plan, f"the {self.plan}")
 
     @property
     def arm_shares(self) -> list[float]:
@@ -67,6 +69,11 @@ class Pilot:
         return pl.DataFrame([asdict(self)], schema=empty_table("pilots").schema)
 
 
+def of_subscriptions(pilots: Iterable[Pilot]) -> list[Pilot]:
+    """Leave out the pilots of early orders, which neither hold back nor judge a subscription."""
+    return [pilot for pilot in pilots if pilot.plan != EARLY_ORDERS]
+
+
 class Pilots(StepResult):
     """All pilots, oldest first. `changed` is the one that this run starts, stops or launches."""
 
@@ -75,9 +82,17 @@ class Pilots(StepResult):
 
     @property
     def running(self) -> Pilot | None:
-        """Return the pilot that is running today, if any."""
-        today = self.store.as_of
-        return next((each for each in self.known if each.started_on <= today < each.ends_on), None)
+        """Return the pilot of subscriptions that is running today, if any."""
+        return next(iter(of_subscriptions(self._today)), None)
+
+    @property
+    def running_early_orders(self) -> Pilot | None:
+        """Return the pilot of early orders that is running today, if any."""
+        return next((each for each in self._today if each.plan == EARLY_ORDERS), None)
+
+    @property
+    def _today(self) -> list[Pilot]:
+        return [each for each in self.known if each.started_on <= self.store.as_of < each.ends_on]
 
 
 PilotChange = Callable[[list[Pilot], Settings, date], Pilot]
@@ -102,6 +117,8 @@ def start_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
             f"A pilot of {design.weeks} weeks needs history_weeks above {design.weeks}. Raise it, "
             "or shorten the pilot."
         )
+    if design.plan == EARLY_ORDERS:
+        _require_a_reward(settings)
     return Pilot(
         pilot=len(earlier) + 1,
         started_on=as_of,
@@ -109,9 +126,16 @@ def start_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
         weeks=design.weeks,
         seed=design.seed,
         control_share=design.control_share,
-        discounts=json.dumps(design.levels),
+        discounts=json.dumps([] if design.plan == EARLY_ORDERS else design.levels),
         plan=plan_to_try(settings),
     )
+
+
+def _require_a_reward(settings: Settings) -> None:
+    if settings.model == "paper":
+        raise InputError("The paper's model has no early orders. Leave out --model paper.")
+    if not settings.early_order_reward:
+        raise InputError("A pilot of early orders needs a reward to try. Set early_order_reward.")
 
 
 def stop_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot:
@@ -126,6 +150,7 @@ def launch_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot
 
     That is its last pilot, or the last of the plan that the settings name.
     """
+    earlier = of_subscriptions(earlier)
     if earlier and (last := earlier[-1]).ends_on > as_of:
         raise InputError(
             f"Pilot {last.pilot} runs until {last.ends_on}, and the plan is as of {as_of}. Run "
@@ -135,7 +160,7 @@ def launch_pilot(earlier: list[Pilot], settings: Settings, as_of: date) -> Pilot
     # A launch reads no file of own offers, so either name stands for the shop's list.
     plans = ("launch list", "own offers") if plan in ("launch list", "own offers") else (plan,)
     if not (tried := [each for each in earlier if plan is None or each.plan in plans]):
-        which = f" of the {plan}" if plan else ""
+        which = f" of the {plan}" if plan and plan != EARLY_ORDERS else " of subscriptions"
         raise InputError(f"There is no pilot{which} in {settings.out}, so no offers are held back.")
     return replace(tried[-1], launched_on=tried[-1].launched_on or as_of)
 

@@ -9,10 +9,10 @@ import polars as pl
 
 from ...model.feedback.trial import POWER
 from ..decision.verdict import describe_cost
-from ..ingest.pilots import TOO_EARLY, Pilot
+from ..ingest.pilots import EARLY_ORDERS, TOO_EARLY, Pilot
 from ..output.previous import open_result
 from ..settings.feedback import LONGEST_PILOT
-from ..wording import describe_discount, whole
+from ..wording import counted, describe_discount, money, whole
 from .basis import describe_behaviour
 
 _TOPICS = ["pilot-verdict", "pilot-limits", "pilot-results", "responses", "assumptions", "not-live"]
@@ -52,16 +52,21 @@ def describe_pilot(out: Path) -> PilotSummary | None:
     as_of = runs.sort("finished_at")["as_of"][-1]
     results = results.filter(pl.col("weeks") <= pilot.weeks_by(as_of))  # Not a mistyped date's.
     warnings = warnings.filter(pl.col("topic").is_in(_TOPICS))
-    table, notes = _design(pilot, arms) if results.is_empty() else _result(pilot, arms, results)
-    if results.is_empty():
+    if pilot.plan == EARLY_ORDERS:
+        table, notes = _early_orders(pilot, arms, results)
+        assumptions, warnings = assumptions.clear(), warnings.filter(topic="pilot-results")
+    elif results.is_empty():
+        table, notes = _design(pilot, arms)
         notes += [describe_cost(runs, pilot.started_on), *_weigh_cost(pilot)]
+    else:
+        table, notes = _result(pilot, arms, results)
     return PilotSummary(
         heading=f"Pilot {pilot.pilot}: {arms['customers'].sum():,} customers, "
         f"{pilot.started_on} to {pilot.ends_on}. {_progress(pilot, as_of)} "
         f"It tries {pilot.plan_in_words}.",
         arms=table,
         notes=notes,
-        assumptions=describe_behaviour(assumptions),
+        assumptions=describe_behaviour(assumptions) if assumptions.height else [],
         warnings=warnings["message"].to_list(),
     )
 
@@ -158,9 +163,7 @@ def _result(
         "All but the whole basket's margin is about the products offered at the start. The "
         "verdict counts margin and saving together. The saving is modelled, for the weeks in which "
         "customers subscribed, and the intervals do not allow for an error in that model.",
-        "Their 95% intervals hold for all arms at once."
-        if results["weeks"][0] == pilot.weeks
-        else "Until the last week their intervals are wider than 95%, so that it is safe to look.",
+        _about_intervals(pilot, results),
     ]
     if accrued := max(results.filter(measure="accrued")["value"], default=0):
         notes.append(
@@ -171,6 +174,42 @@ def _result(
         figure = "" if share["value"] is None else _interval(share, ".2f", " ") + ", "
         notes.append(f"extra_volume_share: {figure}{share['verdict']}.")
     return table, notes
+
+
+def _early_orders(
+    pilot: Pilot, arms: pl.DataFrame, results: pl.DataFrame
+) -> tuple[list[dict[str, str]], list[str]]:
+    found = {(row["measure"], row["arm"]): row for row in results.to_dicts()}
+    terms = arms.row(1, named=True)
+    table = [_label(arm) for arm in arms.to_dicts()]
+    notes = [
+        f"The arm gets {money(terms['reward'])} off an order of {whole(terms['smallest_basket'])} "
+        f"or more that is final {counted(terms['notice_days'], 'day')} before its delivery."
+    ]
+    if not found:
+        notes.append(
+            f"A rise of {100 * terms['detectable_share']:.0f} in 100 orders that come in time is "
+            f"found at least {POWER:.0%} of the time."
+        )
+        return table, notes
+    moved = found["moved_share", 1]
+    for arm, row in enumerate(table):
+        row["Orders in time"] = f"{found['early_share', arm]['value']:.1%}"
+        row["Rise"] = _interval(found.get(("early_rise", arm)), "+.1%")
+        row["Late orders moved"] = _interval(moved if arm and moved["value"] else None, ".1%")
+        row["Verdict"] = moved["verdict"] if arm else ""
+    notes += [
+        _about_intervals(pilot, results),
+        "Once it is measured, runs plan with the share of late orders moved. Delivery dates cannot "
+        "show whether the control was offered the reward too.",
+    ]
+    return table, notes
+
+
+def _about_intervals(pilot: Pilot, results: pl.DataFrame) -> str:
+    if results["weeks"][0] == pilot.weeks:
+        return "The 95% intervals hold for all arms at once."
+    return "Until the last week the intervals are wider than 95%, so that it is safe to look."
 
 
 def _label(arm: dict[str, Any]) -> dict[str, str]:

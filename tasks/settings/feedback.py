@@ -13,7 +13,7 @@ SHORTEST_PILOT, LONGEST_PILOT = 4, 48  # weeks
 class PilotSettings(Section):
     """The design that `subplan pilot --start` fixes. Later changes leave a running pilot alone."""
 
-    plan: Literal["tailored plan", "launch list"] = Field(
+    plan: Literal["tailored plan", "launch list", "early orders"] = Field(
         default="tailored plan",
         description="The offers to try. `launch list` stands for `own_offers` where those are set.",
     )

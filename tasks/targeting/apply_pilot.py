@@ -9,7 +9,7 @@ from ..feedback.outcomes import Enrolled
 from ..feedback.results import Readout
 from ..feedback.verdicts import held_plans, verdict_warnings
 from ..history.results import Skus
-from ..ingest.pilots import Pilot, Pilots
+from ..ingest.pilots import Pilot, Pilots, of_subscriptions
 from ..ingest.results import Inputs
 from ..offers.plans import LAUNCH_LIST, OWN_OFFERS, TAILORED
 from ..offers.results import ValuedOffers
@@ -85,9 +85,10 @@ def _without_pilot(
     )
     if not earlier:
         return CustomerOffers(store, *lists)
-    warnings, last = verdict_warnings(earlier), earlier[-1]
+    warnings, tried = verdict_warnings(earlier), of_subscriptions(earlier)
     mails_tailored = any(each.names_customers and not each.launch_list for each in settings.exports)
-    if mails_tailored and TAILORED not in {each.plan for each in earlier}:
+    if mails_tailored and tried and TAILORED not in {each.plan for each in tried}:
+        last = tried[-1]
         warnings.append(
             f"Pilot {last.pilot} tried {last.plan_in_words}, but the exports mail the tailored "
             "plan, which no pilot has tried. To mail what was tried, give them launch_list = true."
