@@ -34,7 +34,9 @@ def backtest_forecasts(
         history = summarise_history(run, shop, now, publishes=False)
 
         # Loaded afresh, so that nothing from the origin on can reach the plan.
-        past_shop = load_inputs(run, then, origin, folder / "past", publishes=False)
+        past_shop = load_inputs(
+            run, then, origin, folder / "past", publishes=False, later=shop.inputs
+        )
         past = summarise_history(run, past_shop, then, publishes=False)
         estimates = estimate_demand(run, past_shop, past, then)
         demand, members = estimates.demand, estimates.members

@@ -128,12 +128,16 @@ def load_inputs(
     pilot_change: PilotChange | None = None,
     refuse_stale: bool | None = None,
     publishes: bool = True,
+    later: Inputs | None = None,
 ) -> Shop:
-    """Read the shop's files. A run that `publishes` offers must pass the checks first."""
+    """Read the shop's files. A run that `publishes` offers must pass the checks first.
+
+    Families go by the SKUs that they have in any `later` inputs, so that the two can be compared.
+    """
     settings = model.given
     if publishes and (exports := due_exports(settings)):
         run(check_exports, exports, settings)
-    inputs = run(identify_customers, run(load, model, as_of, folder), settings)
+    inputs = run(identify_customers, run(load, model, as_of, folder, later), settings)
     if publishes:
         run(check_freshness, inputs, settings, refuse_stale)
         run(check_date, inputs, settings, as_of, pilot_change)

@@ -9,6 +9,7 @@ from polars.testing import assert_frame_equal
 from shops import AS_OF, mixed_shop, plan, settings_for
 from support import query
 
+from subplan.flows.backtest import backtest_forecasts
 from subplan.flows.nightly import plan_offers
 from subplan.flows.running.direct import DirectRunner
 from subplan.tasks.ingest.load import load
@@ -72,6 +73,15 @@ def test_renumbering_changes_nothing_but_the_sku(tmp_path):
     assert results[0].height
     assert_frame_equal(*results, check_row_order=False)
     assert not any("no order" in each for each in query(new, "from warnings")["message"])
+
+
+def test_a_backtest_follows_a_family_that_changed_its_sku_in_the_held_out_weeks(tmp_path):
+    settings = settings_for(tmp_path, renumbered(days_ago(10) <= DAY), PRODUCTS)
+    out = backtest_forecasts(DirectRunner(), settings, AS_OF, 4).out
+    before, after = LINES.filter(days_ago(28) > DAY), LINES.filter(days_ago(28) <= DAY)
+    again = after.join(before, on=["sku", "customer_id"], how="semi").height
+    scored = query(out, "from backtest_segments where segment = 'all past buyers'")
+    assert scored["actual_purchases"].to_list() == [again, again]
 
 
 @pytest.mark.parametrize(
