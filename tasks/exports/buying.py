@@ -1,5 +1,6 @@
 """The buyer's tables: what to order today, and the forecast for a system that orders by itself."""
 
+from datetime import date
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -20,10 +21,14 @@ _COLUMNS = {
     column.name: column
     for table in ("sku_plan", "daily_forecast", "order_plan")
     for column in TABLES[table].columns
-} | {"cases": Column("cases", "order_units in the supplier's cases.", True, "DOUBLE", 0, None)}
+} | {
+    "cases": Column("cases", "order_units in the supplier's cases.", True, "DOUBLE", 0, None),
+    "unit_cost": Column("unit_cost", "Empty if it is only assumed.", True, "DOUBLE", 0, None),
+}
 _PURCHASES = """supplier warehouse sku name order_on arrives_on order_units cases case_size
 unit_cost covers_until order_up_to usable_units known_units expected_units note"""
 _UNITS = pl.col("^.*_units$").round(2)
+_HAS_COUNT = pl.any_horizontal(pl.col("order_units", "note").is_not_null())
 
 
 def buyers_table(
@@ -34,23 +39,20 @@ def buyers_table(
 
 
 def _purchases(result: Result, counted_now: Settings | None) -> tuple[ExportTable, list[str]]:
-    plan, warnings = _order_plan(result, counted_now)
-    products = result.planned.select("sku", "name", "supplier", "case_size", "unit_cost")
-    has_count = pl.col("order_units").is_not_null() | pl.col("note").is_not_null()
-    today, first = result.run["as_of"], min(plan["order_on"], default=None)
-    counted_for = min(plan.filter(has_count)["order_on"], default=None)
-    if counted_for is None:
-        warnings = warnings or ["Without --stock the lines have levels, but no quantities."]
-    elif counted_for != first:  # The count is newer than the plan.
-        today = counted_for
+    plan, today, warnings = _order_plan(result, counted_now)
+    if not (warnings or plan.filter(_HAS_COUNT).height):
+        warnings = ["Without --stock the lines have levels, but no quantities."]
+    # A purchasing system would take an assumed cost for the supplier's price.
+    cost = pl.when(~pl.col("cost_assumed")).then(pl.col("unit_cost").round(4))
+    products = result.planned.select("sku", "name", "supplier", "case_size", unit_cost=cost)
     rows = (
-        plan.filter(pl.col("order_units").ne_missing(0), order_on=today)
+        plan.filter(pl.coalesce("order_units", "order_up_to") > 0, order_on=today)
         .join(products, on="sku")
         .with_columns(_UNITS, cases=(pl.col("order_units") / pl.col("case_size")).round(2))
         .sort("supplier", "warehouse", "sku", nulls_last=True)
     )
-    is_order_day = first is None or first <= today
-    day = f"The lines are for {today}." if is_order_day else f"The next order is on {first}."
+    first = min(plan.filter(pl.col("order_on") >= today)["order_on"], default=today)
+    day = f"The lines are for {today}." if first == today else f"The next order is on {first}."
     notes = [day, _coverage(result)]
     flagged = rows.drop_nulls("note").group_by("note").len().sort("note")
     notes += [f"Look at {counted(count, 'line')}: {note}." for note, count in flagged.rows()]
@@ -79,16 +81,22 @@ def _published(result: Result) -> pl.DataFrame:
     return plan
 
 
-def _order_plan(result: Result, counted_now: Settings | None) -> tuple[pl.DataFrame, list[str]]:
-    plan = _published(result)
+def _order_plan(
+    result: Result, counted_now: Settings | None
+) -> tuple[pl.DataFrame, date, list[str]]:
+    """Return the plan with any quantities, the day to order on, and the stock's warnings."""
+    plan, as_of = _published(result), result.run["as_of"]
     if not (counted_now and counted_now.stock):
-        return plan, result.table("warnings").filter(topic="stock")["message"].to_list()
+        # The run's own count may be newer than its orders.
+        counted_for = min(plan.filter(_HAS_COUNT)["order_on"], default=as_of)
+        today = as_of if counted_for == plan["order_on"].min() else counted_for
+        return plan, today, result.table("warnings").filter(topic="stock")["message"].to_list()
     with TemporaryDirectory(prefix="subplan-") as scratch:
         records = read_records(STOCK, counted_now.stock, counted_now, Path(scratch))
     stock = under_current_skus(records.frame, result.table("families"))
     tables = plan, result.table("daily_forecast"), result.planned, stock
-    plan, warnings = with_quantities(*tables, result.run["as_of"])
-    return plan, records.warnings + warnings
+    plan, count = with_quantities(*tables, as_of)
+    return plan, count.day, records.warnings + count.warnings
 
 
 def _coverage(result: Result) -> str:

@@ -168,14 +168,14 @@ def _write_table(
         notes["subplan.assumptions"] = "\n".join(assumptions)
         write_parquet(table.rows, file, metadata=notes)
     else:
-        # A mailing tool would print 5.0% off, and a price of 4.5.
-        percents = pl.col("^.*discount_percent$").cast(pl.String).str.strip_suffix(".0")
+        whole = pl.col(export_tables.WHOLE).cast(pl.String).str.strip_suffix(".0")
+        # A mailing tool would print a price of 4.5.
         shown = r"^offer_\d+_.*price$" if table.decimals else r"^(offer_\d+_)?(subscriber_)?price$"
         prices = printed(pl.col(shown), table.decimals)
         # The apostrophe keeps a spreadsheet from running the cell as a formula.
         defused = pl.col(pl.String).str.replace(_FORMULA_START, "'$1")
         phones = pl.col("^(customer_id|phone)$").str.replace(f"^'({PHONE_NUMBER[1:]})", "$1")
-        table.rows.with_columns(defused, percents, prices).with_columns(phones).write_csv(file)
+        table.rows.with_columns(defused, whole, prices).with_columns(phones).write_csv(file)
 
 
 def _cautions(terms: Terms, entry: ExportEntry) -> list[str]:

@@ -12,6 +12,8 @@ from .prices import currency_decimals, with_shop_prices
 from .recipients import recipients
 from .terms import Terms
 
+# Mostly whole, and shown so: a mailing must not print 5.0% off, nor an order 15.0 cases.
+WHOLE = r"^(.*discount_percent|(order|usable|known|expected)_units|order_up_to|cases|case_size)$"
 # A mailing has columns for this many offers even if nobody has them, so that its layout stays.
 _STEADY_OFFERS = 10
 _LONGEST_WOOCOMMERCE_CADENCE = 6

@@ -1,5 +1,6 @@
 """A table as an Excel workbook in which text is never anything but text."""
 
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from xlsxwriter.worksheet import Worksheet
 from ..errors import InputError
 from ..report.result import Row
 from ..store.catalogue import Column
-from .export_tables import ExportTable
+from .export_tables import WHOLE, ExportTable
 
 MOST_ROWS = 1_048_575  # Excel's limit, less the header
 _WIDTHS = {"name": 36, "category": 22}
@@ -39,7 +40,7 @@ def write_workbook(file: Path, table: ExportTable, run: Row, assumptions: list[s
 
     sheet = book.add_worksheet("assumptions")
     sheet.set_column(0, 0, 120)
-    _fill(book, sheet, ["The offers rest on"], ([line] for line in [*assumptions, "", origin]))
+    _fill(book, sheet, ["The figures rest on"], ([line] for line in [*assumptions, "", origin]))
 
     sheet = book.add_worksheet("columns")
     sheet.set_column(0, 0, 28)
@@ -54,7 +55,7 @@ def write_workbook(file: Path, table: ExportTable, run: Row, assumptions: list[s
 def _number_format(column: Column, decimals: int) -> str:
     if column.sql_type == "DATE":
         return "yyyy-mm-dd"
-    if column.sql_type != "DOUBLE":
+    if column.sql_type != "DOUBLE" or re.match(WHOLE, column.name):
         return "@" if column.sql_type == "VARCHAR" else "General"
     if column.name.endswith("price"):
         return f"#,##{0:.{decimals}f}"

@@ -28,6 +28,11 @@ class Count:
         rows = stock.join(shelves, on="sku", how="semi", maintain_order="left")
         rows = rows.drop_nulls("quantity").with_columns(counted_on=day)
         count = cls(rows, shelves, max([as_of, *rows["counted_on"].mode()]))
+        for row in stock.filter(~is_lately, pl.col("counted_on").is_null()).head(1).to_dicts():
+            count.warnings.append(
+                f"{row['file']} was saved on {row['saved_on']}, and the plan is from {as_of}. It "
+                "is taken for that day's count. For today's order, plan on today's orders."
+            )
         count._place()
         return count
 

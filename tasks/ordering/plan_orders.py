@@ -73,7 +73,8 @@ def plan_orders(
         assortment = demand.assortment()
         usual = assortment.demand.mean + numbers(assortment.skus, "subscribed_units")
         facts = assortment.skus.with_columns(average_units=usual), inputs.stock.read()
-        plan, about_stock = with_quantities(plan, daily, *facts, store.as_of)
+        plan, count = with_quantities(plan, daily, *facts, store.as_of)
+        about_stock = count.warnings
     return OrderPlan(
         store,
         store.write("daily_forecast", daily),

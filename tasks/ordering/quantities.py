@@ -22,8 +22,8 @@ _FAR_ABOVE, _FEW_UNITS = 2, 5  # times the usual demand, and so that no slow sel
 
 def with_quantities(
     plan: pl.DataFrame, forecast: pl.DataFrame, skus: pl.DataFrame, stock: pl.DataFrame, as_of: date
-) -> tuple[pl.DataFrame, list[str]]:
-    """Fill in each shelf's first order from the day of the count on, and return any warnings.
+) -> tuple[pl.DataFrame, Count]:
+    """Fill in each shelf's first order from the day of the count on. The count has any warnings.
 
     It takes the tables `order_plan`, `daily_forecast` and `sku_plan`, so it needs no run.
     """
@@ -46,6 +46,7 @@ def with_quantities(
             how="left",
             maintain_order="left",
         )
+        .filter(pl.col("is_listed") | (pl.col("order_up_to") > 0))
         .with_columns(note=pl.when("is_listed").then("note").otherwise(pl.lit(NOT_LISTED)))
     )
     if missing := orders.filter(note=NOT_LISTED).height:
@@ -53,7 +54,7 @@ def with_quantities(
             f"The stock file lacks {missing:,} of {counted(orders.height, 'planned line')}. Their "
             "stock is unknown, so they have no quantity. List what is sold out with a 0."
         )
-    if orders.is_empty() and plan.height:
+    if plan.height and not (plan["order_on"] >= count.day).any():
         count.warnings.append(
             f"The count is from {count.day}, and the plan ends before that. Run `subplan run`."
         )
@@ -63,7 +64,7 @@ def with_quantities(
     lines = pl.concat([filled, orders.drop_nulls("note")], how="diagonal_relaxed")
     lines = lines.select(*KEY, "order_on", *NO_QUANTITIES)
     on = [*KEY, "order_on"]
-    return plan.join(lines, on, how="left", nulls_equal=True, maintain_order="left"), count.warnings
+    return plan.join(lines, on, how="left", nulls_equal=True, maintain_order="left"), count
 
 
 def _ordered(

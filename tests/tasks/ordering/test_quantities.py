@@ -73,7 +73,8 @@ def test_a_run_orders_what_the_level_lacks_in_whole_cases_and_hands_it_over(out)
         ("Mill", "North", bread["order_units"], None),
         ("Mill", "South", None, "not in the stock file"),
     ]
-    assert rows["name"][0] == "'=Milk"
+    assert rows["name"][0] == "'=Milk" and rows["unit_cost"].count() == 0
+    assert {rows.schema[name] for name in ("order_units", "cases", "order_up_to")} == {pl.Int64}
     forecast = pl.read_csv(out.with_name("forecast.csv")).filter(sku="bread", warehouse="North")
     assert forecast.height >= 14 and forecast["order_up_to"][0] == bread["order_up_to"]
     story = " ".join(line for each in explain_sku(out, "milk") for line in each.points)
@@ -94,6 +95,7 @@ def test_undated_stock_of_a_short_life_is_taken_to_be_yesterdays(out, tmp_path):
     lines, said = purchases(out, tmp_path, "sku,warehouse,quantity\nbread,North,90\nmilk,North,90")
     assert lines["bread", "North"]["usable_units"] < 20 and ("milk", "North") not in lines
     assert "no expiry date" in said and "no open orders" in said and "100% of sales" in said
+    assert f"the plan is from {AS_OF}" in said
 
 
 def test_an_order_on_a_later_weekday_finds_what_is_left_by_then(out, tmp_path):
@@ -155,6 +157,8 @@ def test_nothing_is_ordered_on_a_day_that_is_no_order_day(out, tmp_path):
     written = export_offers(copy, tmp_path / "buy.csv", what="purchases")
     assert "Wrote 0 lines" in written.wrote and not written.why_empty
     assert f"The next order is on {day(2)}" in written.details[0]
+    for counted_on, lines in (day(1), 0), (day(2), 2):
+        assert len(purchases(copy, tmp_path, f"{ROW}\nfish,South,0,,,{counted_on}")[0]) == lines
 
 
 def test_the_command_takes_this_mornings_count(out, tmp_path):
