@@ -52,10 +52,9 @@ def plan_offers(
         optimal = run.each(optimal_discount, demand, history.skus, shop.previous, model)
 
         offers = settle_offers(run, shop, history, demand, optimal, model)
-        if model.simulates_shelf:
-            plan_early_orders(run, shop, history, estimates, offers, settings)
         targeted = target_customers(run, shop, history, estimates, offers, model)
         if model.simulates_shelf:
+            plan_early_orders(run, shop, history, estimates, offers, settings, targeted.listed)
             keep_account(run, shop, history, demand, offers, targeted, settings)
         reach_decision(run, shop, history, demand, cost, offers, targeted, settings)
         return publish_plan(run, shop, estimates, settings)

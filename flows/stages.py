@@ -213,22 +213,6 @@ def settle_offers(
     return SettledOffers(feasible, valued, launch)
 
 
-@stage("Plan early orders")
-def plan_early_orders(
-    run: Schedule,
-    shop: Shop,
-    history: SalesHistory,
-    estimates: Estimates,
-    offers: SettledOffers,
-    settings: Settings,
-) -> tuple[EarlyOrders, NoticeValue]:
-    """Value notice of whole baskets, and choose whom to offer a reward for it."""
-    notice = run(value_notice, estimates.demand, offers.feasible, history.sales)
-    baskets = run(value_baskets, notice, history.sales, settings)
-    limits = offers.valued, shop.pilots, estimates.readout
-    return run(offer_early_orders, baskets, notice, *limits, shop.inputs, settings), notice
-
-
 @stage("Target customers")
 def target_customers(
     run: Schedule,
@@ -248,6 +232,23 @@ def target_customers(
     listed = run(apply_pilot, chosen, *pilots, inputs, history.skus, demand, valued, settings)
     listings = run(record_listings, listed, valued, shop.pilots, inputs, settings)
     return Targeted(listed, listings, run(value_shown_offers, demand, listed))
+
+
+@stage("Plan early orders")
+def plan_early_orders(
+    run: Schedule,
+    shop: Shop,
+    history: SalesHistory,
+    estimates: Estimates,
+    offers: SettledOffers,
+    settings: Settings,
+    listed: CustomerOffers | None = None,
+) -> tuple[EarlyOrders, NoticeValue]:
+    """Value notice of whole baskets, and choose whom to offer a reward for it."""
+    notice = run(value_notice, estimates.demand, offers.feasible, history.sales)
+    baskets = run(value_baskets, notice, history.sales, settings)
+    limits = offers.valued, shop.pilots, estimates.readout, listed
+    return run(offer_early_orders, baskets, notice, *limits, shop.inputs, settings), notice
 
 
 @stage("Keep the account")

@@ -23,6 +23,7 @@ class Contents(StrEnum):
     plan = "plan"
     purchases = "purchases"
     forecast = "forecast"
+    early_orders = "early-orders"
 
 
 @file_options("stock")
@@ -35,7 +36,7 @@ def export(
     ] = None,
     table: Annotated[
         Contents,
-        Option(help="Offers by segment, customer or product, or the buyer's tables."),
+        Option(help="Offers by segment, customer or product, early orders, or the buyer's tables."),
     ] = Contents.offers,
     launch_list: Annotated[
         bool, Option("--launch-list", help="The launch list, on its own terms.")

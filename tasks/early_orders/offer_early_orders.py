@@ -1,5 +1,7 @@
 """Whom to offer the reward for ordering early, and what that brings."""
 
+from datetime import date
+
 import polars as pl
 
 from ...model.arrays import ratio
@@ -9,10 +11,11 @@ from ..ingest.pilots import Pilots
 from ..ingest.results import Inputs
 from ..offers.plans import affordable
 from ..offers.results import ValuedOffers
-from ..output.previous import empty_table
+from ..output.previous import empty_table, last_as_of, previous_table
 from ..planning.frames import numbers
 from ..settings import Settings
 from ..store.steps import run_warnings, step
+from ..targeting.results import CustomerOffers
 from .results import Baskets, EarlyOrders, NoticeValue
 from .terms import ASSUMED_SHARE, smallest_basket
 from .try_early_orders import enrol_for_reward, terms_kept
@@ -27,6 +30,7 @@ def offer_early_orders(
     valued: ValuedOffers,
     pilots: Pilots,
     readout: Readout,
+    listed: CustomerOffers | None,
     inputs: Inputs,
     settings: Settings,
 ) -> EarlyOrders:
@@ -43,10 +47,14 @@ def offer_early_orders(
         reward = terms["reward"]
     moved_share = ASSUMED_SHARE if measured is None else measured
     everyone = baskets.customers.read().sort("customer_id")
-    customers = _valued(everyone.drop_nulls("customer_id"), baskets.weeks, reward or 0, moved_share)
+    offered_before = _offered_before(terms["notice_days"], inputs, settings)
+    customers = _habits(everyone.drop_nulls("customer_id"), baskets.weeks, offered_before)
+    customers = _valued(customers, reward or 0, moved_share)
     gaining = customers.filter(pl.col("gain") > 0, reward is not None)
     if pilot := pilots.running:  # A second offer would change what its arms buy.
         enrolled = pilot.published(settings, "pilot_customers", inputs.moves)
+        if listed and listed.pilot_customers:  # It starts tonight.
+            enrolled = listed.pilot_customers.read()
         gaining = gaining.join(enrolled, on="customer_id", how="anti")
     # Until the share is measured, the budget must hold if everyone takes the offer.
     paid = "most_cost" if measured is None else "discount_cost"
@@ -60,7 +68,6 @@ def offer_early_orders(
         enrolled = design.get("pilot_customers")
         if enrolled is None:
             enrolled = trial.published(settings, "pilot_customers", inputs.moves)
-        # The arm keeps the offer, though those who take it soon seem to order early anyway.
         gaining = customers.join(enrolled.filter(arm=1), on="customer_id", how="semi")
         notices.append(
             f"Pilot {trial.pilot} tries the reward for early orders until {trial.ends_on}, on the "
@@ -100,21 +107,52 @@ def offer_early_orders(
     )
 
 
-def _valued(customers: pl.DataFrame, weeks: int, reward: float, moved_share: float) -> pl.DataFrame:
-    """Add what one order moved brings, and the weekly sums if `moved_share` of late ones move."""
+def _offered_before(notice_days: int, inputs: Inputs, settings: Settings) -> pl.DataFrame:
+    """The last run's offers, if it judged what is in time as tonight's does."""
+    alike = previous_table(settings, "early_order_plan").filter(
+        pl.col("customers_offered") > 0, notice_days=notice_days, has_delivery_dates=True
+    )
+    if alike.is_empty() or (last_as_of(settings) or date.max) > inputs.store.as_of:
+        return empty_table("early_order_offers")
+    offers = previous_table(settings, "early_order_offers", inputs.moves)
+    return offers.filter("is_offered").unique("customer_id", maintain_order=True)
+
+
+def _habits(customers: pl.DataFrame, weeks: int, offered_before: pl.DataFrame) -> pl.DataFrame:
+    """Say how each customer would order without the reward.
+
+    Those who take it seem to order early anyway, and would lose it. So whoever is offered it keeps
+    their early share, and their saving too once few late orders are left to tell it.
+    """
     orders, early = numbers(customers, "orders"), numbers(customers, "early_orders")
     sums = numbers(customers, "saving"), numbers(customers, "squares")
-    saving = worth_per_order(*sums, orders - early)
-    early = early_share(early, orders)
-    moved = moved_share * (1 - early) * orders / weeks
-    rewards = reward * moved * rewards_per_order_moved(early, moved_share)
-    return customers.select("customer_id").with_columns(
-        saving_per_order=saving,
-        early_share=early,
-        gain_per_order=saving - reward * rewards_per_order_moved(early),
+    habits = customers.select("customer_id").with_columns(
+        saving_per_order=worth_per_order(*sums, orders - early),
+        early_share=early_share(early, orders),
         orders_a_week=orders / weeks,
+    )
+    habits = habits.join(
+        offered_before, "customer_id", "left", suffix="_then", maintain_order="left"
+    )
+    kept_saving = pl.when(pl.col("early_share") > 0.5).then("saving_per_order_then")
+    return habits.select(
+        "customer_id",
+        "orders_a_week",
+        saving_per_order=pl.coalesce(kept_saving, "saving_per_order"),
+        early_share=pl.coalesce("early_share_then", "early_share"),
+    )
+
+
+def _valued(customers: pl.DataFrame, reward: float, moved_share: float) -> pl.DataFrame:
+    """Add what one order moved brings, and the weekly sums if `moved_share` of late ones move."""
+    saving, early = numbers(customers, "saving_per_order"), numbers(customers, "early_share")
+    orders = numbers(customers, "orders_a_week")
+    moved = moved_share * (1 - early) * orders
+    rewards = reward * moved * rewards_per_order_moved(early, moved_share)
+    return customers.with_columns(
+        gain_per_order=saving - reward * rewards_per_order_moved(early),
         discount_cost=rewards,
-        most_cost=reward * orders / weeks,
+        most_cost=reward * orders,
         gain=moved * saving - rewards,
     )
 
@@ -137,7 +175,7 @@ def _budget_left(valued: ValuedOffers, settings: Settings) -> float | None:
     """The subscriptions that the shop's exports hand out are paid from the same budget."""
     if (budget := settings.weekly_discount_budget) is None:
         return None
-    live = [each for each in settings.exports if each.names_customers or each.is_checkout]
+    live = [each for each in settings.exports if each.mails_subscriptions or each.is_checkout]
     plans = (valued.launch_offers if each.launch_list else valued.offers for each in live)
     spent = max((float(each.read()["discount_cost"].sum()) for each in plans), default=0)
     return max(budget - spent, 0)

@@ -22,6 +22,7 @@ from ..targeting.contacts import PHONE_NUMBER
 from ..wording import counted
 from . import export_tables
 from .buying import buyers_table
+from .early_orders import early_orders_basis, early_orders_table, why_no_early_orders
 from .export_tables import ExportTable
 from .handover import noted_source
 from .notes import memory_of, require_memory
@@ -92,6 +93,8 @@ def write_export(
     if entry.is_for_buyer:
         return _write_for_buyer(result, entry, counted_now)
     require_memory(entry.to, result.out, memory_of(result.table))
+    if entry.table == "early-orders":
+        return _write_early_orders(result, entry)
     terms, to = _terms(result, entry, is_live=bool(among)), entry.to
     assumptions, warnings = result.basis(), _cautions(terms, entry)
     with written_aside(to, result.inputs, entry.form) as draft:
@@ -126,13 +129,27 @@ def _write_for_buyer(result: Result, entry: ExportEntry, counted_now: Settings |
     return Export(wrote, table.notes, warnings + _origin(result, entry), None, assumptions, None)
 
 
+def _write_early_orders(result: Result, entry: ExportEntry) -> Export:
+    """The verdict is about subscriptions, and so does not hold it back."""
+    table, to = early_orders_table(result), entry.to
+    assumptions = early_orders_basis(result) + describe_product_data(result.planned, result.run)
+    with written_aside(to, result.inputs, entry.form) as draft:
+        _write_table(draft, entry.form, table, result, assumptions)
+    why_empty = None if table.rows.height else f"{to} is empty. {why_no_early_orders(result)}"
+    wrote = f"Wrote {counted(table.rows.height, table.row_noun)} to {to}"
+    warnings = table.warnings + _origin(result, entry)
+    return Export(wrote, table.notes, warnings, why_empty, assumptions, None)
+
+
 def _terms(result: Result, entry: ExportEntry, is_live: bool) -> Terms:
     """While a pilot runs, its own list is all that goes live."""
     ends_on = result.pilot_ends_on
     withheld = result.why_held(entry.launch_list)
     if ends_on and is_live and entry.is_checkout:
         withheld = f"A pilot runs until {ends_on}, and open plans would reach its control group."
-    return Terms(result, entry.launch_list and not (ends_on and entry.names_customers), withheld)
+    return Terms(
+        result, entry.launch_list and not (ends_on and entry.mails_subscriptions), withheld
+    )
 
 
 def _table(
@@ -182,7 +199,7 @@ def _cautions(terms: Terms, entry: ExportEntry) -> list[str]:
     result, cautions = terms.result, []
     if result.pilot_ends_on and terms.withheld:
         cautions.append(_NO_ARMS)
-    elif result.pilot_ends_on and not entry.names_customers:
+    elif result.pilot_ends_on and not entry.mails_subscriptions:
         cautions.append(
             f"A pilot runs until {result.pilot_ends_on}. Launching these offers would reach its "
             "control group and spoil it. Until then, use the table mailing or customer-offers. "
@@ -215,7 +232,7 @@ def _can_be_compared(terms: Terms) -> bool:
 
 
 def _differences(terms: Terms, entry: ExportEntry) -> list[str]:
-    if not (_can_be_compared(terms) and (entry.names_customers or entry.is_checkout)):
+    if not (_can_be_compared(terms) and (entry.mails_subscriptions or entry.is_checkout)):
         return []
     checkout, mailed = terms.checkout, terms.customer_offers.height
     if entry.form == "shopify":
@@ -230,7 +247,7 @@ def _differences(terms: Terms, entry: ExportEntry) -> list[str]:
 
 
 def _why_empty(terms: Terms, entry: ExportEntry) -> str:
-    if terms.withheld and (entry.names_customers or entry.is_checkout):
+    if terms.withheld and (entry.mails_subscriptions or entry.is_checkout):
         return terms.withheld
     if terms.launch_list and terms.offers.is_empty():
         return "The launch list has no product."

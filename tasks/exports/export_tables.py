@@ -20,7 +20,7 @@ _LONGEST_WOOCOMMERCE_CADENCE = 6
 _OFFERS = {column.name: column for column in TABLES["subscription_offers"].columns}
 _PRODUCTS = {column.name: column for column in TABLES["sku_plan"].columns}
 _PERCENT = Column("discount_percent", "The discount in percent: 5 is 5%.", False, "DOUBLE", 0, 100)
-_CADENCES, _COUNT, _VALID_UNTIL = (
+_CADENCES, _COUNT, VALID_UNTIL = (
     Column(name, about, True, sql_type, None, None)
     for name, sql_type, about in (
         ("cadence_weeks", "VARCHAR", "The weeks between deliveries to choose from."),
@@ -88,8 +88,8 @@ def mailing_table(offers: pl.DataFrame, result: Result) -> ExportTable:
         nth = offers.filter(rank=rank).select("customer_id", *names).rename(names)
         rows = rows.join(nth, on="customer_id", how="left", maintain_order="left")
         columns += [replace(column, name=names[column.name]) for column in own]
-    rows = rows.with_columns(valid_until=_valid_until(result))
-    columns += [*mailed.columns, _COUNT, _VALID_UNTIL]
+    rows = rows.with_columns(valid_until=valid_until(result, result.pilot_ends_on))
+    columns += [*mailed.columns, _COUNT, VALID_UNTIL]
     warnings = mailed.warnings + [_NET_PRICES] * bool(rows.height and result.run["prices_lack_tax"])
     about = "One row per customer who has offers, the best first. A pilot's control has none."
     return ExportTable(
@@ -97,9 +97,9 @@ def mailing_table(offers: pl.DataFrame, result: Result) -> ExportTable:
     )
 
 
-def _valid_until(result: Result) -> date:
-    """A plan is for one week, and an arm's discount ends with its pilot."""
-    ends_on = min(result.run["as_of"] + timedelta(weeks=1), result.pilot_ends_on or date.max)
+def valid_until(result: Result, pilot_ends_on: date | None) -> date:
+    """Return an offer's last day. A plan is for one week, and an arm's terms end with its pilot."""
+    ends_on = min(result.run["as_of"] + timedelta(weeks=1), pilot_ends_on or date.max)
     return ends_on - timedelta(days=1)
 
 

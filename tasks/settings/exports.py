@@ -8,7 +8,9 @@ from pydantic import Field, model_validator
 
 from .section import Section
 
-ExportTable = Literal["offers", "customer-offers", "mailing", "plan", "purchases", "forecast"]
+ExportTable = Literal[
+    "offers", "customer-offers", "mailing", "plan", "purchases", "forecast", "early-orders"
+]
 ExportFormat = Literal["csv", "xlsx", "parquet", "shopify"]
 
 FORMATS_BY_ENDING = {".csv": "csv", ".xlsx": "xlsx", ".parquet": "parquet", ".json": "shopify"}
@@ -44,9 +46,14 @@ class ExportEntry(Section):
         return self.table in ("purchases", "forecast")
 
     @property
-    def names_customers(self) -> bool:
-        """Whether it lists offers customer by customer."""
+    def mails_subscriptions(self) -> bool:
+        """Whether it lists subscription offers customer by customer."""
         return self.table in ("mailing", "customer-offers")
+
+    @property
+    def names_customers(self) -> bool:
+        """Whether an erasure must reach it."""
+        return self.mails_subscriptions or self.table == "early-orders"
 
     @model_validator(mode="after")
     def _can_be_written(self) -> Self:
@@ -59,7 +66,7 @@ def mails_the_checkout(entries: Sequence[ExportEntry]) -> bool:
 
     Raises ValueError if customers would be told of one list while the checkout has the other.
     """
-    mailed = {entry.launch_list for entry in entries if entry.names_customers}
+    mailed = {entry.launch_list for entry in entries if entry.mails_subscriptions}
     sold = {entry.launch_list for entry in entries if entry.is_checkout}
     if sold and mailed - sold:
         raise ValueError(

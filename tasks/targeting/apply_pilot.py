@@ -86,7 +86,9 @@ def _without_pilot(
     if not earlier:
         return CustomerOffers(store, *lists)
     warnings, tried = verdict_warnings(earlier), of_subscriptions(earlier)
-    mails_tailored = any(each.names_customers and not each.launch_list for each in settings.exports)
+    mails_tailored = any(
+        each.mails_subscriptions and not each.launch_list for each in settings.exports
+    )
     if mails_tailored and tried and TAILORED not in {each.plan for each in tried}:
         last = tried[-1]
         warnings.append(

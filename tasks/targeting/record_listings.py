@@ -30,7 +30,7 @@ def record_listings(
     )
     single, gains, launch = (table.read() for table in plans)
     checkouts = checkout_offers(single, gains, launch, settings.weekly_discount_budget)
-    mailings = {each.launch_list for each in settings.exports if each.names_customers}
+    mailings = {each.launch_list for each in settings.exports if each.mails_subscriptions}
     is_launch = mailings == {True} and not pilots.running
     mailed = (listed.launch_customer_offers if is_launch else listed.customer_offers).read()
     if mailings and not pilots.running and any(each.is_checkout for each in settings.exports):
