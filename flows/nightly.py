@@ -13,6 +13,7 @@ from ..tasks.settings import Settings
 from ..tasks.store.steps import Runner
 from .running.schedule import scheduled
 from .stages import (
+    compare_levers,
     estimate_demand,
     keep_account,
     load_inputs,
@@ -53,8 +54,11 @@ def plan_offers(
 
         offers = settle_offers(run, shop, history, demand, optimal, model)
         targeted = target_customers(run, shop, history, estimates, offers, model)
+        early = None
         if model.simulates_shelf:
-            plan_early_orders(run, shop, history, estimates, offers, settings, targeted.listed)
+            listed = targeted.listed
+            early, _ = plan_early_orders(run, shop, history, estimates, offers, settings, listed)
             keep_account(run, shop, history, demand, offers, targeted, settings)
+        compare_levers(run, demand, offers, early, model)
         reach_decision(run, shop, history, demand, cost, offers, targeted, settings)
         return publish_plan(run, shop, estimates, settings)

@@ -39,6 +39,7 @@ from ..tasks.ingest.load import load
 from ..tasks.ingest.pilots import PilotChange, Pilots
 from ..tasks.ingest.recall_previous_run import recall_previous_run
 from ..tasks.ingest.results import Inputs, PreviousRun
+from ..tasks.levers.rank_levers import rank_levers, value_terms
 from ..tasks.offers.apply_shop_rules import apply_shop_rules
 from ..tasks.offers.choose_launch_list import choose_launch_list
 from ..tasks.offers.compare_service_levels import compare_service_levels
@@ -182,7 +183,6 @@ def estimate_demand(run: Schedule, shop: Shop, history: SalesHistory, model: Mod
     demand = run(run_shelves, demand, layout, model)
     if draft:
         run(check_forecasts, skus, weeks, probabilities, model)
-        run(compare_service_levels, demand, model)
     return Estimates(habits, members, forecast, demand, readout, draft)
 
 
@@ -267,6 +267,22 @@ def keep_account(
     promises = run(record_promises, *lists, demand, sales, shop.pilots, inputs, settings)
     account = run(account_for_weeks, inputs, sales, history.weeks, skus, demand, promises, settings)
     run(judge_programme, account, inputs, skus)
+
+
+@stage("Compare ways to save")
+def compare_levers(
+    run: Schedule,
+    demand: DemandTables,
+    offers: SettledOffers,
+    early: EarlyOrders | None,
+    model: Model,
+) -> None:
+    """Value other service levels and terms of supply, and rank them with the offers."""
+    levels = run(compare_service_levels, demand, model)
+    if early:
+        terms = run(value_terms, demand, offers.feasible, model.settings)
+        ways = offers.valued, early, levels, terms
+        run(rank_levers, demand, offers.feasible, *ways, model.settings)
 
 
 @stage("Reach a decision")

@@ -19,6 +19,7 @@ NO_OFFER_REASONS = {
 
 # Why a segment got no offer.
 DECISIONS = NO_OFFER_REASONS | {
+    "no buyers to ask": "It has no buyers who could be asked.",
     "buy only on promotion": "They have only ever bought it on promotion.",
     "smallest discount would leave too little margin": "Even the smallest discount would break "
     "`min_margin`, or take over half of an assumed margin.",
@@ -39,6 +40,18 @@ DECISIONS = NO_OFFER_REASONS | {
     "the last run's plan (`change_threshold`).",
     "does not pay at the SKU's single discount": "An offer would not pay at the one discount that "
     "the product has (`one_discount_per_sku`).",
+}
+
+# Why a planned product is not on the launch list.
+UNLISTED = NO_OFFER_REASONS | {
+    "alcohol": "Alcohol stays off the list, unless you set `launch_alcohol`.",
+    "no round offer": "No round discount fits its price, or nobody is left who could take one.",
+    "too few subscribers": "Too few would subscribe to be worth setting it up.",
+    "gain is not safe": "At one round discount for all, it is not likely to pay unless subscribers "
+    "buy more than today.",
+    "implausible shelf": "Its saving rests on more waste than a real shop would bear.",
+    "others gain more": "It would pay, but others gain more, and the list or its budget is full.",
+    "not an own offer": "It is not among your own offers, or a warning says why not.",
 }
 
 # Why a product was not planned.

@@ -28,8 +28,8 @@ STEPS = {name for name, file in FILES.items() if "\n@step(" in file.read_text("u
 # The folders of `tasks`. Each may import those before it.
 ORDER = """
 errors wording input_files settings store output reading planning ingest history feedback demand
-offers targeting early_orders ordering backtest account decision report exports publishing
-reproduction
+offers targeting early_orders ordering levers backtest account decision report exports
+publishing reproduction
 """.split()  # noqa: SIM905
 
 

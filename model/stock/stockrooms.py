@@ -111,7 +111,9 @@ class Stockrooms:
         totals = self.per_sku(believed), self.per_sku(lost[0])
         return shelves, Losses(*totals, *elasticities, self.per_sku(believed - removable))
 
-    def losses_at(self, service_level: float, run: Mapping[str, Floats]) -> tuple[Floats, Floats]:
+    def losses_at(
+        self, service_level: float | Floats, run: Mapping[str, Floats]
+    ) -> tuple[Floats, Floats]:
         """Return each SKU's units wasted and lost at another level, from the columns of a `run`."""
         shelves = replace(self.shelves, service_level=np.full(len(self.sku), service_level))
         waste, lost = self._modelled(shelves, (0.0,))[:, 0]

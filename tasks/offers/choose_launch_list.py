@@ -1,5 +1,7 @@
 """The few products to start with: subplan's choice, or the shop's own."""
 
+import polars as pl
+
 from ..demand.results import DemandTables
 from ..history.results import Skus
 from ..ingest.results import Inputs, PreviousRun
@@ -26,11 +28,14 @@ def choose_launch_list(
     if model.settings.own_offers:
         wanted, sold = inputs.own_offers.read(), skus.described.read("sku", "status")
         offers, warnings = own_offers(everything, wanted, sold, doubted, model)
+        unlisted = everything.skus.join(offers, on="sku", how="anti")
+        reasons = unlisted.select("sku", reason=pl.lit("not an own offer"))
     else:
         menu = launch_menu(everything, skus, previous, model)
-        products = pick_products(everything, menu, doubted, model.settings)
+        products, reasons = pick_products(everything, menu, doubted, model.settings)
         terms = everything.segments.join(products, on="sku", how="left", maintain_order="left")
         opened = everything.table(open_offers(menu, numbers(terms, "discount")))
         offers, warnings = opened.join(products.select("sku").with_row_index("place"), "sku"), []
     chosen = demand.store.write("launch_choice", offers.sort("place", "sku", "segment"))
-    return LaunchOffers(demand.store, chosen, warnings=run_warnings("own-offers", warnings))
+    others = demand.store.write("unlisted_products", reasons.sort("sku"))
+    return LaunchOffers(demand.store, chosen, others, warnings=run_warnings("own-offers", warnings))

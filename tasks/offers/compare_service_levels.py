@@ -6,20 +6,25 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from ...model.arrays import Floats
+from ...model.arrays import Floats, Integers
 from ...model.stock.levels import Ladder
 from ..demand.results import DemandTables
 from ..planning.assortment import Assortment
 from ..planning.frames import numbers
 from ..planning.levels import AVAILABILITY, WASTE_SHARE
 from ..planning.models import Model
-from ..planning.shelves import stockrooms
+from ..planning.shelves import losses_on
 from ..store.steps import run_warnings, step
-from .plausibility import PROFIT, doubts_about, weekly_outcome
+from .plausibility import (
+    PROFIT,
+    doubts_about,
+    implausible_categories,
+    is_in_categories,
+    weekly_outcome,
+)
 from .results import ServiceLevels
 
 LEVELS = (0.9, 0.95, 0.97, 0.99)
-_WASTE = "modelled_waste_units", "expected_waste_units", "waste_response"
 
 
 @step("Compare service levels")
@@ -32,9 +37,7 @@ def compare_service_levels(demand: DemandTables, model: Model) -> ServiceLevels:
         if (as_planned["service_level"] == level).all():
             return numbers(as_planned, "waste_units"), numbers(as_planned, "lost_units")
         if demand.shelves:
-            shelves = demand.shelves.read()
-            run = {name: numbers(shelves, name) for name in _WASTE}
-            return stockrooms(assortment, shelves, demand.weekdays).losses_at(level, run)
+            return losses_on(assortment, demand.shelves.read(), demand.weekdays, level)
         market = assortment.market
         losses = replace(market, service_level=np.full_like(market.price, level)).losses
         return assortment.sum_pools(losses.waste), assortment.sum_pools(losses.lost)
@@ -44,17 +47,19 @@ def compare_service_levels(demand: DemandTables, model: Model) -> ServiceLevels:
         weekly_outcome(assortment, losses_at(level)).with_columns(level=level)
         for level in sorted({*LEVELS, settings.service_level})
     )
-    if demand.shelves and settings.shortage_cost is None and not as_planned["has_own_level"].all():
-        ladder = Ladder.of(losses_at, settings.min_service_level)
-        by_sku = store.write("sku_service_levels", _by_sku(assortment, ladder))
+    if demand.shelves and settings.shortage_cost is None:
+        doubted = is_in_categories(implausible_categories(as_planned)["category"].to_list())
+        free = np.flatnonzero(as_planned.select(~(pl.col("has_own_level") | doubted)).to_series())
+        if free.size:
+            ladder = Ladder.of(losses_at, settings.min_service_level)
+            by_sku = store.write("sku_service_levels", _by_sku(assortment, ladder, free))
     warnings = doubts_about(as_planned) if demand.shelves else []
     table = store.write("service_levels", _by_category(tried))
     return ServiceLevels(store, table, by_sku, warnings=run_warnings("plausibility", warnings))
 
 
-def _by_sku(assortment: Assortment, ladder: Ladder) -> pl.DataFrame:
-    """Give each SKU its best level, at the shortage cost that leaves as many items missing."""
-    free = np.flatnonzero(~assortment.skus["has_own_level"].to_numpy())
+def _by_sku(assortment: Assortment, ladder: Ladder, free: Integers) -> pl.DataFrame:
+    """Give these SKUs their best levels, at the shortage cost that leaves as many missing."""
     ladder = replace(ladder, waste=ladder.waste[:, free], lost=ladder.lost[:, free])
     prices, now = assortment.terms.of(free), assortment.market.losses
     cost = ladder.shortage_cost_for(prices, now.lost[free].sum())

@@ -70,8 +70,8 @@ def launch_options(assortment: Assortment, menu: Menu) -> pl.DataFrame:
 
 def pick_products(
     assortment: Assortment, menu: Menu, implausible: Sequence[str | None], settings: Settings
-) -> pl.DataFrame:
-    """Return the list's products with their discounts, the best first.
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Return the list's products with their discounts, the best first, and each other's reason.
 
     `implausible` are the categories whose waste no real shop has.
     """
@@ -82,18 +82,29 @@ def pick_products(
     # A default shelf life that is wrong for a category is no basis for its best sellers either.
     is_guess = is_in_categories(implausible) & (pl.col("shelf_life_source") == "default")
     head_start = settings.change_threshold * pl.col("stands") * pl.col("proven_gain")
-    options = (
+    least_gain = pl.min_horizontal("gain", by_standing("proven_gain", "likely_gain"))
+    products = weekly_outcome(assortment).with_columns(
+        is_restricted=is_among(settings.restricted_products),
+        is_alcohol=is_among([] if settings.launch_alcohol else ALCOHOL),
+    )
+    hurdles = {
+        "restricted": pl.col("is_restricted"),
+        "alcohol": pl.col("is_alcohol"),
+        "no round offer": pl.col("subscribers") == 0,
+        "too few subscribers": pl.col("subscribers")
+        < _LEAST_SUBSCRIBERS * by_standing(_DWINDLING, 1),
+        "gain is not safe": least_gain <= settings.min_gain,
+        "implausible shelf": (is_guess & ~pl.col("is_listed"))
+        | ~is_plausible(by_standing(1, _MORE_WASTE)),
+    }
+    failed = (pl.when(fails).then(place) for place, fails in enumerate(hurdles.values()))
+    tried = (
         launch_options(assortment, menu)
-        .filter(
-            pl.col("subscribers") >= _LEAST_SUBSCRIBERS * by_standing(_DWINDLING, 1),
-            pl.min_horizontal("gain", by_standing("proven_gain", "likely_gain"))
-            > settings.min_gain,
-        )
-        .join(weekly_outcome(assortment), on="sku")
-        .remove(is_guess & ~pl.col("is_listed"))
-        .filter(is_plausible(by_standing(1, _MORE_WASTE)))
-        .remove(is_among(settings.restricted_products))
-        .remove(is_among([] if settings.launch_alcohol else ALCOHOL))
+        .join(products, on="sku")
+        .with_columns(cleared=pl.coalesce(*failed, len(hurdles)))
+    )
+    options = (
+        tried.filter(cleared=len(hurdles))
         .with_columns(score=pl.col("likely_gain") + head_start)
         .sort(-pl.col("score"), "sku", "discount")
     )
@@ -102,7 +113,14 @@ def pick_products(
         rivals = options.partition_by("discount") or rivals
     lists = (_leading(each, settings) for each in rivals)
     best = max(lists, key=lambda listed: listed["score"].sum())
-    return best.sort(-pl.col("likely_gain"), "sku").select("sku", "discount")
+    names = dict(enumerate([*hurdles, "others gain more"]))
+    reasons = tried.group_by("sku").agg(
+        reason=pl.coalesce(
+            pl.col("no_offer_reason").first(), pl.col("cleared").max().replace_strict(names)
+        )
+    )
+    chosen = best.sort(-pl.col("likely_gain"), "sku").select("sku", "discount")
+    return chosen, reasons.join(chosen, on="sku", how="anti")
 
 
 def _leading(options: pl.DataFrame, settings: Settings) -> pl.DataFrame:

@@ -43,6 +43,7 @@ class ValuedOffers(StepResult):
 
 class LaunchOffers(StepResult):
     offers: Table
+    unlisted: Table
 
 
 class WarehousePlan(StepResult):

@@ -1,7 +1,5 @@
 """Other service levels beside the plan's own, from `service_levels` and the planned SKUs."""
 
-from typing import Any
-
 import polars as pl
 
 _DEMAND, _LOST, _WASTE = (pl.col(f"{name}_units") for name in ("demand", "lost", "waste"))
@@ -46,16 +44,3 @@ def best_by_category(levels: pl.DataFrame) -> pl.DataFrame:
     """The categories that would gain by another level, at their best one."""
     best = levels.sort("change", "service_level", descending=True).unique("category", keep="first")
     return best.filter(pl.col("change") >= _LEAST_GAIN).sort(-pl.col("change"), "category")
-
-
-def best_service_level(levels: pl.DataFrame, min_weekly_gain: float) -> dict[str, Any] | None:
-    """The best level for the whole shop, else those by category, of `against_the_plan`."""
-    least = max(min_weekly_gain, _LEAST_GAIN)
-    for_all = levels_of_the_shop(levels).sort("change").tail(1).to_dicts()
-    if for_all and for_all[0]["change"] > least:
-        return for_all[0] | {"by_category": False}
-    best = best_by_category(levels)
-    if float(best["change"].sum()) > least:
-        in_all = best.select(pl.col("change", "more_lost").sum()).with_columns(_BREAK_EVEN)
-        return best.row(0, named=True) | in_all.row(0, named=True) | {"by_category": True}
-    return None

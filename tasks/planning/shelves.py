@@ -4,10 +4,12 @@ from dataclasses import fields
 
 import polars as pl
 
+from ...model.arrays import Floats
 from ...model.stock.stockrooms import Stockrooms
 from .assortment import Assortment
 from .frames import numbers
 
+_WASTE = "modelled_waste_units", "expected_waste_units", "waste_response"
 _IS_RECORDED = pl.col("recorded_weeks") > 0
 # Of a group of shelves.
 WASTE_SOURCE = (
@@ -31,6 +33,18 @@ def stockrooms(
         for each in fields(Stockrooms)[len(given) + 1 :]
     )
     return Stockrooms(*given, layout["is_stocked"].to_numpy(), *columns)
+
+
+def losses_on(
+    assortment: Assortment,
+    shelves: pl.DataFrame,
+    weekdays: tuple[float, ...],
+    service_level: float | None = None,
+) -> tuple[Floats, Floats]:
+    """Return each SKU's units wasted and lost, if `shelves` that were run had other terms."""
+    rooms = stockrooms(assortment, shelves, weekdays)
+    run = {name: numbers(shelves, name) for name in _WASTE}
+    return rooms.losses_at(service_level or rooms.service_level, run)
 
 
 def with_late_skips(skus: pl.DataFrame, notice_days: float | None) -> pl.DataFrame:

@@ -10,16 +10,10 @@ from ..backtest.policies import totals_by_policy
 from ..decision.verdict import Verdict
 from ..wording import WEEKS_A_YEAR, counted, describe_share, whole
 from .launch_list import LaunchList, launch_list
-from .result import Result, Row
+from .result import Result
 from .scenario import Scenario, compare_scenario
-from .stocking import (
-    better_level,
-    describe_level,
-    describe_level_for_each,
-    describe_slow_rhythm,
-    level_for_each,
-)
-from .subscribers import Subscribers, subscribers_over_time
+
+_RECENT_WEEKS = 4
 
 
 class Figure(NamedTuple):
@@ -28,6 +22,12 @@ class Figure(NamedTuple):
     label: str
     value: str
     rest: str
+
+
+@dataclass(frozen=True)
+class Subscribers:
+    weeks: pl.DataFrame
+    today: tuple[str, str]  # the number that are active, and the words that follow it
 
 
 @dataclass(frozen=True)
@@ -41,28 +41,14 @@ class Decision:
     launch: LaunchList | None
     subscribers: Subscribers | None
     scenario: Scenario | None
-    better_level: Row | None
-    level_for_each: Row | None
-    slow_rhythm: str | None
-    about_stock: list[str]
 
 
 def read_decision(result: Result) -> Decision:
-    """Put the table `decisions` into words, with the key figures and what else was found."""
-    launch, scenario = launch_list(result), compare_scenario(result)
+    """Put the table `decisions` into words, with the key figures."""
+    launch, scenario = launch_list(result, result.decision["plan"]), compare_scenario(result)
     verdict, reason = result.verdict, result.decision["reason"]
-    subscribers = subscribers_over_time(result)
+    subscribers = _subscribers(result)
     figures = _figures(result, launch) if launch and not verdict.holds_offers_back else []
-    level = each = rhythm = None
-    if result.decision["shelves_trusted"]:
-        weekly = max(result.decision["gain"], 0)
-        level, rhythm = better_level(result, than=weekly), describe_slow_rhythm(result, than=weekly)
-        each = level_for_each(result, than=weekly)
-    findings = (
-        level and describe_level(result, level),
-        each and describe_level_for_each(result, each),
-        rhythm,
-    )
     return Decision(
         verdict=verdict,
         headline=f"Scenario “{scenario.name}”, not the nightly plan" if scenario else verdict.value,
@@ -71,10 +57,6 @@ def read_decision(result: Result) -> Decision:
         launch=launch,
         subscribers=subscribers,
         scenario=scenario,
-        better_level=level,
-        level_for_each=each,
-        slow_rhythm=rhythm,
-        about_stock=[line for line in findings if line],
     )
 
 
@@ -101,3 +83,15 @@ def _figures(result: Result, launch: LaunchList) -> list[Figure]:
     )
     rest = f"who are asked subscribe ({result.decision['take_up_source']})"
     return [*figures, Figure("Take-up", f"{of_100} of 100", rest)]
+
+
+def _subscribers(result: Result) -> Subscribers | None:
+    """Read `subscriber_weeks`. None without subscribers."""
+    weeks = result.table("subscriber_weeks").sort("week_start")
+    if weeks.is_empty():
+        return None
+    started, cancelled = weeks.tail(_RECENT_WEEKS)["started", "cancelled"].sum().row(0)
+    rest = (
+        f"subscriptions, with {started:,} new and {cancelled:,} cancelled in {_RECENT_WEEKS} weeks"
+    )
+    return Subscribers(weeks, (whole(weeks["active"][-1]), rest))

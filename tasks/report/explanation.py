@@ -12,17 +12,22 @@ from ..wording import (
     DECISIONS,
     NO_OFFER_REASONS,
     STATUSES,
+    UNLISTED,
     adding_up,
     counted,
     describe_cadence,
     describe_discount,
     describe_habit,
     money,
+    whole,
 )
 from .basis import WITHOUT_A_SHELF, describe_behaviour, describe_rhythm
+from .launch_list import TITLES, launch_list
 from .ordering import explain_orders
 from .result import Result, Row, read_result
 from .stocking import explain_waste
+
+_TAILORED = "3. Which offers pay, in the tailored plan"
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,7 @@ def explain_sku(out: Path, sku: str) -> list[Passage]:
             _uncertainty_cost(result, product),
             _adi_value(result.table("adi_value", [sku])),
             _offers(product, result.table("segments", [sku]), offers),
+            *_on_the_list(result, sku),
             *[Passage("What to order", [], orders)] * bool(orders),
             Passage("This rests on", [], basis),
         ]
@@ -138,7 +144,7 @@ def _adi_value(values: pl.DataFrame) -> Passage:
 def _offers(product: Row, segments: pl.DataFrame, offers: pl.DataFrame) -> Passage:
     if reason := product["no_offer_reason"]:
         why = NO_OFFER_REASONS.get(reason, "")
-        return Passage("3. Which offers pay", [f"It gets no offer ({reason}). {why}".strip()])
+        return Passage(_TAILORED, [f"It gets no offer ({reason}). {why}".strip()])
     ordered = segments.sort(-pl.col("buy_probability"), "segment").to_dicts()
     gains = pl.Series(
         adding_up(offers["gain"].to_list(), product["gain"], like=0), dtype=pl.Float64
@@ -154,7 +160,20 @@ def _offers(product: Row, segments: pl.DataFrame, offers: pl.DataFrame) -> Passa
     else:
         verdict = "No segment gets an offer."
     points = [_segment(product, segment, made.get(segment["segment"])) for segment in ordered]
-    return Passage("3. Which offers pay", [verdict], points)
+    return Passage(_TAILORED, [verdict], points)
+
+
+def _on_the_list(result: Result, sku: str) -> list[Passage]:
+    listed = launch_list(result, result.listed_plan)
+    lines = [
+        f"It is on the list at {row['off']}, {row['delivered']}. That gains {whole(row['gain'])} a "
+        f"year, from {counted(int(row['subscribers']), 'subscriber')}."
+        for row in (listed.rows if listed else [])
+        if row["sku"] == sku
+    ]
+    reasons = result.table("unlisted_products", [sku])["reason"].replace(UNLISTED)
+    lines += [f"It is not on the list. {reason}" for reason in reasons]
+    return [Passage(TITLES[result.listed_plan], lines)] * bool(lines)
 
 
 def _segment(product: Row, segment: Row, offer: Row | None) -> str:

@@ -9,7 +9,7 @@ from ..offers.plans import LAUNCH_LIST, OWN_OFFERS, TAILORED
 from ..wording import WEEKS_A_YEAR, describe_cadence, describe_discount, whole_parts
 from .result import Result, Row
 
-_TITLES = {
+TITLES = {
     LAUNCH_LIST: "The launch list",
     OWN_OFFERS: "Your own offers",
     TAILORED: "The best offers to test",
@@ -26,16 +26,17 @@ _CASES = {
 class LaunchList:
     """Money is for a year, in whole units. The `rows` and the `sources` each add up to `gain`."""
 
-    rows: list[Row]  # one for each product
+    rows: list[Row]  # one for each product, the largest gain first
     plan: str  # If the launch list is empty, the rows are the tailored plan's best, to test.
     gain: float
     sources: dict[str, float]
+    discounts: float
     cases: dict[str, float]
     subscribers: float
 
     @property
     def title(self) -> str:
-        return _TITLES[self.plan]
+        return TITLES[self.plan]
 
     @property
     def span(self) -> tuple[float, float]:
@@ -43,19 +44,15 @@ class LaunchList:
         return -_rounded_up(-min(self.cases.values())), _rounded_up(max(self.cases.values()))
 
 
-def launch_list(result: Result) -> LaunchList | None:
-    """Lay out the offers that the decision is about, if there are any."""
-    plan = result.decision["plan"]
+def launch_list(result: Result, plan: str) -> LaunchList | None:
+    """Lay out a plan's few products, if it has any."""
     offers = result.table("offers_to_test" if plan == TAILORED else "launch_offers")
     if offers.is_empty():
         return None
     yearly = offers.select(pl.col(pl.Float64).sum() * WEEKS_A_YEAR).row(0, named=True)
     gain = yearly["gain"]
-    sources = {
-        "Less waste and fewer lost sales": yearly["uncertainty_saving"],
-        "Subscribers buy more": yearly["volume_gain"],
-        "Discounts": -yearly["discount_cost"],
-    }
+    safe = round(yearly["gain_without_extra_volume"])
+    sources = {"Less waste and fewer lost sales": safe, "Subscribers buy more": round(gain) - safe}
     rows = _by_product(result, offers)
     gains = whole_parts([row["gain"] for row in rows], gain)
     subscribers = float(offers["expected_subscribers"].sum())
@@ -67,7 +64,8 @@ def launch_list(result: Result) -> LaunchList | None:
         ],
         plan=plan,
         gain=round(gain),
-        sources=dict(zip(sources, whole_parts([*sources.values()], gain), strict=True)),
+        sources=sources,
+        discounts=WEEKS_A_YEAR * float(offers["discount_cost"].sum()),
         cases={label: round(yearly[name]) for name, label in _CASES.items()},
         subscribers=subscribers,
     )
@@ -82,16 +80,17 @@ def _by_product(result: Result, offers: pl.DataFrame) -> list[Row]:
             pl.col("price", "subscriber_price", "price_varies").first(),
             "cadence_weeks",
             discounts=pl.col("discount").unique().sort(),
-            title=pl.coalesce("name", "sku").first(),
+            title=pl.coalesce("name", "sku").first().str.head(100),
             gain=WEEKS_A_YEAR * pl.col("gain").sum(),
             subscribers=pl.col("expected_subscribers").sum(),
         )
         .with_columns(has_namesake=pl.col("sku").n_unique().over("title") > 1)
+        .sort(-pl.col("gain"), "sku")
     )
     return [
         row
         | {
-            "title": row["title"][:100] + f" ({row['sku']})" * row["has_namesake"],
+            "title": row["title"] + f" ({row['sku']})" * row["has_namesake"],
             "off": _describe_range(row["discounts"]) + " off",
             "has_one_price": len(row["discounts"]) == 1 and not row["price_varies"],
             "delivered": describe_cadence(*row["cadence_weeks"]),

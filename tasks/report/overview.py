@@ -10,10 +10,13 @@ from ..errors.withholding import without_cells
 from ..offers.plans import LAUNCH_LIST
 from ..planning.assortment import is_shelved
 from ..planning.levels import best_by_category, levels_of_the_shop
-from ..wording import DECISIONS, NO_OFFER_REASONS, STATUSES, STOCK_RULES, WEEKS_A_YEAR
+from ..wording import DECISIONS, STATUSES, STOCK_RULES, WEEKS_A_YEAR
 from .basis import describe_promotions
+from .commands import backtest_command, scenario_command
 from .decision import Decision, replays
-from .next_steps import backtest_command, next_steps
+from .launch_list import TITLES
+from .levers import OVERLAP, read_levers
+from .next_steps import next_steps
 from .pilot import describe_pilot
 from .programme import read_programme
 from .result import Result, Row
@@ -48,9 +51,17 @@ def overview(result: Result, decision: Decision) -> dict[str, Any]:
     promotions = describe_promotions(result.table("promotion_weeks"), result.run)
     about_shelves = describe_shelves(result) + promotions
     levels, replayed = levels_by_category(result), replays(result)
+    steps = next_steps(result, decision)
+    levers = read_levers(result, next(iter(steps), None))
+    tried = [lever.step for lever in levers.ranked if lever.step.command] if levers else []
     return {
         "decision": decision,
-        "steps": next_steps(result, decision),
+        "steps": steps,
+        "commands": steps + tried,
+        "levers": levers,
+        "overlap": OVERLAP,
+        "list_title": TITLES[result.listed_plan],
+        "level_command": scenario_command(result, "stock", "service_level=0.95"),
         "piloting": result.pilot_ends_on is not None,
         "pilot": describe_pilot(result.out) if result.table("pilots").height else None,
         "programme": read_programme(result),
@@ -72,7 +83,7 @@ def overview(result: Result, decision: Decision) -> dict[str, Any]:
         "total": result.query("totals").row(0, named=True),
         "changes": changes.to_dicts(),
         "change_counts": {row["reason"]: row["count"] for row in reasons("change", {})},
-        "barred": _barred(result),
+        "without_offer": _without_offer(result),
         "unplanned": reasons("product", STATUSES),
         "unoffered": reasons("segment", DECISIONS),
         "set_aside": reasons("line", {}),
@@ -102,12 +113,11 @@ def overview_tables(result: Result) -> dict[str, pl.DataFrame]:
     }
 
 
-def _barred(result: Result) -> list[Row]:
-    """Count the planned products that may have no offer by reason, and name the best sellers."""
+def _without_offer(result: Result) -> list[Row]:
+    """Count the planned products that have no offer by reason, and name the best sellers."""
     return (
-        result.planned.drop_nulls("no_offer_reason")
-        .sort(-pl.col("weekly_buyers"), "sku")
-        .group_by(reason=pl.col("no_offer_reason").replace(NO_OFFER_REASONS))
+        result.products.drop_nulls("no_offer")
+        .group_by(reason=pl.col("no_offer").replace(DECISIONS))
         .agg(count=pl.len(), names=pl.coalesce("name", "sku").str.head(60).head(_MOST_NAMED))
         .sort("count", "reason", descending=[True, False])
         .to_dicts()

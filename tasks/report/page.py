@@ -32,7 +32,7 @@ from .result import Result, read_result
 from .writing import first_bytes, written_aside
 
 _MARK = b'<meta name="generator" content="subplan">'
-_SCRIPTS = ("page.js", "charts.js", "product.js", "offers.js")
+_SCRIPTS = ("page.js", "charts.js", "product_charts.js", "product.js", "offers.js")
 
 
 def write_page(out: Path, page: Path | None = None) -> Path:

@@ -52,6 +52,11 @@ class Result:
         return self.connection.table("sku_plan").filter("status = 'planned'").pl()
 
     @cached_property
+    def products(self) -> pl.DataFrame:
+        """Every SKU sold, with the reasons why a plan leaves it out."""
+        return self.query("products")
+
+    @cached_property
     def offers(self) -> pl.DataFrame:
         return self.table("subscription_offers")
 
@@ -68,10 +73,14 @@ class Result:
         """None unless a pilot is running."""
         return self.decision["pilot_ends_on"]
 
+    @property
+    def listed_plan(self) -> str:
+        """The plan that `launch_offers` holds."""
+        return OWN_OFFERS if self.settings.get("own_offers") else LAUNCH_LIST
+
     def why_held(self, launch_list: bool) -> str | None:
         """Say why the run listed no offers of the launch list, or of the tailored plan."""
-        listed = OWN_OFFERS if self.settings.get("own_offers") else LAUNCH_LIST
-        plan = listed if launch_list else TAILORED
+        plan = self.listed_plan if launch_list else TAILORED
         if plan not in json.loads(self.decision["held_plans"]):
             return None
         if held := why_held(Evidence(self.table).pilots, plan):

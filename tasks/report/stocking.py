@@ -1,10 +1,10 @@
-"""The shop's shelves in words: their waste, and what stocking differently would be worth."""
+"""The shop's shelves in words: their waste, warehouses and cases."""
 
 import polars as pl
 
 from ..planning.assortment import is_shelved, prices_of
-from ..planning.levels import against_the_plan, best_service_level
-from ..wording import WEEKS_A_YEAR, counted, describe_discount, whole
+from ..planning.levels import against_the_plan
+from ..wording import WEEKS_A_YEAR, counted
 from .result import Result, Row
 
 _NAMED = 10  # warehouses
@@ -14,35 +14,6 @@ def levels_by_category(result: Result) -> pl.DataFrame:
     """`service_levels`, with what each would change."""
     levels = result.table("service_levels")
     return against_the_plan(levels, result.planned, result.settings["service_level"])
-
-
-def better_level(result: Result, than: float) -> Row | None:
-    """The finding on the service level, unless the shop has said what a missing item costs."""
-    if result.settings.get("shortage_cost") is not None:
-        return None
-    return best_service_level(levels_by_category(result), than)
-
-
-def level_for_each(result: Result, than: float) -> Row | None:
-    """The totals of `sku_service_levels`, if they earn more a week `than`."""
-    rows = result.table("sku_service_levels")
-    total = rows.select(pl.col("waste_saved", "^more_lost.*$").sum(), pl.max("shortage_cost"))
-    total = total.row(0, named=True)
-    gain = total["waste_saved"] - max(total["more_lost_margin"], 0)
-    return total if gain > max(than, 0.005) else None
-
-
-def describe_level_for_each(result: Result, total: Row) -> str:
-    said = (
-        f"A service level for each product would save about {_yearly(result, total['waste_saved'])}"
-        " of waste a year, with no more missing items than today."
-    )
-    if total["more_lost_revenue"] > 0:
-        said += (
-            " But dearer items would be missing, which loses about "
-            f"{_yearly(result, total['more_lost_revenue'])} more in sales."
-        )
-    return f"{said} To have it, set shortage_cost = {total['shortage_cost']:.2f}."
 
 
 def waste_by_category(result: Result, most: int) -> dict[str, float]:
@@ -58,41 +29,6 @@ def waste_by_category(result: Result, most: int) -> dict[str, float]:
 
 def _waste_cost(skus: pl.DataFrame) -> pl.Series:
     return skus["expected_waste_units"] * pl.Series(prices_of(skus).waste_cost)
-
-
-def describe_level(result: Result, better: Row) -> str:
-    level, worth = describe_discount(better["service_level"]), _yearly(result, better["change"])
-    planned = result.planned["service_level"].unique()
-    instead = f" instead of {describe_discount(planned[0])}" if len(planned) == 1 else ""
-    if better["by_category"]:
-        category = (better["category"] or "products without a category")[:60]
-        what = f"A service level for each category, above all {level}{instead} for {category},"
-    else:
-        what = f"A service level of {level}{instead}"
-    said = f"{what} would earn about {worth} more a year, without any offer."
-    if better["break_even"] is None:
-        return said
-    return (
-        f"{said} But {_units(better['more_lost'])} more items a week would be missing, so it pays "
-        f"only if each costs less than {result.amount(better['break_even'])} beyond its margin, "
-        "as in customers lost to empty shelves."
-    )
-
-
-def describe_slow_rhythm(result: Result, than: float) -> str | None:
-    """If products that are ordered seldom for how long they keep waste more a week `than`."""
-    if not is_shelved(result.planned):
-        return None
-    days = pl.col("order_every_days")
-    slow = result.planned.filter(days > 1, 2 * days > pl.col("shelf_life_days"))
-    waste = float(_waste_cost(slow).sum())
-    if waste <= max(than, 0.005):
-        return None
-    return (
-        f"Waste costs about {_yearly(result, waste)} a year on {counted(slow.height, 'product')} "
-        "for which over half the shelf life passes between orders to the supplier. Ordering more "
-        "often would save part of that; what more deliveries cost is not counted."
-    )
 
 
 def describe_waste(result: Result) -> str | None:
@@ -124,9 +60,7 @@ def describe_skips(result: Result) -> str | None:
         early += f" ({least} for some products)"
     notice = result.model.given.skip_notice_days
     if notice is None:
-        return (
-            f"The saving holds if skipping closes at least {early}. If not, set skip_notice_days."
-        )
+        return f"The saving holds if subscribers can skip only until {early}."
     if notice >= needed:
         return f"Skipping closes early enough: the saving needs {early}."
     return (
@@ -155,7 +89,10 @@ def describe_shelves(result: Result) -> list[str]:
     else:
         lines.append("Cases: assumed to be single units; set case_size.")
     waste = describe_waste(result) or "Waste: modelled. With --waste, it follows your own records."
-    return [*lines, waste, *filter(None, [describe_skips(result)])]
+    if skips := describe_skips(result):
+        unset = result.model.given.skip_notice_days is None
+        return [*lines, waste, skips + " If not, set skip_notice_days." * unset]
+    return [*lines, waste]
 
 
 def explain_waste(product: Row, shelves: pl.DataFrame) -> list[str]:
@@ -196,11 +133,6 @@ def explain_waste(product: Row, shelves: pl.DataFrame) -> list[str]:
     if shelves.height > _NAMED:
         lines.append(f"The table warehouse_plan has all {shelves.height:,} warehouses.")
     return lines
-
-
-def _yearly(result: Result, weekly: float) -> str:
-    about = float(f"{WEEKS_A_YEAR * weekly:.2g}")
-    return f"{whole(about)} {result.run['currency'] or ''}".rstrip()
 
 
 def _units(units: float) -> str:

@@ -7,9 +7,11 @@ from typing import Any
 import polars as pl
 
 from ..wording import whole
+from .commands import Step
 from .decision import Decision
 from .launch_list import LaunchList
-from .next_steps import Step, next_steps
+from .levers import OVERLAP, Levers, read_levers
+from .next_steps import next_steps
 from .result import Result, Row
 from .stocking import describe_shelves
 
@@ -63,18 +65,31 @@ def summarise(result: Result, decision: Decision, report: Path) -> Summary:
     if not result.run["offers"]:
         reasons += [f"{line}." for line in result.why_no_offers()[:_MOST_REASONS]]
     reasons += [f"{each.label}: {each.value} {each.rest}." for each in decision.figures]
+    step = next(iter(next_steps(result, decision)), None)
     return Summary(
         out=result.out,
         report=report,
         answer=f"{decision.headline}.",
         reasons=reasons,
         launch=None if decision.verdict.holds_offers_back else decision.launch,
-        findings=decision.about_stock,
-        next_step=next(iter(next_steps(result, decision)), None),
+        findings=_findings(result, read_levers(result, step)),
+        next_step=step,
         assumptions=result.basis() + describe_shelves(result),
         inputs=_inputs(result),
         warnings=result.table("warnings")["message"].to_list(),
     )
+
+
+def _findings(result: Result, levers: Levers | None) -> list[str]:
+    if not levers:
+        return []
+    cost = f"{whole(levers.cost)} {result.run['currency'] or ''}".rstrip()
+    lines = [f"Uncertainty costs {cost} a year, {levers.about_cost}"]
+    ways = [
+        f"{place}. {step.title}: {whole(saving)} a year. {step.text}"
+        for place, (saving, _, step) in enumerate(levers.ranked, 1)
+    ]
+    return lines + ([*ways, OVERLAP] if ways else [])
 
 
 def _terms(row: Row, brief: bool) -> str:

@@ -16,13 +16,9 @@ const OFFER_COLUMNS = [
 ];
 
 function productCell(offer) {
-  let title = offer.title;
-  if (products.has(offer.sku)) {
-    title = element("a", { href: "#product" }, title);
-    title.dataset.sku = offer.sku;
-  }
+  const isKnown = index.has(offer.sku) || products.has(offer.sku);
   return [
-    title,
+    isKnown ? element("a", { href: addressOf(offer.sku, "tailored") }, offer.title) : offer.title,
     element(
       "small",
       {},

@@ -29,6 +29,7 @@ function formatter(options) {
 const cents = formatter({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
 const money = (amount) => (amount > 0 && amount < 0.005 ? "<0.01" : cents(amount));
 const quantity = formatter({ maximumFractionDigits: 1 });
+const whole = formatter({ maximumFractionDigits: 0 });
 const percent = formatter({ style: "percent", maximumFractionDigits: 2 });
 const cadence = (weeks) => (weeks === 1 ? "weekly" : `every ${weeks} weeks`);
 const terms = (offer) => `${percent(offer.discount)} off, ${cadence(offer.cadence_weeks)}`;
@@ -38,5 +39,5 @@ const day = (date) => dayAndMonth.format(new Date(date));
 
 // A link to a folded part opens it.
 document.addEventListener("click", ({ target }) => {
-  if (target.hash) byId(target.hash.slice(1)).open = true;
+  byId(target.hash?.slice(1))?.setAttribute("open", "");
 });

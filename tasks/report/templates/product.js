@@ -1,20 +1,60 @@
-// One product in detail.
+// One product in detail, under one plan at a time. The address holds both, so a reload keeps them.
 "use strict";
 
-const products = new Map(rowsOf("products").map((product) => [product.sku, product]));
-const segments = rowsOf("segments");
-const curves = rowsOf("curves");
-const CURVE_COLOURS = [GREEN, "#2f6fb7", "#c9771a", "#8a4fa3", RED, "#2aa3b0", "#7d8a1e", "#d0639b", SOFT];
+const MOST_MATCHES = 8;
+const bySku = (table) => new Map(rowsOf(table).map((row) => [row.sku, row]));
+const [products, listRows, index, families] = ["products", "listRows", "index", "families"].map(bySku);
+const [segments, curves, reasons] = ["segments", "curves", "reasons"].map(rowsOf);
+const plans = { list: rowsOf("list"), tailored: rowsOf("tailored") };
 
-function showProduct(sku) {
+const addressOf = (sku, plan) => `#product/${plan}/${encodeURIComponent(sku)}`;
+const usualPlan = (sku) => (listRows.has(sku) ? "list" : "tailored");
+const labelOf = ({ sku, name }) => (name ? `${name} (${sku})` : sku);
+const withCode = (text) => text.split("`").map((part, odd) => (odd % 2 ? element("code", {}, part) : part));
+const sum = (rows, column) => rows.reduce((total, row) => total + row[column], 0);
+
+function showProduct(sku, plan) {
   const product = products.get(sku);
-  const own = segments.filter((segment) => segment.sku === sku);
-  byId("product-choice").value = sku;
+  const ofIt = (rows) => rows.filter((row) => row.sku === sku);
+  const why = reasons[index.get(sku)?.why] ?? { status: "planned" };
+  const offers = ofIt(plans[plan]);
+  const isPlanned = why.status === "planned";
+  byId("product-name").textContent = labelOf(index.get(sku) ?? product);
+  byId("product-plans").hidden = !isPlanned;
+  for (const tab of byId("product-plans").children) {
+    tab.href = addressOf(sku, tab.dataset.plan);
+    tab.ariaCurrent = tab.dataset.plan === plan;
+  }
+  const lines = isPlanned ? describePlan(sku, plan, offers, why) : [`Not planned. ${why.status}`];
+  if (isPlanned && !product) lines.push(`This page has no more on it. \`subplan explain ${shellWord(sku)}\` has.`);
+  byId("product-answer").replaceChildren(...lines.map((line) => element("p", {}, ...withCode(line))));
+  byId("product-detail").hidden = !product;
+  if (!product) return;
+
   showFacts(product);
-  byId("segment-table").tBodies[0].replaceChildren(...own.map(segmentRow));
+  byId("segment-table").hidden = plan === "list" && !offers.length;
+  byId("segment-table").caption.textContent = `${titleOf(plan)}, by buyer group`;
+  byId("segment-table").tBodies[0].replaceChildren(...ofIt(segments).map((each) => segmentRow(each, offers, plan)));
+  byId("profit").closest("figure").hidden = plan === "list";
+  if (byId("coming")) drawComingDays(product);
   drawDemand(product);
   drawAdi(product);
-  drawProfit(own, curves.filter((curve) => curve.sku === sku));
+  drawProfit(ofIt(segments), ofIt(plans.tailored), ofIt(curves));
+}
+
+const titleOf = (plan) => byId("product-plans").querySelector(`[data-plan=${plan}]`).textContent;
+const shellWord = (text) => (/^\w[\w.-]*$/.test(text) ? text : "SKU");
+
+function describePlan(sku, plan, offers, why) {
+  const row = listRows.get(sku);
+  const unlisted = row ? [] : [`Not on the list. ${why.unlisted ?? ""}`];
+  const worth = (subscribers, gain) => `Subscribers: ${whole(subscribers)}. Gain a year: ${whole(gain)}`;
+  if (plan === "list") {
+    return row ? [`${titleOf(plan)}: ${row.off}, ${row.delivered}. ${worth(row.subscribers, row.gain)}.`] : unlisted;
+  }
+  if (why.no_offer) return [`The tailored plan has no offer for it. ${why.no_offer}`, ...unlisted];
+  const figures = offers.length ? ` ${worth(sum(offers, "expected_subscribers"), sum(offers, "gain"))}, if all see it.` : "";
+  return [`The tailored plan gives each buyer group its own terms.${figures}`, ...unlisted];
 }
 
 function showFacts(product) {
@@ -38,100 +78,67 @@ function showFacts(product) {
   );
 }
 
-function segmentRow(segment) {
-  const offered = segment.discount !== null;
+function segmentRow(segment, offers, plan) {
+  const offer = offers.find((each) => each.segment === segment.segment);
   const cell = (className, ...content) => element("td", { className }, ...content);
-  const reason = segment.decision.split("`").map((part, odd) => (odd % 2 ? element("code", {}, part) : part));
+  const reason = plan === "list" ? "No delivery interval fits their habit, or none of them can be asked." : segment.decision;
   return element(
     "tr",
-    { className: offered ? "" : "unoffered" },
+    { className: offer ? "" : "unoffered" },
     cell("", segment.segment),
     cell("number", quantity(segment.customers)),
     cell("optional", segment.habit),
-    offered ? cell("total", terms(segment)) : cell("", ...reason),
-    cell("number optional", offered ? quantity(segment.expected_subscribers) : ""),
-    cell("number", offered ? money(segment.gain) : ""),
+    offer ? cell("total", terms(offer)) : cell("", ...withCode(reason)),
+    cell("number optional", offer ? quantity(offer.expected_subscribers) : ""),
+    cell("number", offer ? money(offer.gain) : ""),
   );
 }
 
-function drawDemand(product) {
-  const labels = data.weeks.week_start.map(day);
-  const level = (label, units, colour) => ({
-    type: "line",
-    label,
-    data: labels.map(() => units),
-    pointRadius: 0,
-    borderWidth: 2,
-    ...coloured(colour),
+/** Letter case and accents do not count, and a SKU that is typed in full comes before the list. */
+function findProducts(typed) {
+  const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  const words = plain(typed).split(/\s+/);
+  const found = [...index.values()].filter((row) => {
+    row.text ??= plain(labelOf(row));
+    return words.every((word) => row.text.includes(word));
   });
-  const sold = product.units.map((units, week) => (data.weeks.is_open[week] ? units : null));
-  const bars = (label, promoted, colour) => ({
-    label,
-    data: sold.map((units, week) => (product.promoted.includes(week) === promoted ? units : null)),
-    grouped: false,
-    categoryPercentage: 1,
-    barPercentage: 0.85,
-    ...coloured(colour),
-  });
-  const datasets = [
-    level("Enough for the coming week", product.stock_units, AMBER),
-    level("Forecast", product.expected_units, GREEN),
-    bars("Sold", false, GREY),
-    ...(product.promoted.length ? [bars("Sold on promotion", true, CURVE_COLOURS[1])] : []),
-  ];
-  const scales = { x: weekAxis, y: axis("Units a week") };
-  draw("demand", "bar", { labels, datasets }, { interaction: byIndex, scales });
+  found.sort((first, second) => listRows.has(second.sku) - listRows.has(first.sku));
+  const exact = index.get(families.get(typed)?.current_sku ?? typed);
+  return exact ? [exact, ...found.filter((row) => row !== exact)] : found;
 }
 
-/** Lines of money against a share. */
-function drawCurves(id, datasets, x, y, legend) {
-  const label = ({ dataset, parsed }) => `${dataset.label}: ${cents(parsed.y)} at ${percent(parsed.x)}`;
-  const options = {
-    showLine: true,
-    interaction: { mode: "nearest", intersect: false },
-    elements: { point: { radius: 0 }, line: { borderWidth: 2 } },
-    plugins: { legend: { display: legend }, tooltip: { callbacks: { label } } },
-    scales: { x, y },
+function showMatches() {
+  const typed = byId("product-search").value.trim();
+  const found = typed ? findProducts(typed) : [];
+  const note = ({ sku, why }) => {
+    if (reasons[why].status !== "planned") return "not planned";
+    if (listRows.has(sku)) return "on the list";
+    return reasons[why].no_offer ? "no offer" : "in the tailored plan";
   };
-  draw(id, "scatter", { datasets }, options);
+  const link = (row) => element("a", { href: addressOf(row.sku, usualPlan(row.sku)) }, labelOf(row));
+  const items = found.slice(0, MOST_MATCHES).map((row) => element("li", {}, link(row), ` ${note(row)}`));
+  if (found.length > MOST_MATCHES) items.push(element("li", {}, `and ${whole(found.length - MOST_MATCHES)} more`));
+  if (typed && !found.length) items.push(element("li", {}, "No product on this page matches."));
+  if (families.has(typed)) items.unshift(element("li", {}, `${typed} is planned with its family, as:`));
+  byId("product-matches").replaceChildren(...items);
 }
 
-function drawAdi(product) {
-  const points = product.adi.map((y, step) => ({ x: data.responseShares[step], y }));
-  const datasets = [{ label: "Saved", data: points, ...coloured(GREEN) }];
-  drawCurves("adi", datasets, axis("Buyers who answer", inPercent), axis("Saved a week"), false);
+/** Show the product in the page's address, and say whether it has one. */
+function follow(address) {
+  const [, plan, code] = address.match(/^#product\/(list|tailored)\/(.+)/) ?? [];
+  const sku = new URLSearchParams(`sku=${code}`).get("sku");
+  if (!plan || !(index.has(sku) || products.has(sku))) return false;
+  byId("product").open = true;
+  showProduct(sku, plan);
+  byId("product").scrollIntoView();
+  return true;
 }
 
-function drawProfit(ownSegments, ownCurves) {
-  const datasets = [];
-  for (const { segment, discount } of ownSegments) {
-    const curve = ownCurves.find((candidate) => candidate.segment === segment);
-    if (!curve) continue;
-    const points = curve.added.map((y, step) => ({ x: curve.highest_discount * data.discountSteps[step], y }));
-    if (discount !== null) points.push({ x: discount, y: curve.added_by_choice, chosen: true });
-    points.sort((first, second) => first.x - second.x);
-    datasets.push({
-      label: discount === null ? `${segment} (no offer)` : segment,
-      data: points,
-      pointRadius: points.map((point) => (point.chosen ? 5 : 0)),
-      segment: { borderDash: discount === null ? [5, 4] : [] },
-      clip: { left: 6, right: 6, top: 6, bottom: 0 },
-      ...coloured(CURVE_COLOURS[datasets.length]),
-    });
-  }
-  // The losses of deep discounts would flatten the peaks, so the axis stops short of them.
-  const added = ownCurves.flatMap((curve) => curve.added);
-  const [peak, trough] = [Math.max(0, ...added), Math.min(0, ...added)];
-  const y = axis("Profit added a week", peak > 0 && trough < -peak ? { min: -peak, ticks: { includeBounds: false } } : {});
-  drawCurves("profit", datasets, axis("Discount", inPercent), y, true);
-}
-
-if (products.size) {
-  const choices = [...products.values()].map(({ sku, name }) => new Option(name ? `${name} (${sku})` : sku, sku));
-  byId("product-choice").append(...choices);
-  byId("product-choice").addEventListener("change", (event) => showProduct(event.target.value));
-  document.addEventListener("click", ({ target }) => {
-    if (products.has(target.dataset.sku)) showProduct(target.dataset.sku);
-  });
-  showProduct(choices[0].value);
+byId("product-search").addEventListener("input", showMatches);
+byId("product-search").addEventListener("keydown", ({ key }) => key === "Enter" && byId("product-matches").querySelector("a")?.click());
+window.addEventListener("hashchange", () => follow(location.hash));
+document.addEventListener("click", ({ target }) => target.hash && follow(target.hash));
+if (!follow(location.hash)) {
+  const [first] = [...listRows.keys(), ...products.keys(), ...index.keys()];
+  if (first !== undefined) showProduct(first, usualPlan(first));
 }

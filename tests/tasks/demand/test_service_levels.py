@@ -9,13 +9,13 @@ from shops import AS_OF, mixed_shop, plan
 from support import query
 
 from subplan.tasks.output.paths import scenario_file
+from subplan.tasks.report.levers import read_levers
 from subplan.tasks.report.result import read_result
-from subplan.tasks.report.stocking import describe_level_for_each, level_for_each
 
 LINES = mixed_shop(skus=5, customers=60, weeks=20)
 PRODUCTS = {
     "sku": [f"sku{number}" for number in range(5)],
-    "category": ["Fish", "Fish", "Bread", "Tins", "Meat"],
+    "category": ["Fish", "Fish", "Other", "Other", "Other"],
     "shelf_life_days": [3, 3, 3, 30, 3],
     "unit_cost": [1.4, 2.1, 0.4, 3.5, 5.5],
     "service_level": [0.93, None, None, None, None],
@@ -35,8 +35,8 @@ def test_a_shortage_cost_chooses_the_levels_that_the_finding_promised(tmp_path):
     assert advice["more_lost_units"].sum() <= 0
     cost = advice["shortage_cost"][0]
     with read_result(before) as result:
-        said = describe_level_for_each(result, level_for_each(result, than=0))
-    assert "dearer items" in said and f"shortage_cost = {cost:.2f}" in said
+        (lever,) = (each for each in read_levers(result, None).ranked if "level" in each.step.title)
+    assert "dearer" in lever.rests_on and f"shortage_cost={cost:.2f}" in lever.step.command
 
     after = plan(tmp_path / "after", LINES, PRODUCTS, categories=FISH, shortage_cost=cost)
     levels = skus(after)["service_level"].to_list()
@@ -44,7 +44,7 @@ def test_a_shortage_cost_chooses_the_levels_that_the_finding_promised(tmp_path):
     assert levels[3] > levels[2] > levels[4] >= 0.9  # tins, cheap bread, dear meat
     change = skus(after)["expected_profit"].sum() - skus(before)["expected_profit"].sum()
     promised = advice["waste_saved"].sum() - advice["more_lost_margin"].sum()
-    assert change == pytest.approx(promised, rel=0.05)
+    assert change == pytest.approx(promised, rel=0.05) and lever.saving == round(52 * promised)
     assert query(after, "from sku_service_levels").is_empty()
     for figure in "select sum(order_up_to) from order_plan", "select stock_units from sku_plan":
         meat = [query(out, f"{figure} where sku = 'sku4'").item() for out in (before, after)]

@@ -12,9 +12,10 @@ from subplan.flows.backtest import backtest_forecasts
 from subplan.flows.running.direct import DirectRunner
 from subplan.tasks.demand.waste_record import with_recorded_waste
 from subplan.tasks.output.paths import scenario_file
+from subplan.tasks.planning.levels import levels_of_the_shop
 from subplan.tasks.report.explanation import explain_sku
 from subplan.tasks.report.result import read_result
-from subplan.tasks.report.stocking import better_level, describe_level, describe_shelves
+from subplan.tasks.report.stocking import describe_shelves, levels_by_category
 from subplan.tasks.store.tables import Store
 
 LINES = mixed_shop(skus=4, customers=90, weeks=20)
@@ -196,8 +197,8 @@ def test_a_scenario_bears_out_the_service_levels(recorded, at_ninety):
         for name in ("expected_profit", "lost_units")
     )
     with read_result(recorded) as result:
-        better = better_level(result, than=0)
-        assert "pays only if each costs less than" in describe_level(result, better)
+        levels = levels_of_the_shop(levels_by_category(result))
+    better = levels.filter(service_level=0.9).row(0, named=True)
     assert (better["change"], better["break_even"]) == pytest.approx((change, change / missing))
     assert "closes early enough" in basis(at_ninety)
 

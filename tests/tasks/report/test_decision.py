@@ -1,17 +1,15 @@
 """What is said first: the answer, the launch list, the stock, and what to do."""
 
-import shlex
 import shutil
 
 import numpy as np
 import pytest
-from shops import AS_OF, mixed_shop, plan
+from shops import AS_OF
 from support import query, summary_of
 
 from subplan.flows.backtest import backtest_forecasts
 from subplan.flows.running.direct import DirectRunner
 from subplan.tasks.decision.verdict import Verdict
-from subplan.tasks.output.paths import scenario_file
 from subplan.tasks.report.decision import read_decision
 from subplan.tasks.report.next_steps import next_steps
 from subplan.tasks.report.result import read_result
@@ -200,18 +198,18 @@ def test_a_backtest_refreshes_the_report(shop, edited):
     assert "by the full backtest" in report.read_text()
 
 
-def test_the_launch_list_is_the_table_in_its_order(edited):
+def test_the_launch_list_is_the_table_with_the_largest_gain_first(edited):
     out = edited(
         """delete from launch_offers;
-        insert into launch_offers select * replace (0.05 as discount, 1 as gain, 1 as gain_shown,
-            0.25 as gain_without_extra_volume)
+        insert into launch_offers select * replace (0.05 as discount,
+            if(sku = '007', 1.5, 0.5) as gain, 1 as gain_shown, 0.25 as gain_without_extra_volume)
         from subscription_offers
         where sku in ('007', 'sku1') and segment = 'regular' order by sku desc"""
     )
     decision, steps = decided(out)
     launch = decision.launch
 
-    assert [(row["sku"], row["gain"]) for row in launch.rows] == [("sku1", 52), ("007", 52)]
+    assert [(row["sku"], row["gain"]) for row in launch.rows] == [("007", 78), ("sku1", 26)]
     assert (launch.gain, launch.cases["If nobody buys more than today"]) == (104, 26)
     assert any("--launch-list" in step.command for step in steps)
 
@@ -245,35 +243,6 @@ def test_the_plans_own_level_changes_nothing(shop, paper_out):
         with read_result(out) as result:
             changes = levels_by_category(result).filter(service_level=0.97)["change"]
         assert changes.abs().max() < 1e-6
-
-
-def test_stock_that_matters_more_is_said_and_its_scenario_bears_the_figure_out(tmp_path):
-    folder, lines = tmp_path / "o'shop", mixed_shop(skus=2)
-    products = {"sku": ["sku0", "sku1"], "shelf_life_days": [4, 4]}
-    shop = {"order_every_days": 4, "service_level": 0.99, "products": products}
-    out = plan(folder, lines, popularity=0.01, **shop)
-    decision, steps = decided(out)
-    (level, rhythm), steps = summary_of(out).findings, steps[-2:]
-
-    assert "90% instead of 99%" in level and "customers lost to empty shelves" in level
-    assert "Ordering more often" in rhythm and "order_every_days=1" in steps[1].command
-    *_, setting, _, name, _, nightly = shlex.split(steps[0].command)
-    assert setting == "service_level=0.9" and nightly == str(out)
-    scenario = scenario_file(out, name)
-    tried = plan(folder, lines, popularity=0.01, out=scenario, **shop | {"service_level": 0.9})
-    difference = decided(tried)[0].scenario.figures[0][3]
-    # A run also fits the spread of demand at its own level, which the comparison holds fixed.
-    assert float(difference) == pytest.approx(decision.better_level["change"], rel=0.05)
-
-
-def test_levels_that_pay_only_by_category_are_said_so(edited):
-    out = edited(
-        """update service_levels set profit = profit + if(category = 'Cheese', 500, -500)
-        where service_level = 0.95"""
-    )
-    decision, steps = decided(out)
-    assert "above all 95% instead of 97% for Cheese" in decision.about_stock[0]
-    assert "--set categories.Cheese.service_level=0.95 --scenario" in steps[-1].command
 
 
 def test_a_scenario_without_a_nightly_plan_is_still_a_scenario(scenario_out, tmp_path):

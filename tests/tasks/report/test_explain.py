@@ -34,7 +34,7 @@ def test_the_three_steps_carry_the_published_figures(shop):
     def published(table):
         return query(shop.out, f"from {table} where sku = '007'").to_dicts()
 
-    _, cost, adi, offers, basis = explain_sku(shop.out, "007")
+    _, cost, adi, offers, *_, basis = explain_sku(shop.out, "007")
     (product,) = published("sku_plan")
 
     assert f" {product['stock_units']:.0f} units cover it 97%" in cost.lines[0]

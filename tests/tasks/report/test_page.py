@@ -46,6 +46,11 @@ def numbers(page, cells):
     return [float(text.split()[0].replace("−", "-").replace(",", "")) for text in texts]
 
 
+def choose(page, typed):
+    page.fill("#product-search", typed)
+    page.press("#product-search", "Enter")
+
+
 def is_on_the_first_screen(page, part):
     return page.locator(part).bounding_box()["y"] < 500
 
@@ -62,12 +67,71 @@ def test_the_first_screen_answers_and_its_one_gain_adds_up(listing, visit):
         assert sum(amounts) == total == gain
     assert numbers(page, "#list tfoot .number")[0] == round(listed["expected_subscribers"].sum())
     assert all(is_on_the_first_screen(page, part) for part in ("#figures", "#list", "#next"))
-    shown = page.inner_text("main")
+    shown = page.inner_text("main").replace(page.inner_text("#levers"), "")
     assert "Approve a pilot" in shown and "subplan " not in shown and len(shown.split()) < 400
+    gains = numbers(page, "#list tbody td:last-child")
+    assert gains == sorted(gains, reverse=True)
 
-    page.click("#list a")
-    assert page.locator("#segment-table").is_visible()
-    assert page.input_value("#product-choice") == listed["sku"][0]
+
+def test_a_product_shows_the_terms_that_were_clicked_and_a_reload_keeps_them(listing, unfolded):
+    out = listing("update launch_offers set discount = 0.03")
+    page = unfolded(write_page(out))
+    tailored = query(out, "from subscription_offers where sku = '007'")
+
+    def discounts():
+        terms = page.locator("#segment-table .total").all_text_contents()
+        return sorted(float(each.partition("%")[0]) for each in terms)
+
+    page.click("#list a:text('Oat milk')")
+    for _ in "clicked", "reloaded":
+        assert page.inner_text("#product-name").endswith("(007)")
+        assert page.inner_text("#product-answer").startswith("The launch list: 3% off")
+        assert set(discounts()) == {3} and not page.locator("#profit").is_visible()
+        page.reload()
+    page.click("#product-plans >> text=The tailored plan")
+    assert discounts() == pytest.approx((100 * tailored["discount"]).sort().to_list(), abs=0.01)
+    assert page.inner_text("#segment-table caption").startswith("The tailored plan")
+    gains = numbers(page, "#segment-table tr:not(.unoffered) td:last-child")
+    assert sum(gains) == pytest.approx(52 * tailored["gain"].sum(), abs=0.05)
+
+
+def test_the_search_finds_any_product_and_says_why_it_is_left_out(listing, unfolded):
+    out = listing(
+        """insert into sku_plan (sku, name, status) values ('a/b#%', 'Crème brûlée', 'too new');
+        insert into families values ('old', 'sku3');
+        delete from unlisted_products;
+        insert into unlisted_products values ('sku3', 'too few subscribers');
+        delete from subscription_offers where sku = 'sku3';
+        update segments set decision = 'no discount pays' where sku = 'sku3'"""
+    )
+    page = unfolded(write_page(out))
+    choose(page, "BRULEE creme")
+    page.reload()
+    assert page.inner_text("#product-answer").startswith("Not planned. On sale for too few weeks")
+    assert not page.locator("#product-detail").is_visible()
+    choose(page, "old")
+    answer = page.inner_text("#product-answer")
+    assert "Every allowed discount would cost more" in answer
+    assert "Not on the list. Too few would subscribe" in answer
+    page.fill("#product-search", "caviar")
+    assert page.inner_text("#product-matches") == "No product on this page matches."
+
+
+def test_a_printout_has_the_warnings_once(edited, visit):
+    page = visit(write_page(edited("insert into warnings values ('input', 'Mind the gap.')")))
+    assert "Mind the gap." not in page.inner_text("main")
+    page.emulate_media(media="print")
+    assert page.inner_text("main").count("Mind the gap.") == 1
+    page.evaluate("document.getElementById('warnings').open = true")
+    assert page.inner_text("main").count("Mind the gap.") == 1
+
+
+def test_long_names_that_begin_alike_can_be_told_apart_on_a_phone(listing, visit):
+    out = listing("update launch_offers set name = repeat('Organic loaf ', 9) || sku")
+    page = visit(write_page(out), 360)
+    assert len(set(page.locator("#list a").all_inner_texts())) == 4
+    cut_off = "cells => cells.some(each => each.scrollHeight > each.clientHeight + 1)"
+    assert not page.locator("#list .product").evaluate_all(cut_off)
 
 
 def test_commands_assumptions_and_other_measures_are_folded_away(shop, report, unfolded):
@@ -85,7 +149,9 @@ def test_commands_assumptions_and_other_measures_are_folded_away(shop, report, u
 def test_subscribers_varying_prices_and_reasons_for_no_offer_are_shown(listing, unfolded):
     out = listing(
         """insert into subscriber_weeks values ('2025-06-16', 30, 31, 1), ('2025-06-23', 50, 24, 4);
-        update sku_plan set price_varies = true, no_offer_reason = if(sku = '007', 'seasonal', null)
+        update sku_plan set price_varies = true,
+            no_offer_reason = if(sku = '007', 'seasonal', null);
+        delete from subscription_offers where sku = '007'
         """
     )
     page = unfolded(write_page(out))
@@ -115,7 +181,7 @@ def test_the_replay_and_promotion_weeks_are_shown_and_no_zero_has_a_sign(edited,
     assert set(column(page, "And nobody buys extra")) == {"0.00"}
     assert not re.search(r"[-−]0\.00\b", page.inner_text("main"))
 
-    page.select_option("#product-choice", "007")
+    choose(page, "007")
     sold = query(out, "from weekly_demand where sku = '007' order by week_start")["units"].to_list()
     demand = drawn(page, "demand")
     assert demand["Sold on promotion"][-3:] == [None, sold[-2], None]
@@ -214,6 +280,9 @@ def test_choosing_a_product_draws_its_published_figures(shop, report, unfolded):
     }
     assert marked == dict(published("subscription_offers", "segment")["segment", "discount"].rows())
     assert page.locator("#segment-table tbody tr").count() == published("segments", "sku").height
+    days, coming = published("daily_forecast", "day").head(14), drawn(page, "coming")
+    assert coming["Expected in all"] == pytest.approx(days["expected_units"].to_list(), abs=0.006)
+    assert coming["Known"] == pytest.approx(days["known_units"].to_list(), abs=0.006)
     assert page.locator("#product-facts .assumed").count() == 3
 
 
@@ -234,7 +303,7 @@ def test_categories_and_backtest_show_the_published_figures(shop, report, unfold
 def test_names_stay_text(shop, report, unfolded):
     page = unfolded(report)
     for sku in shop.names:
-        page.select_option("#product-choice", sku)
+        choose(page, sku)
     page.fill("#offer-search", "sku0")
 
     assert page.text_content("#offer-table a") == shop.names["sku0"]
@@ -295,12 +364,12 @@ def test_70000_planned_skus_stay_under_10_mb_and_say_what_is_left_out(edited, un
             }.items()
         )
         + "update runs set skus_planned = 11667 * skus_planned, offers = 11667 * offers;"
-        + "update runs set gain = 11667 * gain;"
+        + "update runs set gain = 11667 * gain, skus_sold = 11667 * skus_sold;"
     )
     report = write_page(out)
     page = unfolded(report)
 
     assert report.stat().st_size < 10_000_000
-    assert "1,000 products that gain most, of 70,002" in page.inner_text("#products-left-out")
+    assert "1,000 of the 70,002 planned" in page.inner_text("#products-left-out")
     shown = page.inner_text("#offer-count").split(" of ")[1]
     assert f"the {shown} best of" in page.inner_text("#offers-left-out")

@@ -1,0 +1,3 @@
+"""The ways to cut the cost of uncertainty, side by side."""
+
+__all__: list[str] = []

@@ -1,0 +1,158 @@
+"""What uncertainty costs, and the ways to cut it, in words."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import polars as pl
+
+from ..decision.verdict import Verdict
+from ..levers.results import (
+    CASES,
+    DAILY_ORDERS,
+    EARLY_ORDERS,
+    LEAD_TIME,
+    MOVED_WITHOUT_A_REWARD,
+    SERVICE_LEVELS,
+    SHELF_LIFE,
+)
+from ..wording import WEEKS_A_YEAR, counted, money, whole
+from .commands import Step, command, scenario_command
+from .launch_list import TITLES
+from .result import Result, Row
+
+OVERLAP = (
+    "They overlap, so they do not add up. None arrives unless the buyer follows the order plan."
+)
+_SUPPLIER = {
+    SHELF_LIFE: ("A day more of shelf life", "fresher goods"),
+    LEAD_TIME: ("A day less of lead time", "faster delivery"),
+    CASES: ("Cases of half the size", "smaller cases"),
+    DAILY_ORDERS: ("Daily orders", "daily deliveries"),
+}
+_NAMED = 2
+
+
+class Lever(NamedTuple):
+    """`saving` is for a year. The title of `step` is the lever's."""
+
+    saving: float
+    rests_on: str
+    step: Step
+
+
+@dataclass(frozen=True)
+class Levers:
+    """Plain text throughout. `cost` is for a year, and the largest saving comes first."""
+
+    cost: float
+    about_cost: str
+    ranked: list[Lever]
+
+
+def read_levers(result: Result, first_step: Step | None) -> Levers | None:
+    """Put the table `levers` into words. `first_step` is what the verdict advises."""
+    rows = result.table("levers").sort(-pl.col("saving"), "lever").to_dicts()
+    if not rows or not result.decision["shelves_trusted"]:
+        return None
+    ranked = []
+    for row in rows:
+        saving, lever = round(WEEKS_A_YEAR * row["saving"]), row["lever"]
+        if saving <= 0:
+            continue
+        if lever == EARLY_ORDERS:
+            ranked.append(Lever(saving, *_early_orders(result)))
+        elif lever == SERVICE_LEVELS:
+            ranked.append(Lever(saving, *_service_levels(result)))
+        elif lever in _SUPPLIER:
+            ranked.append(Lever(saving, *_supplier(result, row)))
+        # What a pilot found counts for more than the estimate.
+        elif result.verdict not in (Verdict.DO_NOT_LAUNCH, Verdict.RECONSIDER):
+            ranked.append(Lever(saving, *_subscriptions(result, lever, first_step)))
+    return Levers(
+        round(WEEKS_A_YEAR * rows[0]["uncertainty_cost"]), _about(result, rows[0]), ranked
+    )
+
+
+def _about(result: Result, row: Row) -> str:
+    doubted = result.run["skus_planned"] - row["skus_counted"]
+    recorded = result.planned["recorded_waste_units"].count()
+    return (
+        f"in waste and lost sales on {counted(row['skus_counted'], 'planned product')}, "
+        + ("by the model and your waste records." if recorded else "by the model.")
+        + f" Left out: {doubted:,} in categories whose waste is implausible." * (doubted > 0)
+    )
+
+
+def _subscriptions(result: Result, plan: str, first_step: Step | None) -> tuple[str, Step]:
+    rests_on = f"After discounts, at the {result.decision['take_up_source']} take-up."
+    advice = first_step.title if first_step else result.verdict.value
+    return rests_on, Step(TITLES[plan], f"{advice}.", "", "")
+
+
+def _early_orders(result: Result) -> tuple[str, Step]:
+    plan = result.table("early_order_plan").row(0, named=True)
+    in_time = f"made final {counted(plan['notice_days'], 'day')} before delivery"
+    bound = "" if plan["has_delivery_dates"] else " An upper bound: all orders are taken as late."
+    if plan["reward"] is None:
+        values = result.table("notice_value").filter(moved_share=MOVED_WITHOUT_A_REWARD)
+        most = float(values["per_order"].sum())
+        rests_on = (
+            f"Each order {in_time} saves {money(most)}. The total is before any reward, if "
+            f"{100 * MOVED_WITHOUT_A_REWARD:.0f} of 100 late orders move."
+        )
+        return rests_on + bound, Step(
+            "Early orders",
+            "Choose a reward for ordering early.",
+            "Try one as a scenario. It is offered only to those whose baskets save more.",
+            scenario_command(result, "early", f"early_order_reward={max(most, 0.01):.2f}"),
+        )
+    source = plan["moved_share_source"]
+    rests_on = (
+        f"Each order {in_time} gains {money(plan['gain_per_order'])} after the reward. The total "
+        f"is if the {counted(plan['customers_offered'], 'customer')} who are offered it move "
+        f"{100 * plan['moved_share']:.0f} of 100 late orders ({source})."
+    )
+    text, words = (
+        ("Offer the reward.", "export --table early-orders --to early-orders.csv")
+        if source == "measured"
+        else ("Try the reward in a pilot.", "pilot --early-orders --preview")
+    )
+    if result.pilot_ends_on:
+        text, words = "Wait for the pilot to end.", ""
+    return rests_on + bound, Step("Early orders", text, "", words and command(result.out, words))
+
+
+def _service_levels(result: Result) -> tuple[str, Step]:
+    rows = result.table("sku_service_levels")
+    rests_on = "As many items go missing as today."
+    if (revenue := round(WEEKS_A_YEAR * float(rows["more_lost_revenue"].sum()))) > 0:
+        rests_on = (
+            f"As many items go missing as today, but dearer ones: {whole(revenue)} more in lost "
+            "sales, whose margin is taken off."
+        )
+    cost = rows["shortage_cost"][0]
+    return rests_on, Step(
+        "A service level for each product",
+        f"Decide what a missing item costs beyond its margin. The figure is for {money(cost)}.",
+        "Try it as a scenario. A category or product with a level of its own keeps that.",
+        scenario_command(result, "levels", f"shortage_cost={cost:.2f}"),
+    )
+
+
+def _supplier(result: Result, row: Row) -> tuple[str, Step]:
+    title, wish = _SUPPLIER[row["lever"]]
+    terms = result.table("supplier_terms").filter(lever=row["lever"])
+    terms = terms.join(result.planned, on="sku").sort(-pl.col("saving"), "sku")
+    is_assumed = {
+        SHELF_LIFE: pl.col("shelf_life_source") != "product",
+        LEAD_TIME: pl.col("lead_time_assumed"),
+        DAILY_ORDERS: pl.col("order_every_assumed"),
+    }.get(row["lever"], pl.lit(False))
+    guessed = float(terms.filter(is_assumed)["saving"].sum()) / row["saving"]
+    rests_on = f"On {counted(row['skus'], 'product')}, before what the supplier charges."
+    if guessed:
+        part = f" for {guessed:.0%} of the saving" * (guessed < 0.995)
+        rests_on += f" Today’s terms are assumed{part}."
+    names = terms.select(pl.coalesce("name", "sku").str.head(60).unique(maintain_order=True))
+    first = " and ".join(names.to_series().head(_NAMED))
+    return rests_on, Step(title, f"Ask for {wish}, first for {first}.", "", "")
