@@ -29,6 +29,11 @@ _SUPPLIER = {
     CASES: ("Cases of half the size", "smaller cases"),
     DAILY_ORDERS: ("Daily orders", "daily deliveries"),
 }
+_EARLY_STEPS = {
+    "assumed": ("Try the reward in a pilot.", "pilot --early-orders --preview"),
+    "measured": ("Offer the reward.", "export --table early-orders --to early-orders.csv"),
+    "piloting": ("Wait for the pilot to end.", ""),
+}
 _NAMED = 2
 
 
@@ -90,36 +95,25 @@ def _subscriptions(result: Result, plan: str, first_step: Step | None) -> tuple[
 
 
 def _early_orders(result: Result) -> tuple[str, Step]:
+    """The gain on each order leads, since the total rests on a guess of how many move."""
     plan = result.table("early_order_plan").row(0, named=True)
-    in_time = f"made final {counted(plan['notice_days'], 'day')} before delivery"
-    bound = "" if plan["has_delivery_dates"] else " An upper bound: all orders are taken as late."
     if plan["reward"] is None:
-        values = result.table("notice_value").filter(moved_share=MOVED_WITHOUT_A_REWARD)
-        most = float(values["per_order"].sum())
-        rests_on = (
-            f"Each order {in_time} saves {money(most)}. The total is before any reward, if "
-            f"{100 * MOVED_WITHOUT_A_REWARD:.0f} of 100 late orders move."
-        )
-        return rests_on + bound, Step(
-            "Early orders",
-            "Choose a reward for ordering early.",
-            "Try one as a scenario. It is offered only to those whose baskets save more.",
-            scenario_command(result, "early", f"early_order_reward={max(most, 0.01):.2f}"),
-        )
-    source = plan["moved_share_source"]
-    rests_on = (
-        f"Each order {in_time} gains {money(plan['gain_per_order'])} after the reward. The total "
-        f"is if the {counted(plan['customers_offered'], 'customer')} who are offered it move "
-        f"{100 * plan['moved_share']:.0f} of 100 late orders ({source})."
-    )
-    text, words = (
-        ("Offer the reward.", "export --table early-orders --to early-orders.csv")
-        if source == "measured"
-        else ("Try the reward in a pilot.", "pilot --early-orders --preview")
-    )
-    if result.pilot_ends_on:
-        text, words = "Wait for the pilot to end.", ""
-    return rests_on + bound, Step("Early orders", text, "", words and command(result.out, words))
+        share = MOVED_WITHOUT_A_REWARD
+        each = float(result.table("notice_value").filter(moved_share=share)["per_order"].sum())
+        whose, text = "Before any reward.", "Choose a reward for ordering early."
+        how = "Try one as a scenario. It is offered only to those whose baskets save more."
+        words = scenario_command(result, "early", f"early_order_reward={max(each, 0.01):.2f}")
+    else:
+        share, each, how = plan["moved_share"], plan["gain_per_order"], ""
+        offered, source = counted(plan["customers_offered"], "customer"), plan["moved_share_source"]
+        whose = f"After the reward, which {offered} would be offered. How many move is {source}."
+        text, words = _EARLY_STEPS["piloting" if result.pilot_ends_on else source]
+        words = words and command(result.out, words)
+    rests_on = f"{whose} Orders must be final {counted(plan['notice_days'], 'day')} ahead."
+    if not plan["has_delivery_dates"]:
+        rests_on += " An upper bound: without delivery dates, all are taken to be late."
+    title = f"Early orders at {money(each)} each, if {100 * share:.0f} of 100 late ones move"
+    return rests_on, Step(title, text, how, words)
 
 
 def _service_levels(result: Result) -> tuple[str, Step]:

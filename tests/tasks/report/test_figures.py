@@ -90,5 +90,7 @@ def test_every_panel_agrees_with_the_tables(shown):
         active = query(page.out, "select arg_max(active, week_start) from subscriber_weeks").item()
         assert cells(page, "#figures div:has(dt:text('Today')) b") == [active]
 
+    spilling = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth).map(box => box.id)"
+    assert page.locator("article").evaluate_all(spilling) == []
     assert ("for after the pilot" in page.inner_text("main")) == (page.when == "in")
     assert not re.findall(r"--[a-z-]+|[a-z]+_[a-z_]+", page.first_screen)
