@@ -101,7 +101,7 @@ def follow(rule: Rule, demand: Floats, skus: pl.DataFrame, every: int) -> Outcom
     needed = np.lib.stride_tricks.sliding_window_view(demand, span, axis=1).sum(axis=2)
     covered = np.mean(needed <= level[:, : needed.shape[1]])
     totals = waste @ skus["unit_cost"].to_numpy(), missing.sum(), missing @ skus["price"].to_numpy()
-    return Outcome(float(covered), *(each * 7 / days for each in totals))
+    return Outcome(float(covered), *(float(each) * 7 / days for each in totals))
 
 
 def waste_at(curve: list[Outcome], other: Outcome, measure: str = "missing") -> float:
