@@ -15,6 +15,7 @@ from subplan.flows.serving.form import Changes, scenario_settings
 from subplan.tasks.settings import load_settings
 
 ROOT = Path(__file__).parents[1]
+README = ROOT / "README.md"
 QUERIES = re.findall(
     r"^### ([^\n]+)$.*?^```sql$(.*?)^```$",
     (ROOT / "docs/tables.md").read_text("utf-8"),
@@ -45,6 +46,33 @@ def shop(tmp_path_factory):
 def test_each_query_has_an_answer(shop, title, sql):
     with chdir(shop), duckdb.connect("subplan.duckdb", read_only=True) as connection:
         assert connection.execute(sql).fetchall()
+
+
+def test_the_readmes_notebook_example_runs(shop, capsys):
+    (code,) = re.findall(r"^```python$(.*?)^```$", README.read_text("utf-8"), re.DOTALL | re.M)
+    with chdir(shop):
+        Path("orders.csv").write_bytes((ROOT / "examples/orders.csv").read_bytes())
+        exec(code, {})
+    said = capsys.readouterr().out
+    assert said.startswith("Run a pilot first") and "Sourdough" in said and "order_up_to" in said
+
+
+def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
+    pages, broken = sorted((ROOT / "docs").glob("*.md")), []
+    for page in README, *pages:
+        for file, part in re.findall(
+            r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
+        ):
+            target = page.parent / file if file else page
+            if not target.exists() or (part and part not in anchors(target)):
+                broken.append((page.name, file, part))
+    assert not broken
+    assert [each for each in pages if f"(docs/{each.name})" not in README.read_text("utf-8")] == []
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
 
 
 def test_no_query_is_left_out():
