@@ -10,6 +10,7 @@ from prefect.client.schemas import State
 from prefect.context import FlowRunContext
 from pydantic import Field
 
+from ..tasks.output.previous import last_as_of
 from ..tasks.settings import Settings
 from .backtest import backtest_forecasts
 from .nightly import plan_offers
@@ -65,10 +66,12 @@ def what_if_flow(scenario: ScenarioName = "draft", changes: Changes = _NO_CHANGE
 
 @flow(name="subplan-backtest", persist_result=False)
 def backtest_flow(weeks: Annotated[int, Field(ge=0, le=52)] = 0) -> Path:
-    """Compare past forecasts with what then happened. The offers stay as they are.
+    """Replay a past plan on the orders that followed. The offers stay as they are.
 
     Args:
         weeks: Weeks to hold out. 0 takes a quarter of the history, at most 13.
     """
     with served_settings() as settings:
+        if last_as_of(settings):  # A file without a plan has no report.
+            announce_report()
         return orchestrate(partial(backtest_forecasts, weeks=weeks or None), settings).out

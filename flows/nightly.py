@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from ..tasks.decision.baseline import baseline_settings
 from ..tasks.ingest.pilots import PilotChange
 from ..tasks.offers.adi_value import adi_value
 from ..tasks.offers.optimal_discount import optimal_discount
@@ -12,6 +13,7 @@ from ..tasks.report.summary import Summary
 from ..tasks.settings import Settings
 from ..tasks.store.steps import Runner
 from .running.schedule import scheduled
+from .scenario import compare_with_baseline
 from .stages import (
     compare_levers,
     estimate_demand,
@@ -61,4 +63,6 @@ def plan_offers(
             keep_account(run, shop, history, demand, offers, targeted, settings)
         compare_levers(run, demand, offers, early, model)
         reach_decision(run, shop, history, demand, cost, offers, targeted, settings)
+        if unchanged := baseline_settings(settings, shop.inputs):
+            compare_with_baseline(run, shop, unchanged, folder)
         return publish_plan(run, shop, estimates, settings)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from prefect import get_run_logger
@@ -27,7 +28,9 @@ def record_result(result: object, settings: Settings) -> None:
     """The keys follow the output's name, so that each file has its own history in the UI."""
     name = re.sub(r"[^a-z0-9]+", "-", (settings.deployment_prefix + settings.out.stem).lower())
     if isinstance(result, Summary):
-        summary = f"{_point_to_report(result)}\n\n{_summary(result)}"
+        for warning in result.warnings:
+            get_run_logger().warning(without_cells(warning))
+        summary = f"{_point_to_report(result.report)}\n\n{_summary(result)}"
         create_markdown_artifact(summary, f"{name}-summary", "Summary")
         # Not a table artifact: one of Prefect's UIs reads its cells as Markdown and one as text,
         # so no spelling of a product's name is right in both.
@@ -35,6 +38,7 @@ def record_result(result: object, settings: Settings) -> None:
         title = result.launch.title if result.launch else "The launch list"
         create_markdown_artifact(offers, f"{name}-top-offers", title)
     elif isinstance(result, Backtest):
+        create_markdown_artifact(_backtest(result), f"{name}-backtest-summary", "Summary")
         create_table_artifact(result.stock, f"{name}-backtest-stock", result.heading)
         create_table_artifact(result.segments, f"{name}-backtest-segments", result.heading)
 
@@ -46,10 +50,10 @@ def as_text(text: str) -> str:
     return re.sub(r"[\\`*_~\[\]<>&|#$]|^[-+=]", r"\\\g<0>", unlinked)
 
 
-def _point_to_report(summary: Summary) -> str:
+def _point_to_report(report: Path) -> str:
     """In the log, and as Markdown."""
-    url = keep_copy(summary.report, str(flow_run.id))
-    where = f"The report is at {url or summary.report.absolute()}"
+    url = keep_copy(report, str(flow_run.id))
+    where = f"The report is at {url or report.absolute()}"
     get_run_logger().info(where)
     # Without the host, the link holds under any name that the server has.
     return f"[Open the report]({urlsplit(url).path})" if url else as_text(where)
@@ -62,6 +66,25 @@ def _summary(summary: Summary) -> str:
         *_section("Warnings", map(without_cells, summary.warnings)),
         *_section("This rests on", summary.assumptions),
         *_section("Data", [*summary.inputs, f"Wrote {summary.out.absolute()}"]),
+    ]
+    return "\n\n".join(blocks)
+
+
+def _backtest(backtest: Backtest) -> str:
+    """The money comes first. It goes to the log too, on which a run's page opens."""
+    lead, *limits = backtest.about_cash
+    gains = [
+        f"{row['Policy'].capitalize()}: a gain of {row['Gain replayed']}, where "
+        f"{row['Gain promised']} was promised."
+        for row in backtest.cash
+    ]
+    get_run_logger().info(" ".join([lead, *gains]))
+    no_report = "There is no report until a nightly run has made a plan."
+    blocks = [
+        _point_to_report(backtest.report) if backtest.report else no_report,
+        as_text(lead),
+        *([_table(backtest.cash)] if backtest.cash else []),
+        *map(as_text, [*limits, *backtest.early_orders, f"Stored in {backtest.out.absolute()}"]),
     ]
     return "\n\n".join(blocks)
 

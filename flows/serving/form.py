@@ -1,9 +1,11 @@
 """The run form of a what-if: the planning settings, none of which names a file."""
 
 from typing import Annotated, Any
+from zlib import crc32
 
 from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema, create_model
 
+from ...tasks.errors.faults import notices
 from ...tasks.output.paths import SCENARIO_NAME, scenario_file
 from ...tasks.settings import Settings
 from ...tasks.settings.discounts import abbreviate_discounts, expand_discounts
@@ -22,7 +24,7 @@ _Discounts = Annotated[
     list[Discount], BeforeValidator(expand_discounts), WithJsonSchema({"anyOf": _TEXT_OR_LIST})
 ]
 
-_BUDGET = "weekly_discount_budget"
+_BUDGET, _SHOWN = "weekly_discount_budget", "started_from"
 # A scenario is planned afresh, or it would cling to whatever was last tried under its name.
 _ABOUT_KEEPING_OFFERS = ("change_threshold", "max_keeping_cost", "habit_slack")
 # What a manager changes. The form leads with these, in this order.
@@ -59,7 +61,10 @@ def _fields() -> dict[str, Any]:
     # Lists take a row for each item, so they go last, and the longest at the very end.
     lengths = {name: len(f.default) for name, (_, f) in fields.items() if type(f.default) is list}
     order = [*_TITLES, *sorted(fields, key=lambda name: lengths.get(name, -1))]
-    return {name: fields[name] for name in order}
+    # It travels with the run, since the settings may change between filling the form and running.
+    about = "Leave this as it is. It tells your changes from what the form was filled with."
+    shown = Field("", title="Advanced: what this form started from", description=about)
+    return {name: fields[name] for name in order} | {_SHOWN: (str, shown)}
 
 
 class Changes(create_model("Fields", __base__=Section, **_fields())):
@@ -70,17 +75,29 @@ class Changes(create_model("Fields", __base__=Section, **_fields())):
 
 def form_values(settings: Settings) -> dict[str, Any]:
     values = settings.model_dump(mode="json", include=set(Changes.model_fields))
-    return values | {
-        _BUDGET: values[_BUDGET] or 0,
-        "discounts": abbreviate_discounts(settings.discounts),
-    }
+    values |= {_BUDGET: values[_BUDGET] or 0, "discounts": abbreviate_discounts(settings.discounts)}
+    return values | {_SHOWN: " ".join(_marks(values).values())}
 
 
 def scenario_settings(served: Settings, scenario: str, changes: Changes) -> Settings:
-    """The form sends every value. Those that it leaves as served do not count as chosen."""
+    """The form sends every value. Those left as it showed them, or as served, are not chosen."""
     values = served.model_dump(exclude_unset=True)
     values.pop("exports", None)  # The shop must never be handed a scenario.
     sent = changes.model_dump(exclude_unset=True)
+    shown, now = sent.pop(_SHOWN, "").split(), _marks(form_values(served))
+    untouched = {key for key, mark in _marks(sent).items() if mark in shown}
+    sent = {key: sent[key] for key in sent.keys() - untouched}
+    if stale := sorted(key for key in untouched if now[key] not in shown):
+        notices.warning(
+            f"The form showed an earlier value of {', '.join(stale)}. This run takes that of the "
+            "settings file. Restart `subplan serve` to refresh the form."
+        )
     tried = validate(values | sent)
     values |= {key: sent[key] for key in sent if getattr(tried, key) != getattr(served, key)}
     return validate(values | {"out": scenario_file(served.out, scenario), "change_threshold": 0})
+
+
+def _marks(values: dict[str, Any]) -> dict[str, str]:
+    """A short digest of each setting with its value, however that is spelled."""
+    read = Changes.model_validate(values).model_dump(exclude_unset=True, exclude={_SHOWN})
+    return {key: f"{crc32(repr((key, value)).encode()):08x}" for key, value in read.items()}

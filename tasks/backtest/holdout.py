@@ -31,6 +31,6 @@ def origin_of(present: Store, weeks: int | None) -> date:
     if weeks > most:
         raise InputError(
             f"A backtest needs {least} weeks to learn from and {weeks} to hold out, "
-            f"but the orders cover {present.weeks}. Export a longer history, or lower --weeks."
+            f"but the orders cover {present.weeks}. Export a longer history, or hold out fewer."
         )
     return present.as_of - timedelta(weeks=weeks)

@@ -17,6 +17,9 @@ from .faults import explained
 _QUOTED = re.compile(r"""(?<!\w)(['"])(?:\\.|[^\\\n])*?(?:\1(?!\w)|\\?$)""", re.MULTILINE)
 _LISTED = re.compile(r"(\n  .*)+")
 _CURRENCIES = re.compile(r"(mixed currencies in .*?): .*(?=\. Convert)", re.DOTALL)
+# Once a file's columns are found, its headers are no cells. Until then, the first row may be one.
+_HEADER = re.compile(r"(?<=\bcolumn )|(?<=--set )'\w*columns\.")
+_EMPTIED = re.compile(r" Its headers are …(, …)*\.|,? such as …(, …)*(?=[.,;]|$)|(?<=…)(, …)+")
 _WHERE_TO_LOOK = "`subplan run --direct` shows the whole message."
 
 
@@ -36,7 +39,11 @@ class _Unstored:
 
 def without_cells(message: str) -> str:
     """Replace each cell in the message by an ellipsis, and keep all else that it says."""
-    return _QUOTED.sub("…", _LISTED.sub(" …", _CURRENCIES.sub(r"\1", message)))
+    message = _LISTED.sub(" …", _CURRENCIES.sub(r"\1", message))
+    message = _QUOTED.sub(
+        lambda cell: cell[0] if _HEADER.match(message, cell.start()) else "…", message
+    )
+    return _EMPTIED.sub("", message)
 
 
 @contextmanager

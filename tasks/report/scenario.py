@@ -1,31 +1,23 @@
-"""A what-if result, against the nightly plan that it stands beside."""
+"""A what-if result, against the plan without its changes."""
 
 from dataclasses import dataclass, field
 from json import dumps, loads
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
+from ..decision.baseline import compared, same_input
 from ..errors import InputError, RunError
-from ..input_files import INPUT_FILES
 from ..output.paths import without_scenario
-from ..settings import Settings
-from ..settings.serving import ServingSettings
 from ..wording import WEEKS_A_YEAR, adding_up, money, signed, whole
 from .result import Result, read_result
 
-# These name files or machines, or only concern keeping the last run's offers.
-_NOT_COMPARED = {
-    *ServingSettings.model_fields,
-    *("orders", *INPUT_FILES, "out", "exports"),
-    *("work_dir", "memory_limit", "dask", "publish_order_lines", "change_threshold"),
-}
 _LONGEST_VALUE = 80
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """Plain text. `figures` are (what, nightly, here, difference), and empty without a plan."""
+    """Plain text. `figures` are (what, before, here, difference), and empty without a plan."""
 
     name: str
     changes: list[str] = field(default_factory=list)
@@ -37,11 +29,21 @@ class Scenario:
         return [
             f"Changed: {'; '.join(self.changes) or 'no setting'}.",
             *(
-                f"{what}: {here}, against {nightly} in the nightly plan ({difference})."
-                for what, nightly, here, difference in self.figures
+                f"{what}: {here}, against {before} without the changes ({difference})."
+                for what, before, here, difference in self.figures
             ),
             *self.notes,
         ]
+
+
+class _Plan(NamedTuple):
+    """One side of the comparison. Money is per week."""
+
+    settings: dict[str, Any]
+    profit: float
+    gain: float
+    launch_gain: float
+    offers: pl.DataFrame
 
 
 def scenario_name(result: Result) -> str | None:
@@ -52,21 +54,34 @@ def scenario_name(result: Result) -> str | None:
 def compare_scenario(result: Result) -> Scenario | None:
     if not (name := scenario_name(result)):
         return None
-    try:
-        with read_result(without_scenario(result.out)) as nightly:
-            changes = _changes(nightly.settings, result.settings)
-            return Scenario(name, changes, _figures(nightly, result), _notes(nightly, result))
-    except (InputError, RunError):
-        missing = "No nightly plan could be read beside it, so the changes are from the defaults."
-        return Scenario(name, _changes({}, result.settings), notes=[missing])
+    notes = []
+    if baseline := result.table("baseline").rows():
+        [(settings, profit, gain, launch_gain)] = baseline
+        before = _Plan(loads(settings), profit, gain, launch_gain, result.table("baseline_offers"))
+        notes.append(
+            "Both sides are planned afresh from the same orders, without standing offers or a "
+            "pilot. So the nightly plan's own figures may differ."
+        )
+    else:
+        try:
+            with read_result(without_scenario(result.out)) as nightly:
+                before, notes = _plan_of(nightly), _unlike(nightly, result)
+        except (InputError, RunError):
+            note = "No nightly plan could be read beside it, so the changes are from the defaults."
+            return Scenario(name, _changes({}, result.settings), notes=[note])
+    here = _plan_of(result)
+    changes = _changes(before.settings, here.settings)
+    return Scenario(name, changes, _figures(before, here), _notes(before, here, changes) + notes)
+
+
+def _plan_of(result: Result) -> _Plan:
+    profit, launch = result.planned["expected_profit"].sum(), result.table("launch_offers")["gain"]
+    gain = result.run["gain_shown"]
+    return _Plan(result.settings, float(profit), gain, float(launch.sum()), result.offers)
 
 
 def _changes(before: dict[str, Any], after: dict[str, Any]) -> list[str]:
-    defaults = Settings().model_dump(mode="json")
-    old, new = (
-        _flat({key: value for key, value in (defaults | each).items() if key not in _NOT_COMPARED})
-        for each in (before, after)
-    )
+    old, new = _flat(compared(before)), _flat(compared(after))
     return [
         f"{key} from {_short(old.get(key))} to {_short(new.get(key))}"
         for key in old | new
@@ -89,53 +104,50 @@ def _short(value: Any) -> str:
     return text[:_LONGEST_VALUE]
 
 
-def _figures(nightly: Result, here: Result) -> list[tuple[str, str, str, str]]:
-    # A pilot's discounts are in what the nightly plan shows, and would pass for a difference.
-    gain = "gain" if nightly.pilot_ends_on else "gain_shown"
-
-    def amounts(result: Result) -> list[float]:
-        parts = [float(result.planned["expected_profit"].sum()), result.run[gain]]
-        parts = adding_up(parts, sum(parts), like=0)
+def _figures(before: _Plan, here: _Plan) -> list[tuple[str, str, str, str]]:
+    def amounts(plan: _Plan) -> list[float]:
+        parts = adding_up([plan.profit, plan.gain], plan.profit + plan.gain, like=0)
         return [*parts, sum(parts)]
 
-    offers = "Tailored plan, gain a week" + (
-        ", if all saw all theirs" if nightly.pilot_ends_on else ""
-    )
-    labels = "Profit a week before offers", offers, "Profit a week with it"
+    labels = "Profit a week before offers", "Tailored plan, gain a week", "Profit a week with it"
     figures = [
         (label, money(old, like=0), money(new, like=0), signed(new - old, like=0))
-        for label, old, new in zip(labels, amounts(nightly), amounts(here), strict=True)
+        for label, old, new in zip(labels, amounts(before), amounts(here), strict=True)
     ]
     for label, (old, new) in {
-        "Products with an offer": [each.offers["sku"].n_unique() for each in (nightly, here)],
+        "Products with an offer": [each.offers["sku"].n_unique() for each in (before, here)],
         "Launch list, gain a year": [
-            round(WEEKS_A_YEAR * each.table("launch_offers")["gain"].sum())
-            for each in (nightly, here)
+            round(WEEKS_A_YEAR * each.launch_gain) for each in (before, here)
         ],
     }.items():
         figures.append((label, whole(old), whole(new), "+" * (new > old) + whole(new - old)))
     return figures
 
 
-def _notes(nightly: Result, here: Result) -> list[str]:
+def _notes(before: _Plan, here: _Plan, changes: list[str]) -> list[str]:
     key, terms = ["sku", "segment"], ["discount", "cadence_weeks"]
-    both = nightly.offers.select(key + terms).join(here.offers.select(key + terms), on=key)
+    both = before.offers.select(key + terms).join(here.offers.select(key + terms), on=key)
     changed = both.filter(pl.any_horizontal(pl.col(n) != pl.col(f"{n}_right") for n in terms))
-    notes = [
-        f"Offers against the nightly plan: {here.offers.height - both.height:,} new, "
-        f"{changed.height:,} changed, {nightly.offers.height - both.height:,} dropped."
-    ]
-    old, new = (
-        (each.run["as_of"], sorted(loads(each.run["input_digests"]).values()))
-        for each in (nightly, here)
-    )
-    if old != new:
-        notes.append(
-            f"The nightly plan, for the week from {old[0]}, was made from other input or on "
-            "another date, which is part of the difference."
-        )
-    if here.settings["service_level"] < nightly.settings["service_level"]:
+    new, dropped = (each.offers.height - both.height for each in (here, before))
+    notes = [f"Offers: {new:,} new, {changed.height:,} changed, {dropped:,} dropped."]
+    is_same = all(old == now for _, old, now, _ in _figures(before, here))
+    if changes and is_same and not new + changed.height + dropped:
+        notes.append("Nothing differs. A category or product with a value of its own keeps that.")
+    elif here.settings["service_level"] < before.settings["service_level"]:
         notes.append("Lost sales are counted; customers lost to emptier shelves are not.")
+    return notes
+
+
+def _unlike(nightly: Result, here: Result) -> list[str]:
+    """Say what else than the changes sets the nightly plan apart."""
+    notes = []
+    if not same_input(nightly.run, here.run["as_of"], loads(here.run["input_digests"])):
+        notes.append(
+            f"The nightly plan, for the week from {nightly.run['as_of']}, was made from other "
+            "input or on another date, which is part of the difference."
+        )
+    if nightly.pilot_ends_on:
+        notes.append("The nightly plan's gain is that of its pilot's offers.")
     if (kept := nightly.run["keeping_cost"] or 0) >= 0.005:
         notes.append(f"The nightly plan forgoes {money(kept)} a week to keep its offers steady.")
     return notes

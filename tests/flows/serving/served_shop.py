@@ -93,6 +93,10 @@ class Served:
     def of_run(self, run, what):
         return self.api(f"/{what}/filter", flow_runs={"id": {"any_": [run["id"]]}})
 
+    def summary(self, run):
+        artifacts = self.of_run(run, "artifacts")
+        return next(each["data"] for each in artifacts if each["key"].endswith("-summary"))
+
     def logs(self, run):
         return self.api("/logs/filter", logs={"flow_run_id": {"any_": [run["id"]]}})
 

@@ -1,5 +1,6 @@
 """One real `subplan serve`, followed from its start to its stop. The tests run in this order."""
 
+import inspect
 import json
 import os
 import re
@@ -24,11 +25,14 @@ from prefect.settings import PREFECT_API_URL, temporary_settings
 from serving.served_shop import CONFIG, NAMES, eventually, other_site, serving
 from support import SUBPLAN, chromium, query
 
+from subplan.flows import nightly as job
+from subplan.flows import stages
 from subplan.flows.serving import deployments
 from subplan.flows.serving.served import Served
 from subplan.flows.serving.server import Server
 from subplan.flows.serving.turns import notice_crash, taking_turn
 from subplan.tasks.errors import RunError
+from subplan.tasks.store.steps import step_of
 
 pytestmark = pytest.mark.slow
 
@@ -69,6 +73,17 @@ def subplan(served, *arguments, env):
     return subprocess.run(command, cwd=served.shop, env=env, capture_output=True, text=True)
 
 
+def top_of_the_job():
+    """The titles of the stages and steps that `plan_offers` calls, in its order."""
+    titles = {
+        name: title
+        for title, name in re.findall(r'@stage\("(.+)"\)\ndef (\w+)', inspect.getsource(stages))
+    }
+    titles |= {name: step_of(f).title for name, f in vars(job).items() if hasattr(f, "step")}
+    called = re.findall(r"\w+", inspect.getsource(job.plan_offers))
+    return [titles[name] for name in called if name in titles]
+
+
 def test_it_says_where_the_ui_is_and_when_the_next_run_comes(served):
     assert served.url.startswith("http://127.0.0.1:")
     assert re.search(
@@ -107,6 +122,8 @@ def test_a_planner_runs_a_what_if_from_the_form_and_opens_its_report(served, pag
     discounts.fill("2-8% by 3, 10%")
     popularity.fill("0.9")
     page.get_by_role("textbox", name="scenario").fill("keen")
+    config = served.shop / "subplan.toml"
+    config.write_text(config.read_text() + "term_weeks = 40\n")  # The form still has 48.
     with page.expect_response("**/create_flow_run") as response:
         page.get_by_role("button", name="Submit").click()
     assert response.value.ok, response.value.text()
@@ -139,19 +156,21 @@ def test_a_planner_runs_a_what_if_from_the_form_and_opens_its_report(served, pag
     assert set(query(scenario, "from sku_plan")["popularity"]) == {0.9}
     [used] = query(scenario, "from runs")["settings"]
     assert json.loads(used)["discounts"] == [0.02, 0.05, 0.08, 0.1]
+    assert json.loads(used)["term_weeks"] == 40
+    warnings = [log["message"] for log in served.logs(run) if log["level"] == 30]
+    assert any("earlier value of term_weeks" in each for each in warnings)
     steps = {"Load orders", "Uncertainty cost", "ADI value", "Optimal discount", "Publish"}
     eventually(lambda: steps <= {task["name"] for task in served.of_run(run, "task_runs")})
 
     def feeds(title, how="wait_for"):
         tasks = {task["id"]: task for task in served.of_run(run, "task_runs")}
-        [inputs] = [task["task_inputs"] for task in tasks.values() if task["name"] == title]
+        named = (task for task in tasks.values() if task["name"] == title)
+        inputs = min(named, key=lambda task: task["start_time"])["task_inputs"]
         return {tasks[edge["id"]]["name"] for edge in inputs.get(how, [])}
 
-    top = (
-        "Load inputs, Summarise history, Estimate demand, Plan orders, Uncertainty cost, ADI value"
-    )
-    top = f"{top}, Optimal discount, Settle offers, Target customers, Keep the account"
-    top = f"{top}, Reach a decision, Publish plan".split(", ")
+    top = top_of_the_job()
+    if query(scenario, "from baseline").height:  # The nightly plan has run twice by now.
+        top[-1:-1] = "Plan without the changes", "Record the baseline"
     assert [feeds(title) for title in top] == [set(), *({title} for title in top[:-1])]
     tasks = served.of_run(run, "task_runs")
     assert {t["name"] for t in tasks if not t["task_inputs"].get("__parents__")} == set(top)
@@ -207,7 +226,20 @@ def test_a_work_pools_worker_runs_the_backtest(served):
     subprocess.run(worker, env=quiet, cwd=served.shop.parent, check=True, capture_output=True)
     assert served.ending(run)["name"] == "Completed"
     assert "full" in query(served.shop / "subplan.duckdb", "from backtest_stock")["kind"]
-    assert {each["type"] for each in served.of_run(run, "artifacts")} == {"table"}
+    summary = served.summary(run)
+    assert "Gain replayed" in summary and str(served.shop / "subplan.html") in summary
+
+
+def test_a_backtest_shows_its_money_and_links_to_the_report(served):
+    run = served.api(f"/deployments/{served.deployment('backtest')['id']}/create_flow_run")
+    assert served.ending(run)["name"] == "Completed"
+    cash = query(served.shop / "subplan.duckdb", "from backtest_cash")
+    summary, address = served.summary(run), f"/reports/{run['id']}.html"
+    for _, rows in cash.group_by("policy"):
+        assert f"| {rows['replayed_gain'].sum():z,.2f} ± " in summary
+    assert f"]({address})" in summary
+    assert httpx.get(served.url + address).content == (served.shop / "subplan.html").read_bytes()
+    eventually(lambda: any("was promised" in log["message"] for log in served.logs(run)))
 
 
 @pytest.mark.parametrize("pool", [None, "north-pool"])
@@ -356,6 +388,8 @@ def test_run_needs_no_server_and_shows_only_its_steps(served):
     assert query(served.shop / "alone.duckdb", "from subscription_offers").height
     [summary] = served.api("/artifacts/filter", artifacts={"key": {"any_": ["alone-summary"]}})
     assert "unreadable and were set aside" in summary["data"] and "alone.html" in summary["data"]
+    logs = served.logs({"id": summary["flow_run_id"]})
+    assert any(log["level"] == 30 and "were set aside" in log["message"] for log in logs)
     assert CUSTOMER in done.stdout and not served.has_recorded(CUSTOMER)
 
 

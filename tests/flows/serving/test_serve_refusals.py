@@ -90,6 +90,16 @@ def test_what_the_form_leaves_as_served_is_not_chosen():
     assert scenario.model_fields_set == {"popularity", "default_margin", "out", "change_threshold"}
 
 
+def test_a_form_from_before_an_edit_of_the_settings_changes_only_what_the_user_did():
+    form = form_values(Settings(popularity=0.6, discounts="5-9%", weekly_discount_budget=9))
+    edited = Settings(popularity=0.3, service_level=0.9)
+    scenario = scenario_settings(edited, "a", Changes(**form | {"lead_time_days": 3}))
+    changed = {name for name, value in scenario if value != getattr(edited, name)}
+    assert changed == {"out", "lead_time_days", "change_threshold"}
+    # A caller who names a value means it.
+    assert scenario_settings(edited, "a", Changes(popularity=0.6)).popularity == 0.6
+
+
 @pytest.mark.parametrize("discounts", ["10%, 5%", [0.1, 0.05]])
 def test_the_form_takes_discounts_as_text_or_as_a_list(discounts):
     assert scenario_settings(Settings(), "a", Changes(discounts=discounts)).discounts == [0.05, 0.1]

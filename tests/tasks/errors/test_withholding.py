@@ -61,11 +61,19 @@ def test_a_warning_loses_its_cells_and_keeps_its_diagnosis():
     products = Products(pl.DataFrame({"sku": [SECRET, "007"]}), {}, [])
     [warning] = unmatched_products(products, pl.Series(["7"]))
     assert without_cells(warning) == (
-        "2 of 2 rows in the product file match no order, such as …, …. 1 would, but for letter "
+        "2 of 2 rows in the product file match no order. 1 would, but for letter "
         "case or leading zeros."
     )
     advice = "Set `timezone` to the shop's own, such as America/New_York."
     assert without_cells(advice) == advice
+
+
+def test_a_header_is_kept_once_it_is_known_to_be_one():
+    doubt = "a.csv, column 'Qty 2': odd. Use it with --set 'columns.quantity=Qty 2'."
+    assert without_cells(doubt) == doubt
+    assert SECRET not in without_cells(f"It is {'column ' + repr(SECRET)!r}: --set 'a={SECRET}'.")
+    unknown = f"a.csv has no column for sku. Its headers are {SECRET!r}, 'b', 'c'. Export it."
+    assert without_cells(unknown) == "a.csv has no column for sku. Export it."
 
 
 def test_a_bug_keeps_its_kind_and_place_and_is_whole_only_in_memory():
