@@ -15,7 +15,8 @@ from ..tasks.settings import Settings
 from .backtest import backtest_forecasts
 from .nightly import plan_offers
 from .running.artifacts import announce_report
-from .running.orchestrated import orchestrate
+from .running.orchestrated import NoticesToPrefect, orchestrate
+from .running.terminal import showing_notices
 from .serving.catch_up import skipped, stands_in_for_missed_runs
 from .serving.form import Changes, ScenarioName, scenario_settings
 from .serving.served import served_settings
@@ -61,7 +62,9 @@ def what_if_flow(scenario: ScenarioName = "draft", changes: Changes = _NO_CHANGE
     """
     announce_report()
     with served_settings() as settings:
-        return orchestrate(plan_offers, scenario_settings(settings, scenario, changes)).out
+        with showing_notices(NoticesToPrefect()):
+            tried = scenario_settings(settings, scenario, changes)
+        return orchestrate(plan_offers, tried).out
 
 
 @flow(name="subplan-backtest", persist_result=False)

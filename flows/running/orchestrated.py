@@ -164,7 +164,7 @@ def _worth_another_attempt(task: Task[..., Any], task_run: TaskRun, state: State
     return True
 
 
-class _NoticesToPrefect(APILogHandler):
+class NoticesToPrefect(APILogHandler):
     def emit(self, record: logging.LogRecord) -> None:
         record = copy.copy(record)  # The terminal gets the same one.
         record.msg, record.args = without_cells(record.getMessage()), None
@@ -178,7 +178,7 @@ def orchestrate(
     if settings.dask.scheduler:
         with progress("Connect to Dask"):
             check_cluster(settings)
-    with showing_notices(_NoticesToPrefect()), withholding_cells():
+    with showing_notices(NoticesToPrefect()), withholding_cells():
         result = job(PrefectRunner(settings, progress), settings, as_of)
     record_result(result, settings)
     return result

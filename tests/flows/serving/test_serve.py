@@ -16,6 +16,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import httpx
+import polars as pl
 import psutil
 import pytest
 from output.publishers import leftovers
@@ -31,6 +32,7 @@ from subplan.flows.serving import deployments
 from subplan.flows.serving.served import Served
 from subplan.flows.serving.server import Server
 from subplan.flows.serving.turns import notice_crash, taking_turn
+from subplan.tasks.backtest.policies import totals_by_policy
 from subplan.tasks.errors import RunError
 from subplan.tasks.store.steps import step_of
 
@@ -235,8 +237,8 @@ def test_a_backtest_shows_its_money_and_links_to_the_report(served):
     assert served.ending(run)["name"] == "Completed"
     cash = query(served.shop / "subplan.duckdb", "from backtest_cash")
     summary, address = served.summary(run), f"/reports/{run['id']}.html"
-    for _, rows in cash.group_by("policy"):
-        assert f"| {rows['replayed_gain'].sum():z,.2f} ± " in summary
+    gains = totals_by_policy(cash).filter(pl.col("skus") > 0)["replayed_gain"]
+    assert len(gains) and all(f"| {gain:z,.2f} ± " in summary for gain in gains)
     assert f"]({address})" in summary
     assert httpx.get(served.url + address).content == (served.shop / "subplan.html").read_bytes()
     eventually(lambda: any("was promised" in log["message"] for log in served.logs(run)))
