@@ -114,7 +114,13 @@ _WAREHOUSE = _TEXT.called(
     "warehouse id > warehouse code > warehouse name > lager > entrepôt > almacén > magazzino"
     "> magazijn > magazyn > armazém"
 )
-_STATUS = {"row_status": Column("text", sign=STATE, effect="void and draft rows don't count.")}
+_DELETED = r"^(is |fivetran )?(deleted|geloscht{})( at| on)?$"
+_VOID = Column("text", sign=_DELETED.format(""), effect="rows that are marked here don't count.")
+_STATUS = {
+    "row_status": Column("text", sign=STATE, effect="void and draft rows don't count."),
+    "is_void": replace(_VOID, sign=_DELETED.format("|cancel+ed|void(ed)?|draft|storniert")),
+}
+_NO_ID = r"0(\.0)?|-1"
 
 PRODUCTS = InputFile(
     "products",
@@ -123,7 +129,7 @@ PRODUCTS = InputFile(
     {
         "sku": _ID,
         "name": _TEXT,
-        "category": _TEXT.called(
+        "category": Column("text", unknown="-1").called(
             "product category, categories, kategorie, warengruppe, produktkategorie"
             "> product type, type > department"
         ),
@@ -171,14 +177,18 @@ PRODUCTS = InputFile(
             "units per case > case pack > case quantity > case qty > gebindegröße > colisage"
             "> unidades por caja > pezzi per collo > stuks per doos",
         ),
-        "family": Column("text", unknown=r"0(\.0)?|-1|na|false|no|no family|unknown|other|\?+|-+"),
+        "family": Column(
+            "text",
+            unknown=rf"{_NO_ID}|\W+|\W*(n\W*a|false|no|no family|unknown|other|tb[acd]"
+            r"|blank|empty|unassigned|not set|default|keine?|ohne|sonstige\w?|aucune?|geen)\W*",
+        ),
         "order_days": Column(
             "text",
             f"regexp_full_match({{0}}, '{WEEKDAY_LIST}')",
             "must list weekdays, such as mon, thu",
             "order weekdays, ordering days, bestelltage",
         ),
-        "supplier": _TEXT.called(
+        "supplier": Column("text", unknown=_NO_ID).called(
             "supplier name, default supplier, lieferant, fournisseur, proveedor, fornitore,"
             "leverancier > vendor, vendor name"
         ),
@@ -190,7 +200,9 @@ PRODUCTS = InputFile(
     )
     | {
         "warehouse": Column(
-            "text", sign=rf"{PLACE}|^(dc|hub|plant|werk)\b", effect="a product's rows are averaged."
+            "text",
+            sign=rf"{PLACE}|^(dc|hub|plant|werk|region|zone)\b",
+            effect="a product's rows are averaged.",
         )
     },
     derived={"is_retired": Column("flag")},
@@ -224,15 +236,17 @@ SUBSCRIPTIONS = InputFile(
         **dict.fromkeys(("next_delivery_on", "paused_at", "updated_at"), _DATE),
         **dict.fromkeys(("is_paused", "is_current"), Column("flag")),
         "resumes_at": Column("end"),
-        "delivery_days": _TEXT,
+        **dict.fromkeys(("delivery_days", "updated_time"), _TEXT),
+        "is_void": _VOID,
         "subscription_id": Column(
             "identifier",
-            sign=r"^((subscription|contract|abo|vertrags?) ?)+(id|no|nr|number|nummer)$|^id$",
+            sign=r"^((subscription|contract|abo|vertrags?) ?)+(id|no|nr|number|nummer|ref\w*)$"
+            "|^(id|contract|vertrag)$",
             effect="a customer's contracts add up.",
         ),
         "version": Column(
             "number",
-            sign=r"^(\w+ )?(version|revision)( (no|number))?$",
+            sign=r"^(\w+ )?(version|revision|rev)( (no|number))?$",
             unknown=".*",
             effect="a contract's highest counts.",
         ),
@@ -317,6 +331,7 @@ WASTE = InputFile(
             effect="rows in `non_waste_marks` don't count.",
         ),
         "unit": Column("text", sign=UNIT, effect="converted by `case_size` and `unit_sizes`."),
+        "place": Column("text", sign=PLACE, effect="like rows of different places are no repeats."),
     },
     warns_of_unsold=True,
     dated_by="wasted_on",
@@ -367,6 +382,7 @@ STOCK = InputFile(
         "incoming": _STOCKED.called("incoming quantity, incoming not editable, on order, bestellt"),
     },
     required=("sku", "quantity"),
+    further=_STATUS,
     derived={"saved_on": Column("date")},
     keeps_lines=True,
 )

@@ -15,6 +15,7 @@ from .orders.cases import with_unit_costs
 from .orders.combined import Orders, read_orders
 from .records.catalogue import ORDER_FILE
 from .records.readers import Records, no_rows, read_records, unmatched_skus, without_conflicts
+from .records.rows import by_code
 from .records.subscriptions import with_discounts
 from .records.waste import net_waste
 from .tax import settle_tax
@@ -79,6 +80,7 @@ def read_inputs(
         for name, file in INPUT_FILES.items():
             if name in records and file.warns_of_unsold:
                 sold = connection.sql("select distinct sku from order_lines").pl()["sku"]
+                records[name] = replace(records[name], frame=by_code(records[name].frame, sold))
                 warnings += unmatched_skus(file, records[name].frame, sold)
         if "waste" in records:
             listed = products.frame if products else no_rows(PRODUCTS)

@@ -21,6 +21,7 @@ _ZONE_HOURS |= {"pdt": -7}
 _STRAY_SHARE = 0.05  # Of the telling dates, this many may contradict the others.
 _CLOCK = r"(\d\d?)(?:[:.h]\d\d)?(:\d\d)? ?(?:[ap]m|uhr|h)?"
 _SLOT = rf"(?i)[ ,T]+(?:from |von |\(|- )?{_CLOCK} ?(?:-|–|to|bis) ?{_CLOCK}\)?\s*$"
+_SLOT += r"|[ ,(-]+(?:morning|afternoon|evening|(?:vor|nach)mittags?|abends?)\)?\s*$"
 
 
 def read_dates(cells: Cells, *names: str) -> None:

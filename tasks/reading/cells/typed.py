@@ -20,8 +20,9 @@ BLANK_SKU = r"|NULL|\\N|#N/A|#NV|N/A|n/a|-"  # NAN may be bread.
 # Systems that cannot leave a date empty write 0, or the day on which their calendar begins.
 NO_DATE = rf"{BLANK}|\s*(0([.,]0+)?|-1|false|(0000|0001|1753|1899|1900|1969|1970)[-./]\d.*"
 NO_DATE += r"|\d\d?[-./]\d\d?[-./](0000|0001|1899|1900|1969|1970)\b.*|0{8}|19700101)\s*"
-SINGLE_UNITS = r"units?( s)?|each|ea|pcs?|pieces?|items?|stk?|stuck|unites?|unidad(es)?|pz|stuks?"
-CASES = r"cases?|cs|cartons?|ctn|crates?|karton|kiste|gebinde|colis|cajas?|collo|doos"
+SINGLE_UNITS = r"units?( s)?|each|ea|pcs?|nos|pieces?|items?|stk?|stuck|unites?|unidad(es)?|pz"
+SINGLE_UNITS += "|stuks?"
+CASES = r"cases?|cs|cartons?|ctn|crates?|karton|kiste|gebinde|vp?e|colis|cajas?|collo|doos"
 YES = "true|t|yes|y|1|1.0|x|ja|j|wahr|accepted|angenommen|subscription|recurring|abo"
 YES += "|oui|vrai|s[iíì]|verdadero|vero|waar|tak|sim"
 NO = "false|f|no|n|0|0.0|nein|falsch|declined|rejected|abgelehnt|one.?(time|off)"

@@ -141,7 +141,8 @@ def _misread(column: Column, name: str, meaning: str | None) -> tuple[str, str]:
 def _free_lines(sample: ColumnSample, lines: pl.DataFrame) -> None:
     if "parent_line" in sample or sample.settings.zero_price_lines:
         return
-    sold = lines.filter(pl.col("quantity") > 0, sample["customer_id"].text.is_not_null())
+    is_sent = sample["picked_quantity"].amounts > 0 if "picked_quantity" in sample else True
+    sold = lines.filter(pl.col("quantity") > 0, sample["customer_id"].text.is_not_null(), is_sent)
     free = (sold["amount"] == 0).sum()
     if free >= max(3, _MANY_FREE * len(sold)) and free < len(sold):
         sample.doubt(

@@ -1,10 +1,11 @@
 """Demand is what the customer ordered, whatever the pickers found or sent in its place."""
 
 import duckdb
+import polars as pl
 
 from ....sql import statement
 from ..cells.statuses import is_filled
-from ..cells.typed import Cells
+from ..cells.typed import Cells, matches
 from ..files.raw_table import RawTable
 from ..inference.column_sample import ColumnSample
 from ..inference.demand import QUANTITY
@@ -15,12 +16,21 @@ _PICKED += r"|kommission|geleverd|entregad|servid|consegnat"
 _SUBSTITUTE = r"substitut|sustitu|sostitu|\bsub for|replaces|replacement|ersatz|remplace|vervang"
 _ORIGINAL = r"^(original(ly ordered)?|ordered|requested) (sku|item|product|article)( id| code)?$"
 _PREFERENCE = r"allow|accept|permit|prefer|policy|\bok\b|\bno sub|erlaubt|reason|pri[cx]"
+_MARK = r"(?i)\s*(substitut(e|ed|ion)|replacement|ersatz(artikel)?)\s*"  # among a line's states
+_BARE = r"^(ordered|requested|picked|delivered|shipped|received|fulfilled|bestellt|geliefert)$"
+_FURTHER_COUNTS = {
+    "units that were not delivered": rf"(?=.*({QUANTITY})).*(short|missing|out of stock|fehl)",
+    "units in a pack": r"(units|qty|pieces|pcs) per|(pack|case) size|conversion factor",
+}
+_MOST_UNITS = 10_000  # More is a date.
 _REPLACED = r"substituted|\b(with|by|durch|par)\b"
 
 
 def infer_picking(sample: ColumnSample) -> None:
     """Tell the units ordered from those picked, and find the column that marks substitutes."""
     counts = [each for each in sample.unused(QUANTITY) if each.amounts.sum()]
+    bare = (each for each in sample.unused(_BARE) if each.amounts.sum() and not each.is_flag)
+    counts += [each for each in bare if (each.amounts < _MOST_UNITS).all()]
     ordered = next((each for each in counts if each.says(_ORDERED)), None)
     if ordered and "quantity" not in sample.settings.columns:
         other = "quantity" in sample and sample["quantity"]
@@ -32,6 +42,16 @@ def infer_picking(sample: ColumnSample) -> None:
     for column in sample.unused(_PICKED) if "quantity" in sample else ():
         if column in counts:
             sample.apply(column, "a short pick does not lower the price.", "picked_quantity")
+    for holds, sign in _FURTHER_COUNTS.items():
+        for column in sample.unused(sign) if "quantity" in sample else ():
+            # One that is the same on all of a product's lines only describes the product.
+            lines = pl.DataFrame({"sku": sample["sku"].text, "count": column.amounts})
+            if lines.n_unique() > lines["sku"].n_unique():
+                finding = f"it shows {holds}, but each line counts as it stands."
+                sample.doubt(column, finding, "Export the single units that were ordered.")
+    for column in sample.unused(r"status|state|type|result|outcome|\b(typ|art)$", _PREFERENCE):
+        if not column.says(_SUBSTITUTE) and column.values.str.contains(f"^(?:{_MARK})$").any():
+            sample.apply(column, "a substitute counts as a guest's.", "substitute_for")
     for column in sample.unused(f"{_SUBSTITUTE}|{_ORIGINAL}", _PREFERENCE):
         if not column.is_set.any():
             continue
@@ -56,10 +76,13 @@ def with_ordered_skus(connection: duckdb.DuckDBPyConnection, table: RawTable) ->
     if "substitute_for" not in present:
         return None
     own, ordered = (f"trim(raw_{name}::varchar)" for name in ("sku", "substitute_for"))
+    is_marked = matches("raw_substitute_for", _MARK)
+    if not connection.execute(f"from ({table.rows}) where {is_marked} limit 1").fetchall():
+        is_marked = is_filled("substitute_for")
     connection.execute(f"""
         create temp view picks as select
             *, {own} as sent,
-            if({is_filled("substitute_for")}, nullif({ordered}, sent), null) as asked
+            if({is_marked}, nullif({ordered}, sent), null) as asked
         from ({table.rows})""")
     of_product = ("name", "variant", "unit", "unit_price", "line_total", "line_discount")
     of_product += ("unit_cost", "line_cost", "regular_price", "promotion_discount")

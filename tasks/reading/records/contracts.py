@@ -16,8 +16,8 @@ _WEEKDAYS = (
     "sa|sat(urday)?s?|samstags?|sam(edi)?|sab(ado|ato)?|zaterdag",
     "su|so|sun(day)?s?|sonntags?|dim(anche)?|dom(ingo|enica)?|zondag",
 )
-_DAYS_HEADER = r"days?\b|tage?\b|\b(jours?|dias?|giorn[oi])\b|dag(en)?\b|schedule|slot"
-_PAUSED = r"paus|suspen|on hold|holiday|vacation|urlaub|snooz"
+_DAYS_HEADER = r"days?\b|tage?\b|\b(jours?|dias?|giorn[oi])\b|dag(en)?\b|schedule|slot|rrule"
+_PAUSED = r"paus|suspen|\bhold\b|holiday|vacation|urlaub|snooz"
 _RESUMES = rf"resum|unpaus|reactivat|skip until|({_PAUSED}).*\b(until|till?|to|end\w*|bis)\b"
 _CURRENT = r"^(is )?(current|latest)( (version|row|record|flag))?$|fivetran active"
 _DATES = {
@@ -28,7 +28,8 @@ _DATES = {
         "the next delivery is due then.",
     ),
     "updated_at": (
-        r"updated|modified|changed|geandert|valid from|effective (at|from|date)|fivetran start",
+        r"updated|modified|changed|geandert|valid from|effective (at|from|date)|fivetran start"
+        r"|snapshot|^as of",
         "a contract's newest row counts.",
     ),
 }
@@ -57,6 +58,8 @@ def infer_contract_columns(sample: ColumnSample) -> None:
         for column in sorted(found, key=lambda each: each.says("bill|charge|pay|zahl")):
             if column.values.str.contains(r"\d{4}|\d[./-]\d+[./-]\d").any():
                 sample.apply(column, effect, name)
+    if "updated_at" in sample:  # A date's column loses its time of day.
+        sample.mapping.positions["updated_time"] = sample["updated_at"].place
 
 
 def weekdays_in(text: str) -> list[int]:
@@ -68,16 +71,25 @@ def weekdays_in(text: str) -> list[int]:
     return sorted(set(days))
 
 
-def newest_versions(rows: pl.DataFrame) -> pl.DataFrame:
+def newest_versions(rows: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
     """Keep each contract's newest version: by flag, number, date, or else its last row."""
     rows = rows.filter(pl.col("is_current").fill_null(True))
     is_named = pl.col("subscription_id").is_not_null()
     # A numbered version may have swapped the product. A date is only that of its own line.
     contract = ["customer_id", "subscription_id", pl.when(~is_named).then(pl.struct(_LINE))]
-    for name, key in ("version", contract), ("updated_at", ["subscription_id", *_LINE]):
-        rows = rows.filter(pl.col(name).eq_missing(pl.col(name).max().over(key)))
-    is_last = pl.struct("subscription_id", "delivery_days", *_LINE).is_last_distinct()
-    return rows.filter(~is_named | is_last)
+    line = ["subscription_id", *_LINE]
+    clock = pl.when(is_named).then(pl.col("updated_time").str.extract(r"[ T](\d\d:[\d:]+)[^mM]*$"))
+    for mark, key in (pl.col("version"), contract), (pl.col("updated_at"), line), (clock, line):
+        rows = rows.filter(mark.eq_missing(mark.max().over(key)))
+    line.append("delivery_days")
+    differs = pl.struct(*_TERMS, "quantity", "ended_at", "subscription_status").n_unique() > 1
+    for row in (unsure := rows.filter(is_named & differs.over(line))).head(1).to_dicts():
+        warnings.append(
+            f"{row['file']}, line {row['line']}: {len(unsure):,} rows differ from another of the "
+            "same contract, and the last in the file counts. Name the column that says which is "
+            "the newest with columns.updated_at, columns.version or columns.is_current."
+        )
+    return rows.filter(~is_named | pl.struct(line).is_last_distinct())
 
 
 def as_contracts(rows: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:

@@ -89,6 +89,8 @@ def check_product_file(
             warnings.append(
                 f"In the product file, {len(found):,} of the {len(skus):,} SKUs sold lately have "
                 f"{finding}, such as {', '.join(shown)}."
+                + " Costs per case need a case_size."
+                * (condition is off_cost)
             )
     limit = settings.max_product_change_share
     unlisted = skus.filter(pl.col("is_listed").is_null(), ~pl.col("has_cost"))["sku"]

@@ -29,8 +29,8 @@ from ..orders.combined import reading_folder
 from .bad_cells import check_ranges, clear_unreadable, share_tolerated
 from .catalogue import ORDER_FILE, completed, current_products, infer_product_columns
 from .contracts import as_contracts
-from .rows import FINAL, VOID, fitting, unknown_values, without_repeats
-from .stock import as_counted
+from .rows import without_repeats, without_void
+from .stock import as_counted, latest_counts
 from .subscriptions import in_our_terms, infer_subscription_columns
 
 _TYPES = {
@@ -89,7 +89,7 @@ _DIALECTS = {
     # Catalogues have rows for pictures and for the parents of variants.
     PRODUCTS.name: _Dialect(infer_product_columns, completed, current_products, _WITHOUT_SKU),
     SUBSCRIPTIONS.name: _Dialect(infer_subscription_columns, in_our_terms, as_contracts),
-    STOCK.name: _Dialect(each_file=as_counted),
+    STOCK.name: _Dialect(each_file=as_counted, all_files=latest_counts),
 }
 
 
@@ -179,10 +179,7 @@ def read_records(file: InputFile, name: str, settings: Settings, work_dir: Path)
         dialect.each_file(rows, part.columns, warnings)
         for rows, part in zip(frames, parts, strict=True)
     )
-    if "row_status" in file.further:
-        frame = frame.filter(~fitting(frame["row_status"], VOID))
-        if not file.dated_by:  # A record of the past has states of its own.
-            warnings += unknown_values(frame, "row_status", FINAL, "If not, leave them out.")
+    frame = without_void(file, frame, warnings)
     warnings = list(dict.fromkeys(warnings))
     frame, conflicts = dialect.all_files(frame, warnings), {}
     if file.one_row_per_sku:

@@ -10,12 +10,32 @@ VOID = r"cancel.*|.*draft|void.*|delete.*|trash.*|rejected|revers.*|test|storn.*
 VOID += r"|abgebrochen|abgelehnt|an+ul.*|geannuleerd|brouillon|borrador|bozza|concept"
 FINAL = rf"{COUNTED_STATUSES}|a[ck]ti\w+|live|running|published|scheduled|planned|ended|finished"
 FINAL += "|posted|submitted|final|validated|booked|gebucht|erledigt|fait|hecho"
+FINAL += "|available|unrestricted|(in|out ?of) ?stock"
+CODE = pl.col("sku").str.extract(r"^\[([^\]]+)\] ")  # Odoo writes "[code] name".
 _LEAST_GAP, _USUAL_GAPS, _STRAY_SHARE = 14, 5, 0.1
+_TELLING_RUN = 8  # rows
 
 
 def fitting(cells: pl.Series, pattern: str) -> pl.Series:
     """Mark the cells whose words fit `pattern`, in any letter case and without accents."""
     return Column(0, "", cells).fits(pattern) if cells.count() else cells.is_not_null()
+
+
+def by_code(rows: pl.DataFrame, sold: pl.Series) -> pl.DataFrame:
+    """Put a row under the code in its product's name, if the orders know it by that."""
+    is_sold = CODE.is_in(sold.cast(pl.String).implode())
+    return rows.with_columns(sku=pl.when(is_sold).then(CODE).otherwise("sku"))
+
+
+def without_void(file: InputFile, rows: pl.DataFrame, warnings: list[str]) -> pl.DataFrame:
+    """Drop the rows that a flag, a date or a state marks as cancelled, deleted or draft."""
+    if "is_void" in file.further and rows["is_void"].count():
+        rows = rows.filter(~Column(0, "", rows["is_void"]).is_set)
+    if "row_status" in file.further:
+        rows = rows.filter(~fitting(rows["row_status"], VOID))
+        if not file.dated_by:  # A record of the past has states of its own.
+            warnings += unknown_values(rows, "row_status", FINAL, "If not, leave them out.")
+    return rows
 
 
 def unknown_values(rows: pl.DataFrame, name: str, known: str, remedy: str) -> list[str]:
@@ -41,7 +61,10 @@ def without_repeats(
     for name in (name for name, column in file.columns.items() if column.type == "text"):
         parts = _in_one_case(parts, name)
     day = pl.col(dates[0]) if dates else pl.lit(0)
-    ranks = [(str(rows.select(day.max()).item()), place) for place, rows in enumerate(parts)]
+    # Of two that reach equally far, the later has seen more ends.
+    ends = pl.col("ended_at").count() if "ended_at" in file.columns else pl.lit(0)
+    reach = (rows.select(day.max().cast(pl.String).fill_null(""), ends=ends) for rows in parts)
+    ranks = [(each.row(0), place) for place, each in enumerate(reach)]
     kept = []
     for rank, rows in zip(ranks, parts, strict=True):
         for later in (parts[other[1]] for other in ranks if other > rank and len(parts[other[1]])):
@@ -51,13 +74,24 @@ def without_repeats(
             must_show_it = file.dated_by or later["file"][0] in rows["file"]
             if len(twins) > len(shared) / 2 or not must_show_it:
                 rows = rows.join(later, key, "anti", nulls_equal=True, maintain_order="left")
-        kept.append(rows)
+        kept.append(_without_repeated_runs(rows, file.dated_by) if file.dated_by else rows)
     if repeats := sum(map(len, parts)) - sum(map(len, kept)):
         warnings.append(
             f"The exports in the {file.title} overlap. {repeats:,} rows count only as the latest "
             "has them."
         )
     return kept
+
+
+def _without_repeated_runs(rows: pl.DataFrame, day: str) -> pl.DataFrame:
+    """Exports that were pasted together repeat whole runs of rows. Like rows of a day are real."""
+    steps = range(_TELLING_RUN)
+    row = pl.struct(pl.exclude("line")).rank("dense")
+    run = pl.concat_list(pl.col("row").shift(step) for step in steps)
+    ends_repeat = ~run.is_first_distinct() & (pl.col(day) != pl.col(day).shift(steps[-1]))
+    marked = rows.select(day, row=row).select(ends_repeat.alias("ends"))
+    within = pl.any_horizontal(pl.col("ends").shift(-step).fill_null(False) for step in steps)
+    return rows.filter(~marked.select(within).to_series())
 
 
 def _in_one_case(parts: list[pl.DataFrame], name: str) -> list[pl.DataFrame]:

@@ -19,11 +19,11 @@ _PRICE = r"\b(price|preis|prix|precio|prezzo|prijs)$"
 _OTHER_PRICE = rf"regular|list|original|compare|base|total|{SHIPPING}|{TAX}"
 _DAYS = {
     "fortnight|bi.?weekly|zweiwoch": 14,
-    "week|woche|semain|hebdo|seman|settiman|weken|wekelijks": 7,
+    r"week|woche|semain|hebdo|seman|settiman|weken|wekelijks|^p\d+w$": 7,
     "quarter|quartal|trimestr": 365.25 / 4,
-    "month|monat|mois|mensu|mensil|\\bmes(es|[ei])?\\b|maand": 365.25 / 12,
+    "month|monat|mois|mensu|mensil|\\bmes(es|[ei])?\\b|maand|\\d mons?\\b|^p\\d+m$": 365.25 / 12,
     "year|annual|jahr|jaar|\\ban(s|os?|n[oi]|nee)?\\b": 365.25,
-    "da(y|ily)|\\btag|jour|\\bdias?\\b|giorn|\\bdag": 1,
+    "da(y|ily)|\\btag|jour|\\bdias?\\b|giorn|\\bdag|^p\\d+d$": 1,
 }
 _ENDED = r"^(wc )?(cancel|expired|ended|inactive|churned|terminated|failed|stopped|deleted|trash"
 _ENDED += r"|switched|gekundigt|beendet|abgelaufen|storn|inaktiv|an+ul|resilie|expire|inacti"
@@ -34,7 +34,7 @@ _PAUSED = r"^(wc )?(paus|on hold|suspend|en pause|sospes|in pausa|gepauzeerd)"
 _NEVER_PAID = r"incomplete|never (paid|started|activ)|abandoned|draft|^wc pending$"
 _NEVER_PAID += r"|^(pending|awaiting) (first )?payment|(first|initial) payment failed"
 _RUNNING = (
-    r"^(wc )?(a[ck]ti|attiv|running|live|trial|pending|past due|laufend|en cours|true|yes|1$)"
+    r"^(wc )?(a[ck]ti|attiv|running|live|trial|pending.|past due|laufend|en cours|true|yes|1$)"
 )
 
 
@@ -111,9 +111,14 @@ def _days_in(cells: pl.Series) -> pl.Series:
 
 def in_our_terms(rows: pl.DataFrame, headers: dict[str, str], warnings: list[str]) -> pl.DataFrame:
     """Keep the newest versions of contracts that began, with their pauses and their cycles."""
-    rows = newest_versions(rows)
+    rows = newest_versions(rows, warnings)
     status = _words(rows["subscription_status"])
+    # Beside a flag that says no, a pause without an end is one that is over.
+    is_back = ~pl.col("is_paused") & pl.col("resumes_at").is_null()
     rows = rows.with_columns(
+        paused_at=pl.when(is_back & ~status.str.contains(_PAUSED).fill_null(False))
+        .then(None)
+        .otherwise("paused_at"),
         is_paused=status.str.contains(_PAUSED).fill_null(False) | pl.col("is_paused"),
         is_ended=status.str.contains(_ENDED).fill_null(False),
         is_odd=~status.str.contains(f"{_RUNNING}|{_ENDED}|{_PAUSED}"),

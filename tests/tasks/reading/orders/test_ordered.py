@@ -15,7 +15,12 @@ def orders(header, *rows):
 
 @pytest.mark.parametrize(
     "counts",
-    ["quantity_ordered,quantity_received", "Ordered Qty,Picked Qty", "qty_ordered,quantity"],
+    [
+        "quantity_ordered,quantity_received",
+        "Ordered Qty,Picked Qty",
+        "qty_ordered,quantity",
+        "ordered,picked",
+    ],
 )
 @pytest.mark.parametrize("totals", [(2, 0), (6, 4)], ids=["as picked", "as ordered"])
 def test_a_short_pick_is_demand_at_the_usual_price(read, write, counts, totals):
@@ -42,6 +47,20 @@ def test_a_line_that_is_only_flagged_as_a_substitute_makes_no_habit(read, write)
     text = orders("sku,qty,unit_price,is_substitute,allow_subs", "A,1,6,no,yes", "B,1,7,yes,yes")
     result = read(write(text))
     assert (result["customer_id"], result.warnings) == (["c0", None], "")
+
+
+def test_a_substitute_may_be_one_of_a_lines_states(read, write):
+    result = read(
+        write(orders("sku,qty,unit_price,line_status", "A,1,6,Picked", "B,1,7,Substituted"))
+    )
+    assert (result["customer_id"], result.warnings) == (["c0", None], "")
+
+
+@pytest.mark.parametrize("header", ["out_of_stock_qty", "units_per_pack"])
+def test_a_further_count_is_named_if_a_products_lines_differ_in_it(read, write, header):
+    columns = f"sku,quantity,unit_price,{header}"
+    assert repr(header) in read(write(orders(columns, "A,1,6,1", "A,1,6,6"))).warnings
+    assert read(write(orders(columns, "A,1,6,1", "B,1,6,6"))).warnings == ""
 
 
 def test_a_column_of_what_was_sent_instead_is_named(read, write):

@@ -107,6 +107,56 @@ def test_the_latest_export_has_the_last_word(records):
     assert sorted(counts.frame.select("sku", "quantity").rows()) == [("a", 3), ("b", 5)]
 
 
+def test_a_later_count_replaces_the_earlier_and_held_or_cancelled_stock_is_not_usable(records):
+    first = {"sku": ["a", "b"], "quantity": 5, "counted_on": DAYS[0], "expires_on": DAYS[3]}
+    second = {"sku": "a", "quantity": [3, 2, 7, 9], "counted_on": DAYS[1]}
+    second |= {"Stock status": ["available", "Quarantine", "sent", "cancelled"]}
+    stock = records("stock", first, second | {"arrives_on": [None, None, DAYS[2], DAYS[2]]})
+    assert stock.frame.select("sku", "quantity", "blocked").rows() == [
+        ("b", 5, None),
+        ("a", 3, None),
+        ("a", 2, 2),
+        ("a", 7, None),
+    ]
+    assert stock.warnings == ["1 rows of the stock file give way to a later count."]
+    assert "'Stock UOM'" in records("stock", first | {"Stock UOM": "Case"}).warnings[0]
+
+
+CONTRACT = {"customer_id": "c", "sku": "a", "started_at": DAYS[0], "discount": 0.1}
+WEEKLY = CONTRACT | {"cadence_weeks": 1}
+
+
+@pytest.mark.parametrize(
+    ("marks", "units", "warning"),
+    [
+        ({"updated_at": ["2025-05-01 17:00", "2025-05-01 09:00"]}, 1, ""),
+        ({"snapshot_date": [DAYS[2], DAYS[1]]}, 1, ""),
+        ({"_fivetran_deleted": [False, True], "Contract": ["x", "y"]}, 1, ""),
+        ({"Contract": ["x", "y"]}, 4, ""),
+        ({}, 3, "the last in the file counts"),
+    ],
+)
+def test_a_contracts_newest_version_counts_or_the_doubt_is_named(records, marks, units, warning):
+    read = records("subscriptions", WEEKLY | {"quantity": [1, 3], "Contract": "x"} | marks)
+    assert read.frame["quantity"].sum() == units
+    assert warning in read.warnings[0] if warning else not read.warnings
+
+
+def test_of_two_exports_the_one_with_more_ends_is_the_later(records):
+    ended = records("subscriptions", WEEKLY | {"ended_at": [DAYS[5]]}, WEEKLY | {"quantity": [1]})
+    assert ended.frame["ended_at"].to_list() == [DAYS[5]]
+
+
+def test_a_pause_is_over_where_its_flag_says_so(records):
+    rows = WEEKLY | {"customer_id": ["c", "d"], "paused_at": DAYS[2], "is_paused": [False, True]}
+    assert records("subscriptions", rows).frame["paused_at"].to_list() == [None, DAYS[2]]
+
+
+def test_intervals_as_databases_write_them(records):
+    rows = CONTRACT | {"customer_id": list("cde"), "interval": ["1 mon", "P2W", "P3M"]}
+    assert records("subscriptions", rows).frame["cycle_days"].to_list() == [30.4375, 14, 91.3125]
+
+
 def test_a_kind_of_promotion_is_the_same_in_any_letter_case(records):
     calendar = records("promotions", ROWS["promotions"] | {"kind": ["flyer", "Flyer"]})
     assert calendar.frame["kind"].to_list() == ["Flyer", "Flyer"]
@@ -131,6 +181,12 @@ def test_own_offers_that_disagree_are_not_taken_for_exports(records):
         ([more([60.0, -54, -6], day=DAYS[9:12])], {}, ""),
         ([more([60.0, 60], usual="Spoiled", Reason=["Spoiled", "Reversal"])], {}, ""),
         ([WASTE.write_csv() * 2], {}, "overlap. 20 rows"),
+        ([pl.concat([WASTE[:15], WASTE[5:]])], {}, "overlap. 10 rows"),
+        ([pl.concat(WASTE.with_columns(quantity=1, Store=n) for n in (1, 2))], {}, ""),
+        ([pl.concat([WASTE.with_columns(quantity=0.1)] * 20).sort("date")], {}, ""),
+        ([more([9.0], usual=0, is_cancelled=1)], {}, ""),
+        ([more([9.0], usual="1970-01-01", deleted_at="2025-03-01")], {}, ""),
+        ([WASTE.with_columns(sku=pl.lit("[a] Apples"))], {}, ""),
         ([WASTE[:7].write_csv() + WASTE[7:].write_csv()], {}, ""),
         ([more([0.0], usual="Verderb", Buchungsart="Umlagerung")], {}, "reason=Buchungsart"),
         ([more([9.0], usual="Expired", stock_reason="Theft")], {}, ""),
