@@ -12,6 +12,9 @@ The four terms of the variance are its guides: independent buyers, with the shop
 the SKU's own mean squared error `E`; a swing in proportion to the mean; and the doubt about the
 lift. The weights `w` and `v` are the shop's own: those that would have forecast its recent weeks
 best, by least squares and by the pinball loss of the stock.
+
+Those weights suit most SKUs, and would stock winter's corn for summer. So where buyers have clearly
+fallen, the weeks to come get a lower `ℓ` and `E`: see `fading`.
 """
 
 from dataclasses import dataclass, replace
@@ -36,8 +39,10 @@ _ERRORS_GROW_WITH_LIFT = 1.5  # as a power; between independent buyers' 1 and a 
 _WILDEST_SKU = 4.0  # times the median SKU's dispersion, beyond which one counts no more
 _CREDIBLE_SWING = 3.0
 _SMALL_SWING = 0.1  # as a share of the mean; always credible
+_LATEST_WEEKS = 4
+_CLEAR_FALL = 2.0  # Errors made at up to this multiple of today's level still count in full.
 _START = np.array([0.5, 0.5, 0.0, 0.5])
-_ALL = slice(None)
+_ALL, _TODAY = slice(None), slice(-1, None)
 
 
 @dataclass(frozen=True)
@@ -154,6 +159,24 @@ class _Regular:
         """The log lift of units, as known before each week."""
         return self.lift.ahead + self.size_lift.ahead
 
+    @cached_property
+    def ceiling(self) -> Floats:
+        """The most buyers that the latest weeks make believable. A trickle is no stock-out."""
+        counted = self.sales.on_sale | (self.buyers > 0)
+        packed = np.take_along_axis(self.buyers, np.argsort(~counted, axis=1, kind="stable"), 1)
+        packed = np.pad(packed, ((0, 0), (_LATEST_WEEKS, 0)), constant_values=np.inf)
+        best = np.lib.stride_tricks.sliding_window_view(packed, _LATEST_WEEKS, axis=1).max(axis=2)
+        best = np.take_along_axis(best, np.pad(counted.cumsum(axis=1), ((0, 0), (1, 0))), 1)
+        return best + np.sqrt(best + 1)
+
+    def fading(self, weights: Weights, weeks: slice) -> tuple[Floats, Floats]:
+        """The shares of the level and of the past errors that hold after a clear fall in buyers."""
+        level = np.tensordot(weights.level, self.averages, 1)
+        now = np.minimum(level, self.ceiling)[:, weeks]
+        then = _average(level[:, :-1] ** 2, self.sales.weeks_on_sale > 1, _ERROR_HALF_LIFE, weeks)
+        errors = ratio((_CLEAR_FALL * now) ** 2, then, otherwise=1.0)
+        return ratio(now, level[:, weeks], otherwise=1.0), np.minimum(errors, 1)
+
     def foreseen(self, weights: Weights, weeks: slice) -> tuple[Floats, Floats]:
         """`guides` for `weeks`, each at its own lift."""
         lifts = self.lift.ahead, self.size_lift.ahead, self.lift.doubt
@@ -162,7 +185,7 @@ class _Regular:
     def under(self, weights: Weights, signals: Floats) -> tuple[Floats, Floats]:
         """`guides` for weeks with these promotions, at today's level."""
         (lift, doubt), (size_lift, _) = self.lift.on(signals), self.size_lift.on(signals)
-        return self.guides(weights, slice(-1, None), lift, size_lift, doubt)
+        return self.guides(weights, _TODAY, lift, size_lift, doubt)
 
     def guides(self, weights: Weights, weeks: slice, *lifts: Floats) -> tuple[Floats, Floats]:
         """The mean and a layer for each guide, from the state before `weeks`.
@@ -187,16 +210,17 @@ class _Regular:
 
 def forecast(sales: Sales, weights: Weights, first_week: int = 0) -> Forecast:
     """Forecast each week from `first_week` to the coming one, from the weeks before it."""
-    mean, guides = _regular(sales, weights).foreseen(weights, slice(first_week, None))
-    return Forecast(mean, np.sqrt(weights.blend(guides)))
+    regular, weeks = _regular(sales, weights), slice(first_week, None)
+    return _faded(weights, *regular.foreseen(weights, weeks), *regular.fading(weights, weeks))
 
 
 def coming_weeks(sales: Sales, weights: Weights, weeks: int) -> tuple[Forecast, Floats]:
     """Forecast the coming `weeks`. Also returns the mean of a week without promotions."""
     signals = sales.layers[:, sales.units.shape[1] :]
     signals = np.pad(signals, ((0, 0), (0, weeks + 1 - signals.shape[1]), (0, 0)))
-    mean, guides = _regular(sales, weights).under(weights, signals)
-    return Forecast(mean, np.sqrt(weights.blend(guides))).at(slice(weeks)), mean[:, -1]
+    regular = _regular(sales, weights)
+    ahead = _faded(weights, *regular.under(weights, signals), *regular.fading(weights, _TODAY))
+    return ahead.at(slice(weeks)), ahead.mean[:, -1]
 
 
 def two_weeks_ahead(sales: Sales, weights: Weights) -> list[Forecast]:
@@ -204,7 +228,8 @@ def two_weeks_ahead(sales: Sales, weights: Weights) -> list[Forecast]:
     regular, weeks = _regular(sales, weights), slice(-1)
     sooner = regular.lift.sooner, regular.size_lift.sooner, regular.lift.doubt[:, 1:]
     both = regular.foreseen(weights, weeks), regular.guides(weights, weeks, *sooner)
-    return [Forecast(mean, np.sqrt(weights.blend(guides))) for mean, guides in both]
+    fading = regular.fading(weights, weeks)
+    return [_faded(weights, *each, *fading) for each in both]
 
 
 def average_week(sales: Sales, weights: Weights) -> tuple[Forecast, Floats]:
@@ -277,6 +302,14 @@ def pinball_loss(stock: Floats, demand: Floats, service_level: Floats | float) -
 def whole_units(stock: Floats, sold_by_weight: Flags) -> Floats:
     """Round stock. Counted goods go to the nearest unit, as demand below `q + ½` is at most `q`."""
     return np.maximum(np.where(sold_by_weight, np.ceil(stock - 1e-9), np.round(stock)), 0)
+
+
+def _faded(
+    weights: Weights, mean: Floats, guides: Floats, level: Floats, errors: Floats
+) -> Forecast:
+    """Blend the guides, with what `fading` leaves of each."""
+    shares = np.stack([level, errors, level**2, level**2])
+    return Forecast(mean * level, np.sqrt(weights.blend(guides * shares)))
 
 
 def _average(values: Floats, counted: Flags, half_life: float, weeks: slice = _ALL) -> Floats:

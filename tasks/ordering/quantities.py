@@ -12,6 +12,13 @@ from .counts import NOT_LISTED, Count
 
 KEY = ["sku", "warehouse"]
 _TERMS = ("average_units", "shelf_life_days", "case_size", "order_every_days", "lead_time_days")
+# Of `no_offer_reason`: the past may say little of these products' coming days.
+_CHANGING = {
+    "archived": "archived in the product file",
+    "replaced": "replaced by another SKU",
+    "seasonal": "seasonal, so the forecast lags",
+    "out of stock": "not sold for two weeks",
+}
 NO_QUANTITIES = {
     "usable_units": pl.lit(None, pl.Float64),
     "order_units": pl.lit(None, pl.Float64),
@@ -31,7 +38,7 @@ def with_quantities(
     shelves = (
         forecast.group_by(KEY, maintain_order=True)
         .agg(daily_units=pl.col("expected_units").mean())
-        .join(skus.select("sku", *_TERMS), on="sku", maintain_order="left")
+        .join(skus.select("sku", "no_offer_reason", *_TERMS), on="sku", maintain_order="left")
         .with_columns(usual_units=pl.col("average_units") / 7 * share.fill_nan(0))
         .with_row_index("shelf")
     )
@@ -99,8 +106,11 @@ def _flagged(orders: pl.DataFrame) -> pl.DataFrame:
     days = (pl.col("covers_until") - pl.col("order_on")).dt.total_days() + 1
     usual = pl.max_horizontal(_FAR_ABOVE * pl.col("usual_units") * days, _FEW_UNITS)
     sells_in_time = pl.col("daily_units") * pl.col("shelf_life_days")
+    changing = pl.col("no_offer_reason").replace_strict(_CHANGING, default=None)
     return orders.with_columns(
-        note=pl.when(units - case > usual)
+        note=pl.when(units > 0, changing.is_not_null())
+        .then(changing)
+        .when(units - case > usual)
         .then(pl.lit("far above the usual"))
         .when(units > 0, case > 1, case > sells_in_time)
         .then(pl.lit("a case will not sell before it expires"))

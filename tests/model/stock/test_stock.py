@@ -66,6 +66,16 @@ def test_stock_meets_the_service_level_on_unseen_weeks(kind, service_level):
     assert covered == pytest.approx(service_level, abs=0.015 if service_level > 0.95 else 0.03)
 
 
+def test_a_sku_that_has_fallen_to_a_trickle_is_not_stocked_for_its_season():
+    """Among steady SKUs, whose weights favour the long past. A stock-out is no such fall."""
+    buyers = np.random.default_rng(0).poisson(70.0, (100, 52)).astype(float)
+    buyers[0, -6:], buyers[1, -4:] = 2, [0, 0, 0, 5]
+    sales = Sales(buyers, buyers).without(buyers < 10)
+    coming = forecast(sales, fit_weights(sales, 0.97)).at(-1)
+    assert 2 < coming.stock(0.97)[0] < 12
+    assert coming.mean[1:] == pytest.approx(70, rel=0.15)
+
+
 def test_a_forecast_ignores_its_own_week_and_later_ones():
     sales = weekly("swinging", skus=20)
     weights = fit_weights(sales, 0.97)

@@ -22,6 +22,7 @@ PRODUCTS = {
     "case_size": [1, 12, 1],
     "supplier": ["Mill", "Dairy", "Boat"],
     "order_days": [None, None, "wed"],
+    "status": ["active", "active", "archived"],
 }
 ROW = "sku,warehouse,quantity,expires_on,arrives_on,counted_on"
 
@@ -105,7 +106,8 @@ def test_an_order_on_a_later_weekday_finds_what_is_left_by_then(out, tmp_path):
     assert line["order_on"] == day(2)
     assert line["usable_units"] == pytest.approx(30 - until_wednesday)
     rows = f"{ROW}\nfish,South,30,{day(9)},,{day(2)}\n"
-    assert purchases(out, tmp_path, rows)[0]["fish", "South"]["usable_units"] == 30
+    line = purchases(out, tmp_path, rows)[0]["fish", "South"]
+    assert (line["usable_units"], line["note"]) == (30, "archived in the product file")
 
 
 @pytest.mark.parametrize(
