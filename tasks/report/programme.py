@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from ..decision.evidence import Row
-from ..wording import WEEKS_A_YEAR
+from ..wording import WEEKS_A_YEAR, counted, whole
 from .result import Result
 
 _MOST_MONTHS = 12
@@ -21,6 +21,18 @@ class Programme:
     today: Row
     losing: list[Row]
     waste: Row | None
+    saving_error: float | None
+
+    @property
+    def line(self) -> str:
+        """The total in a sentence."""
+        total = self.total
+        chance = f" ± {whole(2 * self.saving_error)}" if self.saving_error else ""
+        return (
+            f"Account: in {counted(total['weeks'], 'week')}, discounts of "
+            f"{whole(total['discount_cost'])}, a modelled saving of {whole(total['saving'])}"
+            f"{chance} and a net gain of {whole(total['gain'] - total['running_cost'])}."
+        )
 
 
 def read_programme(result: Result) -> Programme | None:
@@ -44,10 +56,14 @@ def read_programme(result: Result) -> Programme | None:
     values = result.table("programme_values")
     losing = values.filter(pl.col("gain") < 0).sort("gain", "sku")
     today = values.select(pl.col("subscribers", "gain").sum(), losing=pl.lit(losing.height))
+    # Waste comes by the case and by luck, so the replay's weeks differ widely.
+    weekly = weeks.group_by(start).agg(pl.col("saving").sum()).sort(start)
+    error = weekly.select(pl.col("saving").std() * pl.len().sqrt()).item()
     return Programme(
         months.sort("month").tail(_MOST_MONTHS).to_dicts(),
         weeks.select(sums).row(0, named=True),
         today.row(0, named=True),
         losing.head(_MOST_LOSING).to_dicts(),
         next(iter(result.table("programme_waste").sort("until").tail(1).to_dicts()), None),
+        error,
     )

@@ -12,6 +12,7 @@ from .decision import Decision
 from .launch_list import LaunchList
 from .levers import OVERLAP, Levers, read_levers
 from .next_steps import next_steps
+from .programme import read_programme
 from .result import Result, Row
 from .stocking import describe_shelves
 
@@ -66,6 +67,8 @@ def summarise(result: Result, decision: Decision, report: Path) -> Summary:
         reasons += [f"{line}." for line in result.why_no_offers()[:_MOST_REASONS]]
     reasons += [f"{each.label}: {each.value} {each.rest}." for each in decision.figures]
     step = next(iter(next_steps(result, decision)), None)
+    if programme := read_programme(result):
+        reasons.append(programme.line)
     return Summary(
         out=result.out,
         report=report,
