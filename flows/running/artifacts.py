@@ -64,10 +64,15 @@ def _summary(summary: Summary) -> str:
         f"## {as_text(summary.answer)}",
         *map(as_text, summary.reasons + summary.findings),
         *_section("Warnings", map(without_cells, summary.warnings)),
-        *_section("This rests on", summary.assumptions),
+        *_section("This rests on", map(_in_the_forms_words, summary.assumptions)),
         *_section("Data", [*summary.inputs, f"Wrote {summary.out.absolute()}"]),
     ]
     return "\n\n".join(blocks)
+
+
+def _in_the_forms_words(line: str) -> str:
+    """The what-if form spells a setting as words."""
+    return re.sub(r"(?<=\bset )\w+", lambda name: name[0].replace("_", " "), line)
 
 
 def _backtest(backtest: Backtest) -> str:

@@ -88,7 +88,7 @@ def describe_shelves(result: Result) -> list[str]:
         )
     else:
         lines.append("Cases: assumed to be single units; set case_size.")
-    waste = describe_waste(result) or "Waste: modelled. With --waste, it follows your own records."
+    waste = describe_waste(result) or "Waste: modelled. With a waste file, it follows that."
     if skips := describe_skips(result):
         unset = result.model.given.skip_notice_days is None
         return [*lines, waste, skips + " If not, set skip_notice_days." * unset]

@@ -143,6 +143,7 @@ def test_a_planner_runs_a_what_if_from_the_form_and_opens_its_report(served, pag
 
     artifacts = {each["key"]: each for each in served.of_run(run, "artifacts")}
     summary = artifacts["subplan-scenario-keen-summary"]["data"]
+    assert "set skip notice days" in summary and " --" not in summary
     assert "popularity of 0.90" in summary and f"](/reports/{run['id']}.html)" in summary
     page.goto(
         f"{served.url}/v2/artifacts/artifact/{artifacts['subplan-scenario-keen-top-offers']['id']}"
