@@ -106,7 +106,7 @@ def _outlook(
     unknown = daily[sku] * numbers(shelves, "demand_share")[:, None] * unbooked
     due = on_shelves(due, shelves).with_columns(ahead=(pl.col("day") - as_of).dt.total_days())
     due = due.filter(pl.col("ahead") < 7 * weeks).sort("shelf", "ahead", "warehouse")
-    known, skips = np.zeros((2, *unknown.shape))
+    known, skips = np.zeros_like(unknown), np.zeros_like(unknown)
     for values, name in (known, "units"), (skips, "skip_variance"):
         np.add.at(values, (due["shelf"].to_numpy(), due["ahead"].to_numpy()), numbers(due, name))
     ahead = Forecast(ahead.mean[sku], ahead.sigma[sku])
