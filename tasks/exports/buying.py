@@ -101,7 +101,5 @@ def _order_plan(
 
 def _coverage(result: Result) -> str:
     share = result.query("planned_share", as_of=result.run["as_of"]).item() or 0
-    return (
-        f"The {counted(result.planned.height, 'planned product')} make {share:.0%} of sales. "
-        "Order the others as before."
-    )
+    said = f"The {counted(result.planned.height, 'planned product')} make {share:.0%} of sales."
+    return said + " Order the others as before." * (share < 0.995)
