@@ -58,10 +58,9 @@ def chromium():
 
 
 def same_tables(one, other, but=("runs", "offer_history")):
-    """Assert that two outputs are equal to the last bit, apart from the tables that name a run."""
+    """Assert that two outputs are equal to the last bit, apart from what names a run."""
     names = query(one, "show tables")["name"]
     assert query(one, "from subscription_offers").height
     for name in set(names) - set(but):
-        assert_frame_equal(
-            *(query(out, f"from {name} order by all") for out in (one, other)), check_exact=True
-        )
+        rows = f"select columns(lambda c: c != 'run_id') from {name} order by all"
+        assert_frame_equal(query(one, rows), query(other, rows), check_exact=True)

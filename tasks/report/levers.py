@@ -20,9 +20,7 @@ from .commands import Step, command, scenario_command
 from .launch_list import TITLES
 from .result import Result, Row
 
-OVERLAP = (
-    "They overlap, so they do not add up. None arrives unless the buyer follows the order plan."
-)
+OVERLAP = "They overlap, and none arrives unless the buyer follows the order plan."
 _SUPPLIER = {
     SHELF_LIFE: ("A day more of shelf life", "fresher goods"),
     LEAD_TIME: ("A day less of lead time", "faster delivery"),
@@ -50,7 +48,7 @@ class Levers:
     """Plain text throughout. `cost` is for a year, and the largest saving comes first."""
 
     cost: float
-    about_cost: str
+    doubted: int  # planned products that are left out
     ranked: list[Lever]
 
 
@@ -73,19 +71,8 @@ def read_levers(result: Result, first_step: Step | None) -> Levers | None:
         # What a pilot found counts for more than the estimate.
         elif result.verdict not in (Verdict.DO_NOT_LAUNCH, Verdict.RECONSIDER):
             ranked.append(Lever(saving, *_subscriptions(result, lever, first_step)))
-    return Levers(
-        round(WEEKS_A_YEAR * rows[0]["uncertainty_cost"]), _about(result, rows[0]), ranked
-    )
-
-
-def _about(result: Result, row: Row) -> str:
-    doubted = result.run["skus_planned"] - row["skus_counted"]
-    recorded = result.planned["recorded_waste_units"].count()
-    return (
-        f"in waste and lost sales on {counted(row['skus_counted'], 'planned product')}, "
-        + ("by the model and your waste records." if recorded else "by the model.")
-        + f" Left out: {doubted:,} in categories whose waste is implausible." * (doubted > 0)
-    )
+    doubted = result.run["skus_planned"] - rows[0]["skus_counted"]
+    return Levers(round(WEEKS_A_YEAR * rows[0]["uncertainty_cost"]), doubted, ranked)
 
 
 def _subscriptions(result: Result, plan: str, first_step: Step | None) -> tuple[str, Step]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from ..wording import whole
+from ..wording import counted, whole
 from .commands import Step
 from .decision import Decision
 from .launch_list import LaunchList
@@ -87,12 +87,13 @@ def _findings(result: Result, levers: Levers | None) -> list[str]:
     if not levers:
         return []
     cost = f"{whole(levers.cost)} {result.run['currency'] or ''}".rstrip()
-    lines = [f"Uncertainty costs {cost} a year, {levers.about_cost}"]
+    left_out = f" Left out: {counted(levers.doubted, 'product')} with implausible waste."
+    said = f"Uncertainty costs {cost} a year, by the model.{left_out * (levers.doubted > 0)}"
     ways = [
-        f"{place}. {step.title}: {whole(saving)} a year. {step.text}"
+        f"{place}. {step.title}: {whole(saving)}"
         for place, (saving, _, step) in enumerate(levers.ranked, 1)
     ]
-    return lines + ([*ways, OVERLAP] if ways else [])
+    return [f"{said} These would cut it:", *ways, OVERLAP] if ways else [said]
 
 
 def _terms(row: Row, brief: bool) -> str:

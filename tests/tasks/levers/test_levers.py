@@ -65,7 +65,7 @@ def test_the_terminal_ranks_them_by_their_year(out):
     savings = query(out, "select round(52 * saving) as x from levers where x > 0 order by x desc")
     assert f"costs {52 * query(out, COST).item():,.0f} a year" in cost and "Left out: 1" in cost
     assert len(ways) == savings.height >= 5 and "order plan" in overlap
-    assert all(f": {x:,.0f} a year. " in way for way, x in zip(ways, savings["x"], strict=True))
+    assert all(way.endswith(f": {x:,.0f}") for way, x in zip(ways, savings["x"], strict=True))
 
 
 def test_every_planned_product_is_on_the_list_or_has_its_reason(out):
