@@ -25,7 +25,8 @@ FURTHER_ORDER_COLUMNS = (
     *("cancelled_quantity", "refunded_quantity", "other_status", "is_test", "parent_line", "unit"),
     *("source", "tags", "subscription_id", "account_id", "other_customer_id"),
     *("promotion_discount", "regular_price", "warehouse", "variant", "line_type"),
-    *("accepts_marketing", "customer_phone", "picked_quantity", "substitute_for"),
+    *("accepts_marketing", "customer_email", "customer_phone", "marketplace"),
+    *("picked_quantity", "substitute_for"),
 )
 OPTION_COLUMNS = ("option_1", "option_2", "option_3")
 # Words in the headers of any file's states, units and places.

@@ -5,7 +5,10 @@ select
     coalesce(
         arg_max(accepts_marketing, (day, not accepts_marketing)), if($has_consent, false, null)
     ) as accepts_marketing,
-    bool_or(list_contains($amazon::bigint[], source)) as is_from_amazon,
+    bool_or(list_contains($amazon::bigint[], source) or is_from_amazon) as is_from_amazon,
+    arg_max(lower(trim(customer_email)), (day, customer_email)) filter (
+        where contains(customer_email, '@')
+    ) as address,
     arg_max(nullif(customer_phone, ''), (day, customer_phone)) as number
 from all_rows
 where customer_id is not null and day is not null and reason is distinct from $duplicate

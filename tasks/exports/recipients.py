@@ -14,6 +14,10 @@ _LEFT_OUT = {
     AMAZON: "of Amazon, whose rules forbid marketing",
     NO_ADDRESS: "without an e-mail address or a phone number with its country code",
 }
+_NO_ADDRESSES = (
+    "The orders have no e-mail addresses, and no phone numbers with a country code. A mailing tool "
+    "needs one in every row, so add them by customer_id, or export them with the orders."
+)
 _CHECK_CONSENT = (
     "The orders do not say who agreed to marketing, so check this list against your own record of "
     "consent before you mail it, or name such a column with columns.accepts_marketing. Set "
@@ -43,7 +47,7 @@ def recipients(rows: pl.DataFrame, result: Result) -> Recipients:
     is_waived = result.settings["columns"].get("accepts_marketing") == ""
     advice = [_CHECK_CONSENT] if kept["accepts_marketing"].has_nulls() and not is_waived else []
     # Judged by all customers, so that the columns do not come and go with tonight's list.
-    if not (contacts["customer_id"].str.contains("[@+]").any() or contacts["phone"].count()):
-        return Recipients(kept, [], advice, warnings)  # Only the shop's own system can mail these.
+    if not contacts["email"].count() + contacts["phone"].count():
+        return Recipients(kept, [], [_NO_ADDRESSES, *advice], warnings)
     ways = [each for each in TABLES["customer_contacts"].columns if each.name in ("email", "phone")]
     return Recipients(kept, ways, [], warnings + advice)

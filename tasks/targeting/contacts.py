@@ -7,7 +7,8 @@ AMAZON, NO_CONSENT, NO_ADDRESS = "Amazon buyer", "no consent", "no address"
 PHONE_NUMBER = r"^\+[1-9][0-9]{6,14}$"
 _EMAIL = r"^[^@\s]+@[^@\s]+\.[^@\s]+$"
 _AMAZON_RELAY = r"(?i)@(\w+\.)?marketplace\.amazon\."
-_UNKNOWN = {"accepts_marketing": pl.Boolean, "is_from_amazon": pl.Boolean, "number": pl.String}
+_UNKNOWN = {"accepts_marketing": pl.Boolean, "is_from_amazon": pl.Boolean}
+_UNKNOWN |= {"address": pl.String, "number": pl.String}
 
 
 def contacts_of(customers: pl.DataFrame, facts: pl.DataFrame | None = None) -> pl.DataFrame:
@@ -16,11 +17,14 @@ def contacts_of(customers: pl.DataFrame, facts: pl.DataFrame | None = None) -> p
     facts = pl.DataFrame(schema={"customer_id": pl.String} | _UNKNOWN) if facts is None else facts
     rows = customers.select(customer.unique().sort())
     rows = rows.join(facts, on="customer_id", how="left", maintain_order="left")
-    email = pl.when(customer.str.contains(_EMAIL)).then(customer)
-    number = pl.coalesce(_dialled(customer), _dialled(pl.col("number")))
+    email = pl.coalesce(
+        pl.when(n.str.contains(_EMAIL)).then(n) for n in (customer, pl.col("address"))
+    )
+    # Only in a column of phone numbers is 00 sure to stand for +.
+    number = pl.coalesce(_dialled(customer), _dialled(pl.col("number").str.replace("^00", "+")))
     rows = rows.with_columns(email=email, phone=pl.when(email.is_null()).then(number))
     is_reached = pl.any_horizontal(pl.col("email", "phone").is_not_null())
-    is_amazons = pl.col("is_from_amazon").fill_null(False) | customer.str.contains(_AMAZON_RELAY)
+    is_amazons = (pl.col("is_from_amazon") | email.str.contains(_AMAZON_RELAY)).fill_null(False)
     reason = (
         pl.when(is_amazons)
         .then(pl.lit(AMAZON))

@@ -13,7 +13,7 @@ def find_contacts(inputs: Inputs) -> pl.DataFrame:
     """Give each customer their address or number, and any reason not to mail them."""
     store, orders, facts = inputs.store, inputs.orders, None
     amazon = [place for place, file in enumerate(orders.files) if file.form.startswith("Amazon")]
-    if orders.has_consent or orders.has_phones or amazon:
+    if orders.has_consent or orders.has_contacts or amazon:
         rows = Table("all_rows", query=orders.all_rows)
         if inputs.moves:
             rows = Table("all_rows", query=moved(orders.all_rows), inputs=(inputs.moves,))

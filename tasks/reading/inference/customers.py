@@ -9,6 +9,7 @@ _PERSON = r"customer|client|kunde|klant|buyer|user|member|account|partner|loyalt
 _ACCOUNT = rf"^({_PERSON})\w*( user| account| card)? ?(id|no|nr|number|nummer|code)$"
 _ACCOUNT += rf"|^(id|code|codigo|codice|numero|n|no) (de |del |du )?({_PERSON})e?$"
 _PHONE = r"phone|telefon|telefoon|mobile|handy|\btel\b"
+_NOT_THEIRS = "ship|store|shop|recipient|staff|employee|cashier|driver|sales|seller|vendor|supplier"
 _PLACEHOLDER = r"^(0+|-\d|9{4,})$"
 MOST_ADDRESSES = 4
 """Of one customer. An identifier with more stands for many people."""
@@ -23,6 +24,16 @@ def infer_customers(sample: ColumnSample) -> None:
         addresses = next((each for each in sample.others() if _holds_addresses(each)), None)
         _catch_alls(sample, customer, addresses)
         _steadier_identifiers(sample, customer)
+        for column in sample.unused("mail", _NOT_THEIRS):
+            if _holds_addresses(column):
+                sample.apply(column, "the address in the mailing.", "customer_email")
+        _dialled_numbers(sample, customer.text.is_not_null())
+
+
+def _dialled_numbers(sample: ColumnSample, needed: pl.Series) -> None:
+    for column in sample.unused(_PHONE, _NOT_THEIRS):
+        if (needed & column.text.str.contains(r"^'?(\+|00[1-9])")).any():
+            sample.apply(column, "their number with its country code.", "customer_phone")
 
 
 def _holds_addresses(column: Column) -> bool:
@@ -37,15 +48,14 @@ def _beside_addresses(sample: ColumnSample, customer: Column) -> None:
         sample.apply(column, "one customer's addresses count as their latest.", "account_id")
     if "account_id" in sample:
         unknown &= ~sample["account_id"].is_set
-    for column in sample.unused(_PHONE, "ship|store|shop"):
+    for column in sample.unused(_PHONE, _NOT_THEIRS):
         if (unknown & column.is_set).any():
             sample.apply(
                 column, "it tells customers without an address apart.", "other_customer_id"
             )
     # It does not replace that identifier, by which pilots and the forgotten know the customer.
-    for column in sample.unused(_PHONE, "ship|store|shop") if "other_customer_id" in sample else ():
-        if (unknown & column.text.str.contains(r"^'?\+")).any():
-            sample.apply(column, "their number with its country code.", "customer_phone")
+    if "other_customer_id" in sample:
+        _dialled_numbers(sample, unknown)
     _catch_alls(sample, customer, None)
 
 

@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from ..orders.consent import infer_consent
+from ..orders.consent import infer_consent, infer_marketplace
 from ..orders.picking import infer_picking
 from .column_sample import ColumnSample
 from .customers import infer_customers
@@ -25,6 +25,7 @@ def infer_order_columns(sample: ColumnSample) -> None:
     infer_demand(sample)
     infer_prices(sample)
     infer_customers(sample)
+    infer_marketplace(sample)
     if "timezone" not in sample.settings.model_fields_set:
         _time_zone(sample)
 

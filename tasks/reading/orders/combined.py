@@ -111,9 +111,9 @@ class Orders:
         return self._has("accepts_marketing")
 
     @property
-    def has_phones(self) -> bool:
-        """Whether any file has phone numbers beside the customers' identifiers."""
-        return self._has("customer_phone")
+    def has_contacts(self) -> bool:
+        """Whether any file says how, or whether, to reach customers, beyond their identifiers."""
+        return any(map(self._has, ("customer_email", "customer_phone", "marketplace")))
 
     def _has(self, *names: str) -> bool:
         return any(name in file.columns for file in self.files for name in names)

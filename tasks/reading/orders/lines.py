@@ -8,7 +8,7 @@ from ..cells.reasons import Check
 from ..cells.statuses import DELIVERY_MARKS
 from ..cells.typed import BLANK, Cells, matches
 from . import adjustments
-from .consent import accepts_marketing
+from .consent import AMAZON, accepts_marketing
 from .identities import account, full_name
 from .meaning import non_product_pattern
 from .picking import for_units_ordered
@@ -120,6 +120,9 @@ def lines_query(
             {account(text("account_id"))} as account_id,
             {text("currency")} as currency,
             {accepts_marketing(cells)} as accepts_marketing,
+            {matches(text("marketplace"), AMAZON) if "marketplace" in column else "false"}
+                as is_from_amazon,
+            {text("customer_email")} as customer_email,
             {text("customer_phone")} as customer_phone,
             if({ordinary}, null, {reasons.first_reason(checks)}) as reason,
             -- The same as `reason is null`, and quicker to filter on.

@@ -13,7 +13,7 @@ from ..headers.vocabulary import simplified
 
 _ORDER_FIELDS = ("order_id", "customer_id", "ordered_at", "status", "cancelled_at", "currency")
 _ORDER_FIELDS += ("other_status", "is_test", "source", "tags", "account_id", "other_customer_id")
-_ORDER_FIELDS += ("accepts_marketing", "customer_phone")
+_ORDER_FIELDS += ("accepts_marketing", "customer_email", "customer_phone", "marketplace")
 _DEPOSIT = "deposits?|pfand|leergut|consignes?|statiegeld|kaucja|cauzione|fianza|caução|crv"
 # "Bottle deposit" and "Pfand Kiste 1,50", not "Cola 1l incl. deposit" or "Milk, deposit bottle".
 _DEPOSITS = rf"(\pL+[ -]?({_DEPOSIT})|({_DEPOSIT})(\PL+((de|di|per|for|für|za) )?\pL+)?)"

@@ -97,6 +97,23 @@ def test_without_answers_the_shop_is_told_to_check_the_list(shop, tmp_path):
     assert sum("check this list" in line for line in export.lines) == 1
 
 
+def test_account_numbers_are_mailed_at_the_address_or_number_in_their_orders(tmp_path):
+    kind = NUMBER % 6
+    address = pl.when(kind == 1).then(pl.format("{}@marketplace.amazon.de", NUMBER))
+    lines = mixed_shop(skus=1, customers=120, weeks=12).with_columns(
+        email=address.when(kind < 4).then(pl.format("{}@Example.com", NUMBER)),
+        phone=pl.when(kind == 4).then(pl.format("0049 171 5550{}", NUMBER)),
+        channel=pl.when(kind == 2).then(pl.lit("Amazon.de")).otherwise(pl.lit("web")),
+        consent_email=pl.when(kind == 3).then(pl.lit("Denied")).otherwise(pl.lit("Allowed")),
+    )
+    contacts = query(plan(tmp_path, lines), "from customer_contacts").with_columns(number=NUMBER)
+    reasons = [None, "Amazon buyer", "Amazon buyer", "no consent", None, "no address"]
+    for row in contacts.to_dicts():
+        assert row["not_mailed"] == reasons[row["number"] % 6]
+        ways = f"{row['number']}@example.com", f"+491715550{row['number']}"
+        assert row["not_mailed"] or (row["email"] or row["phone"]) in ways
+
+
 def test_amazons_addresses_do_not_cost_a_shop_of_account_numbers_its_mailing():
     contacts = contacts_of(pl.DataFrame({"customer_id": ["17", "x@marketplace.amazon.com"]}))
     assert contacts["not_mailed"].to_list() == [None, "Amazon buyer"]
