@@ -51,7 +51,11 @@ def forget_customers(settings: Settings, identifiers: Sequence[str]) -> Forgotte
             stack.enter_context(locked_output(settings.model_copy(update={"out": each})))
         copies = [copy for each in outputs for copy in _kept_copies(each)]
         files = list(dict.fromkeys(each.resolve() for each in outputs + copies if each.exists()))
-        erased, accounts = {}, _accounts(settings, outputs)
+        erased, accounts = {}, _gathered(settings, outputs, "customer_accounts")
+        contacts = _gathered(settings, outputs, "customer_contacts")
+        given = [
+            each | {*contacts.filter(pl.col("email").is_in(each))["customer_id"]} for each in given
+        ]
         people = [_with_other_addresses(spellings, accounts) for spellings in given]
         customers = sorted(set().union(*people))
         theirs = accounts.filter(pl.col("address").is_in(customers))
@@ -94,9 +98,9 @@ def _as_in_orders(identifiers: Sequence[str]) -> list[set[str]]:
     ]
 
 
-def _accounts(settings: Settings, outputs: list[Path]) -> pl.DataFrame:
+def _gathered(settings: Settings, outputs: list[Path], table: str) -> pl.DataFrame:
     each_file = (settings.model_copy(update={"out": out}) for out in outputs)
-    return pl.concat(previous_table(each, "customer_accounts") for each in each_file)
+    return pl.concat(previous_table(each, table) for each in each_file)
 
 
 def _with_other_addresses(spellings: set[str], accounts: pl.DataFrame) -> frozenset[str]:

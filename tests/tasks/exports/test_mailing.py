@@ -9,6 +9,8 @@ from support import query
 
 from subplan.tasks.exports.export import export_offers
 from subplan.tasks.exports.prices import printed, with_shop_prices
+from subplan.tasks.feedback.forgetting import forget_customers
+from subplan.tasks.settings import Settings
 from subplan.tasks.targeting.contacts import contacts_of
 
 NUMBER = pl.col("customer_id").str.slice(1).cast(pl.Int64)
@@ -106,12 +108,19 @@ def test_account_numbers_are_mailed_at_the_address_or_number_in_their_orders(tmp
         channel=pl.when(kind == 2).then(pl.lit("Amazon.de")).otherwise(pl.lit("web")),
         consent_email=pl.when(kind == 3).then(pl.lit("Denied")).otherwise(pl.lit("Allowed")),
     )
-    contacts = query(plan(tmp_path, lines), "from customer_contacts").with_columns(number=NUMBER)
+    contacts = query(out := plan(tmp_path, lines), "from customer_contacts").with_columns(
+        number=NUMBER
+    )
     reasons = [None, "Amazon buyer", "Amazon buyer", "no consent", None, "no address"]
     for row in contacts.to_dicts():
         assert row["not_mailed"] == reasons[row["number"] % 6]
         ways = f"{row['number']}@example.com", f"+491715550{row['number']}"
         assert row["not_mailed"] or (row["email"] or row["phone"]) in ways
+
+    mailed = contacts.drop_nulls("email").row(0, named=True)
+    forget_customers(Settings(out=out), [mailed["email"]])
+    left = query(out, "from customer_contacts")["customer_id"]
+    assert {*contacts["customer_id"]} - {*left} == {mailed["customer_id"]}
 
 
 def test_amazons_addresses_do_not_cost_a_shop_of_account_numbers_its_mailing():
