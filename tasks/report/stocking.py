@@ -60,7 +60,7 @@ def describe_skips(result: Result) -> str | None:
         early += f" ({least} for some products)"
     notice = result.model.given.skip_notice_days
     if notice is None:
-        return f"The saving holds if subscribers can skip only until {early}."
+        return f"The saving holds if skipping closes at least {early}."
     if notice >= needed:
         return f"Skipping closes early enough: the saving needs {early}."
     return (

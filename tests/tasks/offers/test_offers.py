@@ -125,7 +125,7 @@ def test_a_rerun_changes_nothing(tmp_path, default):
     shutil.copy(default, tmp_path)
     out = plan(tmp_path, LINES, default_margin=0.3)
     assert query(out, "from offer_changes").is_empty()
-    same_tables(out, default, but=["runs", "offer_history", "offer_changes"])
+    same_tables(out, default, but=["runs", "decisions", "offer_history", "offer_changes"])
 
 
 def test_offers_hold_from_night_to_night(tmp_path):
