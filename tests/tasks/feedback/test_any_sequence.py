@@ -11,7 +11,7 @@ from unittest.mock import patch
 
 import polars as pl
 import pytest
-from feedback.going_live import MAILING, PLAN, Shop
+from feedback.going_live import MAILING, PLAN, Shop, accounts_of
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
@@ -21,13 +21,17 @@ from support import query
 from subplan.flows import stages
 from subplan.flows.forget import forget_everywhere
 from subplan.flows.nightly import plan_offers
+from subplan.flows.pilot import launch_after_pilot
 from subplan.tasks.errors import InputError, RunError
 from subplan.tasks.exports.handover import due_exports, stale_exports
-from subplan.tasks.ingest.pilots import launch_pilot, start_pilot, stop_pilot
+from subplan.tasks.ingest.pilots import start_pilot, stop_pilot
 from subplan.tasks.output.paths import as_scenario
+from subplan.tasks.settings import load_settings
 
 SEQUENCES = int(os.environ.get("SUBPLAN_SEQUENCES", "0"))
-CHANGES = [start_pilot, stop_pilot, launch_pilot]
+CHANGES = [start_pilot, stop_pilot]
+EXPORTS = MAILING + PLAN + '[[exports]]\nto = "handover/early.csv"\ntable = "early-orders"\n'
+SETTINGS = 'own_offers = "own.csv"\nearly_order_reward = 0.0001\n' + EXPORTS
 SOME = st.integers(0, 9)
 
 
@@ -36,7 +40,7 @@ class Owner(RuleBasedStateMachine):
 
     def __init__(self, started, folder):
         super().__init__()
-        self.shop = Shop(shutil.copytree(started.folder, folder), MAILING + PLAN)
+        self.shop = Shop(shutil.copytree(started.folder, folder), SETTINGS)
         self.forgotten, self.is_unproven = set(), False
         self.decisions = 0
         self.pilot_started()
@@ -78,13 +82,26 @@ class Owner(RuleBasedStateMachine):
         except InputError:
             assert self.live_files() == before
 
-    @rule(change=st.sampled_from(CHANGES))
-    def change_pilot(self, change):
+    @rule()
+    def launch(self):
+        """It records the decision, and sends nothing."""
+        before = self.live_files()
+        if self.shop.today < self.ends_on:
+            with pytest.raises(InputError, match="runs until"):
+                launch_after_pilot(self.shop.settings())
+            return
+        launch_after_pilot(self.shop.settings())
+        assert self.live_files()[1:] == before[1:]
+        self.is_unproven = True
+
+    @rule(change=st.sampled_from(CHANGES), plan=st.sampled_from(["launch list", "tailored plan"]))
+    def change_pilot(self, change, plan):
         if (self.shop.today < self.ends_on) != (change is stop_pilot):
             with pytest.raises(InputError, match=r"runs until|No pilot is running"):
                 self.shop.run(change=change)
             return
-        self.shop.run(change=change)
+        design = load_settings(self.shop.config, [f"pilot.plan={plan}"])
+        self.shop.run(change=change, settings=design)
         self.is_unproven = True
         self.decisions += 1
         if change is start_pilot:
@@ -133,7 +150,7 @@ class Owner(RuleBasedStateMachine):
         self.shop.today += timedelta(days=1)
         with patch.object(stages, "write_exports", None), pytest.raises(TypeError):
             self.shop.run()
-        assert len(stale_exports(self.shop.settings())) == 2
+        assert len(stale_exports(self.shop.settings())) == 3
         self.night(0)
 
     @rule(offset=SOME)
@@ -141,7 +158,7 @@ class Owner(RuleBasedStateMachine):
         """The copy's settings still name the live shop's exports."""
         before, folder = self.live_files(), self.shop.folder.with_name("copy")
         shutil.rmtree(folder, ignore_errors=True)
-        exports = (MAILING + PLAN).replace("handover", self.shop.mailing.parent.as_posix())
+        exports = EXPORTS.replace("handover", self.shop.mailing.parent.as_posix())
         copy = Shop(shutil.copytree(self.shop.folder, folder), exports, self.shop.today)
         with pytest.raises(RunError, match="may still list them"):
             forget_everywhere(copy.settings(), [f"stranger{offset}@example.com"])
@@ -165,9 +182,7 @@ class Owner(RuleBasedStateMachine):
         if self.is_unproven:  # The next ordinary night, on a copy.
             shop, folder = self.shop, self.shop.folder.with_name("tomorrow")
             shutil.rmtree(folder, ignore_errors=True)
-            copy = Shop(
-                shutil.copytree(shop.folder, folder), MAILING + PLAN, shop.today, shop.moves
-            )
+            copy = Shop(shutil.copytree(shop.folder, folder), SETTINGS, shop.today, shop.moves)
             copy.overwrites_addresses, self.is_unproven = shop.overwrites_addresses, False
             copy.night(1)
             self.check(copy)
@@ -175,12 +190,15 @@ class Owner(RuleBasedStateMachine):
 
     def check(self, shop):
         checkout = pl.read_csv(shop.plan, infer_schema=False)
-        assert len(due_exports(shop.settings())) == 2 and not stale_exports(shop.settings())
-        assert not shop.mailed_accounts() & self.forgotten
+        assert len(due_exports(shop.settings())) == 3 and not stale_exports(shop.settings())
+        rewarded = accounts_of(pl.read_csv(shop.plan.with_name("early.csv"))["customer_id"])
+        reached = shop.mailed_accounts() | rewarded
+        assert not reached & self.forgotten
         if shop.today < self.ends_on:
             assert checkout.is_empty() and shop.mailed().height
-            assert not shop.mailed_accounts() & self.control
+            assert not reached & self.control
         else:
+            assert rewarded
             terms = checkout.with_columns(pl.col("cadence_weeks").str.split(", "))
             terms = terms.explode("cadence_weeks").cast({"subscriber_price": pl.Float64})
             mailed = shop.mailed().drop("customer_id").cast({"subscriber_price": pl.Float64})
@@ -188,7 +206,8 @@ class Owner(RuleBasedStateMachine):
 
 
 def test_only_what_was_decided_goes_out_after_any_sequence(tmp_path):
-    started, numbers = Shop(tmp_path / "started", MAILING + PLAN), count()
+    started, numbers = Shop(tmp_path / "started", SETTINGS), count()
+    (started.folder / "own.csv").write_text("sku,discount\nsku0,0.04\nsku1,0.04\n")
     started.run(change=start_pilot)
 
     @seed(int(os.environ.get("SUBPLAN_SEED", "94")))
@@ -198,7 +217,7 @@ def test_only_what_was_decided_goes_out_after_any_sequence(tmp_path):
     # Each step runs the whole job, so shrinking would take hours.
     effort = settings(
         max_examples=SEQUENCES or 2,
-        stateful_step_count=7 if SEQUENCES else 5,
+        stateful_step_count=10 if SEQUENCES else 5,
         phases=[Phase.generate],
         suppress_health_check=list(HealthCheck),
     )
