@@ -108,7 +108,7 @@ def pilot(
     if preview:
         closing = "This is a preview, made on a copy of the output. Add --start to begin."
     elif change:
-        table = "early_order_offers" if early_orders else "customer_offers"
+        table = "early_order_offers" if settings.pilot.plan == "early orders" else "customer_offers"
         closing = f"Wrote {settings.out}."
         closing += f" Show customers only the offers in its table {table}." * start
     _show(summary, closing)

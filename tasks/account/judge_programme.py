@@ -75,9 +75,10 @@ def _losses(values: pl.DataFrame) -> list[str]:
     losing = values.filter(finding="loses")
     named = losing.head(_MOST_NAMED).select("sku", "gain").rows()
     listed = ", ".join(f"{sku} ({money(-gain)})" for sku, gain in named)
+    listed += " and others" * (losing.height > len(named))
     warning = (
         f"Today's subscriptions lose {money(-float(losing['gain'].sum()))} a week on "
-        f"{counted(losing.height, 'product')}: {listed}{', ...' * (losing.height > len(named))}."
+        f"{counted(losing.height, 'product')}: {listed}."
     )
     return [warning] if named else []
 

@@ -213,7 +213,8 @@ def _about_intervals(pilot: Pilot, results: pl.DataFrame) -> str:
 
 
 def _label(arm: dict[str, Any]) -> dict[str, str]:
-    terms = "Own terms" if arm["discount"] is None else f"{describe_discount(arm['discount'])} off"
+    own = "Reward" if arm["reward"] else "Own terms"
+    terms = own if arm["discount"] is None else f"{describe_discount(arm['discount'])} off"
     return {"Arm": terms if arm["arm"] else "Control", "Customers": f"{arm['customers']:,}"}
 
 

@@ -22,6 +22,8 @@ class Programme:
     losing: list[Row]
     waste: Row | None
     saving_error: float | None
+    earlier: int
+    """The subscriptions of the week before the first promise, which it does not count."""
 
     @property
     def line(self) -> str:
@@ -59,6 +61,9 @@ def read_programme(result: Result) -> Programme | None:
     # Waste comes by the case and by luck, so the replay's weeks differ widely.
     weekly = weeks.group_by(start).agg(pl.col("saving").sum()).sort(start)
     error = weekly.select(pl.col("saving").std() * pl.len().sqrt()).item()
+    promised_from = start.filter(pl.col("promised_gain").is_not_null()).min()
+    week_before = weeks.filter(start == promised_from - pl.duration(weeks=1))
+    earlier = int(week_before["subscribers"].sum())
     return Programme(
         months.sort("month").tail(_MOST_MONTHS).to_dicts(),
         weeks.select(sums).row(0, named=True),
@@ -66,4 +71,5 @@ def read_programme(result: Result) -> Programme | None:
         losing.head(_MOST_LOSING).to_dicts(),
         next(iter(result.table("programme_waste").sort("until").tail(1).to_dicts()), None),
         error,
+        earlier,
     )

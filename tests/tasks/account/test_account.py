@@ -105,6 +105,15 @@ def test_the_promise_is_that_of_the_list_which_was_taken_up(live):
     assert promised.rows() == [pytest.approx((decided["subscribers"], decided["gain"]), abs=1e-5)]
 
 
+def test_subscriptions_from_before_the_promise_are_not_credited_to_it(live, folder):
+    assert "from the weeks before it" not in write_page(live).read_text()
+    edit(
+        out := folder / "subplan.duckdb",
+        f"update programme_weeks set promised_gain = null where week_start <= '{LAUNCH}'",
+    )
+    assert "120 subscriptions from the weeks before it" in write_page(out).read_text()
+
+
 def test_notice_saves_on_fish_and_the_loss_on_soap_is_named(live):
     values = {row["sku"]: row for row in query(live, "from programme_values").to_dicts()}
     assert values["fish"]["saving"] > 10 * abs(values["soap"]["saving"])

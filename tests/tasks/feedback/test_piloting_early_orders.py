@@ -14,6 +14,7 @@ from support import query
 from subplan.flows.nightly import plan_offers
 from subplan.model.feedback.trial import compare, linearised_share
 from subplan.tasks.errors import InputError
+from subplan.tasks.exports.export import export_offers
 from subplan.tasks.settings import Settings
 
 CUSTOMERS, HISTORY, WEEKS, MOVED = 1200, 14, 6, 0.6
@@ -79,6 +80,9 @@ def test_the_arm_keeps_its_offer_and_its_terms_and_subscriptions_go_on(started, 
         assert set(query(out, OFFERED)["customer_id"]) == arm
         assert query(out, "from decisions")["pilot_ends_on"].count() == 0
     assert query(later, "select moved_share_source from early_order_plan").item() == "assumed"
+    export_offers(later, file := tmp_path / "early.csv", what="early-orders")
+    mailed = pl.read_csv(file, infer_schema=False)
+    assert set(mailed["customer_id"]) == arm and set(mailed["reward"]) == {"0.01"}
 
 
 def test_later_runs_use_the_share_that_moved(started, tmp_path):
