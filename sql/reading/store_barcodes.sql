@@ -15,7 +15,7 @@ with codes as (
 
 -- After the stem: a digit that verifies the amount, the amount, and a check digit.
 layouts (verifier, width, checked) as (
-    values (0, 5, 1), (1, 4, 1), (0, 4, 1), (0, 5, 0), (1, 4, 0), (0, 4, 0)
+    values (0, 5, 1), (1, 5, 1), (1, 4, 1), (0, 4, 1), (0, 5, 0), (1, 4, 0), (0, 4, 0)
 ),
 
 readings as (
@@ -50,6 +50,8 @@ stems as (
         )
         -- A digit that differs for one amount verifies nothing: it tells products apart.
         and count(distinct sku[:-checked - 1]) = count(distinct digits)
+        -- With so short a stem, only a name shows that the digit is not the item's last.
+        and (cut < 7 or (product is not null and count(distinct sku[-7]) > 1))
         and case
             when count(amount) = 0 then count(product) > 0
             else

@@ -58,6 +58,14 @@ def test_a_labels_layout_is_found_from_the_data(read, write, layout, is_named):
     assert read(write(lines.write_csv())).lines["sku"].unique_counts().to_list() == [40] * 3
 
 
+def test_a_named_label_may_have_a_verifier_before_five_digits(read, write):
+    cents = [300 + 37 * n for n in range(len(LINES))]
+    codes = [f"28123{n % 3}{each % 7}{each:05}9" for n, each in enumerate(cents)]
+    lines = LINES.with_columns(sku=pl.Series(codes), unit_price=pl.Series(cents) / 100)
+    named = lines.with_columns(name=pl.format("Cut {}", ROW % 3))
+    assert read(write(named.write_csv())).lines["sku"].unique_counts().to_list() == [40] * 3
+
+
 def test_labels_with_different_names_are_never_one_product(read, write):
     lines = LINES.with_columns(
         sku=2_012_345_003_000 + ROW // 2 * 170,
