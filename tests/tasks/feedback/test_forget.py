@@ -103,7 +103,11 @@ def test_later_runs_and_new_scenarios_take_them_for_a_guest(folder, tmp_path):
     assert query(out, "from forgotten_customers").height == 1
 
     LINES.with_columns(pl.col("customer_id").replace(WHO, None)).write_csv(files / "orders.csv")
-    same_tables(run(files), scenario, but=("runs", "decisions", "offer_history", "warnings"))
+    # Only the scenario was given the two files, and has a nightly plan to be compared with.
+    its_own = "input_sizes", "baseline", "baseline_offers"
+    same_tables(
+        run(files), scenario, but=("runs", "decisions", "offer_history", "warnings", *its_own)
+    )
 
 
 def test_an_unknown_customer_and_the_users_own_table_are_pointed_out(folder):
