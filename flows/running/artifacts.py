@@ -10,7 +10,9 @@ from prefect.artifacts import create_markdown_artifact, create_table_artifact
 from prefect.runtime import flow_run
 
 from ...tasks.backtest.description import Backtest
+from ...tasks.backtest.policies import PLAN
 from ...tasks.errors.withholding import without_cells
+from ...tasks.offers.plans import LAUNCH_LIST, OWN_OFFERS
 from ...tasks.report.summary import Summary
 from ...tasks.settings import Settings
 from .report_copies import address_of_copy, keep_copy
@@ -82,6 +84,7 @@ def _backtest(backtest: Backtest) -> str:
         f"{row['Policy'].capitalize()}: a gain of {row['Gain replayed']}, where "
         f"{row['Gain promised']} was promised."
         for row in backtest.cash
+        if row["Policy"] in (PLAN, LAUNCH_LIST, OWN_OFFERS)
     ]
     get_run_logger().info(" ".join([lead, *gains]))
     no_report = "There is no report until a nightly run has made a plan."

@@ -239,7 +239,7 @@ def test_a_backtest_shows_its_money_and_links_to_the_report(served):
     cash = query(served.shop / "subplan.duckdb", "from backtest_cash")
     summary, address = served.summary(run), f"/reports/{run['id']}.html"
     gains = totals_by_policy(cash).filter(pl.col("skus") > 0)["replayed_gain"]
-    assert len(gains) and all(f"| {gain:z,.2f} ± " in summary for gain in gains)
+    assert len(gains) and all(f"| {gain:z,.2f} ± " in summary.replace("\\", "") for gain in gains)
     assert f"]({address})" in summary
     assert httpx.get(served.url + address).content == (served.shop / "subplan.html").read_bytes()
     eventually(lambda: any("was promised" in log["message"] for log in served.logs(run)))
