@@ -257,7 +257,7 @@ def test_an_empty_export_says_why_and_fails(offerless_out, tmp_path):
     done = subplan("export", "--out", offerless_out, "--table", "mailing", "--to", to)
     assert done.returncode == 1
     assert "is empty. The plan has no offers" in done.stderr and "below min_gain" in done.stderr
-    assert to.read_text().endswith(",offer_3_cadence_weeks\n")
+    assert to.read_text().endswith(",offer_3_cadence_weeks,offer_count,valid_until\n")
 
 
 def test_impossible_requests_are_refused(shop, tmp_path):
