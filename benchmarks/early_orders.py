@@ -53,6 +53,6 @@ def replayed(folder: Path, case: str) -> pl.DataFrame:
 
 if __name__ == "__main__":
     pl.Config(tbl_cols=-1, tbl_width_chars=200, float_precision=2, tbl_formatting="MARKDOWN")
-    for case in sys.argv[1:] or ["39", "30", "39,every=2", "39,no-calendar"]:
+    for case in sys.argv[1:] or ["39", "26", "39,every=2", "39,no-calendar"]:
         with TemporaryDirectory() as folder:
             print(replayed(Path(folder), case), flush=True)

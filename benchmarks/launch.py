@@ -1,10 +1,9 @@
 """The launch list's promise against its replay, on the demo's fresh goods.
 
-`python launch.py [--former FOLDER] [ORIGIN_WEEK...]`. The folder has an earlier version's results,
-named by their dates, such as 2017-07-03.duckdb. Their lists are replayed too.
+python launch.py [ORIGIN_WEEK...]
 """
 
-import argparse
+import sys
 from collections.abc import Iterator
 from datetime import timedelta
 from pathlib import Path
@@ -27,7 +26,6 @@ from subplan.tasks.offers.launch_list import open_offers
 from subplan.tasks.offers.optimal_discount import optimal_discount
 from subplan.tasks.offers.plans import LAUNCH_LIST
 from subplan.tasks.planning.assortment import Assortment
-from subplan.tasks.report.result import read_result
 from subplan.tasks.settings import Settings
 
 WEEKS = 13
@@ -76,14 +74,8 @@ def cases(values: dict[str, Any], origin: int, folder: Path) -> Iterator[Case]:
             yield Case(not changes, assortment, policies, replayed)
 
 
-def replayed(case: Case, former: Path | None) -> pl.DataFrame:
-    assortment, policies, promise = case.assortment, case.policies, pl.col("promised_gain")
-    if former:
-        with read_result(former / f"{case.shop[0].store.as_of}.duckdb") as result:
-            listed = result.table("launch_offers")
-        policies = policies | {"former list": assortment.offers(listed)}
-        its_own = listed["gain_without_extra_volume"].sum()
-        promise = pl.when(policy="former list").then(its_own).otherwise(promise)
+def replayed(case: Case) -> pl.DataFrame:
+    assortment, policies = case.assortment, case.policies
     products = {
         name: np.count_nonzero(assortment.sum_segments(each.made))
         for name, each in policies.items()
@@ -94,27 +86,24 @@ def replayed(case: Case, former: Path | None) -> pl.DataFrame:
         "policy",
         has_column=case.has_column,
         products=pl.col("policy").replace_strict(products),
-        promised=promise,
+        promised="promised_gain",
         earned="replayed_gain",
         error="gain_error",
     )
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("origins", nargs="*", type=int, default=[26, 30, 35, 39])
-    parser.add_argument("--former", type=Path)
-    arguments, results = parser.parse_args(), []
+def main(origins: list[int]) -> None:
+    results = []
     pl.Config(tbl_rows=-1, float_precision=1, tbl_formatting="MARKDOWN")
     with TemporaryDirectory() as scratch:
         values = fresh_goods(Path(scratch))
-        for origin in arguments.origins:
+        for origin in origins:
             for case in cases(values, origin, Path(scratch) / str(origin)):
-                results.append(replayed(case, arguments.former))
+                results.append(replayed(case))
     print(rows := pl.concat(results))
-    sums = pl.col("products", "promised", "earned").sum(), (pl.col("error") ** 2).sum().sqrt()
+    sums = pl.col("products", "promised", "earned").sum()  # Errors of overlaps do not add.
     print(rows.group_by("has_column", "policy", maintain_order=True).agg(sums))
 
 
 if __name__ == "__main__":
-    main()
+    main([int(week) for week in sys.argv[1:]] or [26, 30, 35, 39])
