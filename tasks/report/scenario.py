@@ -94,7 +94,7 @@ def _flat(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     for key, value in values.items():
         is_section = isinstance(value, dict)
         flat |= _flat(value, f"{prefix}{key}.") if is_section else {prefix + key: value}
-    return flat
+    return {key: value for key, value in flat.items() if value != [] or not prefix}
 
 
 def _short(value: Any) -> str:

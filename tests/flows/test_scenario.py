@@ -28,8 +28,11 @@ def tried(nightly, name, **changes):
 
 
 def test_a_setting_that_applies_to_no_product_makes_no_difference(nightly):
-    out, scenario = tried(nightly, "level", service_level=0.8)
-    assert scenario.changes == ["service_level from 0.97 to 0.8"]
+    out, scenario = tried(nightly, "level", service_level=0.8, categories={"Fish": {"margin": 0.3}})
+    assert {*scenario.changes} == {
+        "service_level from 0.97 to 0.8",
+        "categories.Fish.margin from unset to 0.3",
+    }
     assert [(what, old) for what, old, new, _ in scenario.figures if old != new] == []
     assert "Nothing differs" in " ".join(scenario.notes)
     profit = "select sum(expected_profit) from sku_plan"
