@@ -57,7 +57,7 @@ def read_levers(result: Result, first_step: Step | None) -> Levers | None:
     rows = result.table("levers").sort(-pl.col("saving"), "lever").to_dicts()
     if not rows or not result.decision["shelves_trusted"]:
         return None
-    ranked = []
+    ranked, doubted = [], result.run["skus_planned"] - rows[0]["skus_counted"]
     for row in rows:
         saving, lever = round(WEEKS_A_YEAR * row["saving"]), row["lever"]
         if saving <= 0:
@@ -65,13 +65,12 @@ def read_levers(result: Result, first_step: Step | None) -> Levers | None:
         if lever == EARLY_ORDERS:
             ranked.append(Lever(saving, *_early_orders(result)))
         elif lever == SERVICE_LEVELS:
-            ranked.append(Lever(saving, *_service_levels(result)))
+            ranked.append(Lever(saving, *_service_levels(result, doubted)))
         elif lever in _SUPPLIER:
             ranked.append(Lever(saving, *_supplier(result, row)))
         # What a pilot found counts for more than the estimate.
         elif result.verdict not in (Verdict.DO_NOT_LAUNCH, Verdict.RECONSIDER):
             ranked.append(Lever(saving, *_subscriptions(result, lever, first_step)))
-    doubted = result.run["skus_planned"] - rows[0]["skus_counted"]
     return Levers(round(WEEKS_A_YEAR * rows[0]["uncertainty_cost"]), doubted, ranked)
 
 
@@ -103,7 +102,7 @@ def _early_orders(result: Result) -> tuple[str, Step]:
     return rests_on, Step(title, text, how, words)
 
 
-def _service_levels(result: Result) -> tuple[str, Step]:
+def _service_levels(result: Result, doubted: int) -> tuple[str, Step]:
     rows = result.table("sku_service_levels")
     rests_on = "As many items go missing as today."
     if (revenue := round(WEEKS_A_YEAR * float(rows["more_lost_revenue"].sum()))) > 0:
@@ -111,6 +110,8 @@ def _service_levels(result: Result) -> tuple[str, Step]:
             f"As many items go missing as today, but dearer ones: {whole(revenue)} more in lost "
             "sales, whose margin is taken off."
         )
+    if doubted:
+        rests_on += " The categories left out need a level of their own, or will run short."
     cost = rows["shortage_cost"][0]
     return rests_on, Step(
         "A service level for each product",
