@@ -91,7 +91,7 @@ def write_export(
     An empty export is written too, or the shop would go on with offers that have ended.
     """
     if entry.is_for_buyer:
-        return _write_for_buyer(result, entry, counted_now)
+        return _write_for_buyer(result, entry, counted_now, is_live=bool(among))
     require_memory(entry.to, result.out, memory_of(result.table))
     if entry.table == "early-orders":
         return _write_early_orders(result, entry)
@@ -118,9 +118,13 @@ def write_export(
     return Export(wrote, details, warnings, why_empty, assumptions, against)
 
 
-def _write_for_buyer(result: Result, entry: ExportEntry, counted_now: Settings | None) -> Export:
+def _write_for_buyer(
+    result: Result, entry: ExportEntry, counted_now: Settings | None, is_live: bool
+) -> Export:
     """No verdict holds it back, and a day with nothing to order is no fault."""
     table, warnings = buyers_table(result, entry.table, counted_now)
+    if is_live:  # The run gives its own warnings.
+        warnings = [each for each in warnings if each not in result.table("warnings")["message"]]
     assumptions = describe_product_data(result.planned, result.run)
     count = {Path(counted_now.stock).resolve()} if counted_now and counted_now.stock else set()
     with written_aside(entry.to, result.inputs | count, entry.form) as draft:

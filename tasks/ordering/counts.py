@@ -43,8 +43,8 @@ class Count:
         for row in (stale := self.rows.filter(is_stale)).head(1).to_dicts():
             self.warnings.append(
                 f"{_place(row)}: the count is from {row['counted_on']}, and the order is for "
-                f"{self.day}. What was sold and ordered since is not known, so "
-                f"{counted(stale['shelf'].n_unique(), 'line')} of the order have no quantity."
+                f"{self.day}. What was sold and ordered since is not known, which leaves "
+                f"{counted(stale['shelf'].n_unique(), 'line')} without a quantity."
             )
         for row in (negative := self.rows.filter(is_negative)).head(1).to_dicts():
             self.warnings.append(
