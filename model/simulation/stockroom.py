@@ -16,9 +16,10 @@ def run_stockroom(demand: Floats, outlooks: Iterable[Outlook], supply: Supply) -
     used up once as many units have gone as had been ordered up to its `end`.
     """
     shelves, covered, has_days = len(demand), supply.covered, supply.order_days.any(axis=1)
-    waste, lost = losses = np.zeros((2, *demand.shape))
+    waste, lost = np.zeros(demand.shape), np.zeros(demand.shape)
     ordered, arrived, gone = np.zeros((3, shelves))
-    shelf, arrives, left, end = np.zeros((4, 0), dtype=np.int64)
+    shelf = arrives = np.zeros(0, dtype=np.int64)
+    left = end = np.zeros(0)
     for week, outlook in enumerate(outlooks):
         levels, expected = order_up_to(outlook, supply), outlook.known + outlook.unknown
         for weekday, day in enumerate(range(7 * week, min(7 * week + 7, demand.shape[1]))):
@@ -41,4 +42,4 @@ def run_stockroom(demand: Floats, outlooks: Iterable[Outlook], supply: Supply) -
             gone += sold + waste[:, day]
             kept = np.flatnonzero((left > 0) & ~expires)
             shelf, arrives, left, end = shelf[kept], arrives[kept], left[kept], end[kept]
-    return losses
+    return np.stack([waste, lost])

@@ -52,7 +52,7 @@ class Till:
 
     @cached_property
     def _keenness(self) -> Floats:
-        shelves = np.count_nonzero(self.replay.supply.is_stocked)
+        shelves = int(self.replay.supply.is_stocked.sum())
         return stratified_draws(self.pair.max(initial=0) + 1, shelves, _MOST_DRAWS)
 
     def _one_draw(self, subscribed: Flags, discount: Floats) -> dict[str, Floats]:

@@ -110,7 +110,8 @@ def order_quantities(
 def stock_after(expected: Floats, lots: Lots) -> Lots:
     """Sell each shelf's `expected` days, and return what is left, with days counted from then."""
     order = np.lexsort([lots.expires, lots.shelf])
-    shelf, units, arrives, expires = (each[order] for each in lots)
+    shelf, units = lots.shelf[order], lots.units[order]
+    arrives, expires = lots.arrives[order], lots.expires[order]
     for day, demand in enumerate(expected.T):
         on_sale = units * ((arrives <= day) & (expires >= day))
         before = np.cumsum(on_sale) - on_sale

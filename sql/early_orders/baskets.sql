@@ -19,12 +19,12 @@ with orders as (
 )
 
 select
-    customer_key,
-    count(*) filter (not is_early)::bigint as all_late_orders,
+    orders.customer_key,
+    count(*) filter (not orders.is_early)::bigint as all_late_orders,
     coalesce(exact_sum(orders.saving), 0) as all_saving,
-    count(*) filter (counts and is_early)::bigint as early_orders,
-    count(*) filter (counts)::bigint as orders,
-    coalesce(exact_sum(if(counts, orders.saving, 0)), 0) as saving,
-    coalesce(exact_sum(if(counts, orders.saving ** 2, 0)), 0) as squares
+    count(*) filter (orders.counts and orders.is_early)::bigint as early_orders,
+    count(*) filter (orders.counts)::bigint as orders,
+    coalesce(exact_sum(if(orders.counts, orders.saving, 0)), 0) as saving,
+    coalesce(exact_sum(if(orders.counts, orders.saving ** 2, 0)), 0) as squares
 from orders
-group by customer_key
+group by orders.customer_key

@@ -131,7 +131,7 @@ def _waste(weeks: pl.DataFrame, skus: pl.DataFrame, waste: pl.DataFrame) -> pl.D
     groups = {name: numbers(record, name) for name in ("subscribed", "others")}
     if not groups["subscribed"].any():  # The file does not cover them.
         return nothing
-    saving, error = recorded_saving(*groups.values(), is_after)
+    saving, error = recorded_saving(groups["subscribed"], groups["others"], is_after)
     modelled = float(latest["waste_saving"].sum()) / after.height
     row = {
         "started_on": began,

@@ -125,10 +125,10 @@ def _costs(evidence: Evidence, offers: pl.DataFrame, figures: Row) -> Row:
     for it too, and are taken to gain as much as new ones.
     """
     whole_plan = worth_asking(evidence) if figures["plan"] == TAILORED else offers
-    running = evidence.planned.join(whole_plan, on="sku", how="semi")["subscribers"].sum()
+    running = float(evidence.planned.join(whole_plan, on="sku", how="semi")["subscribers"].sum())
     scale = 1.0
     if figures["gain"] > 0:
-        joining = whole_plan["expected_subscribers"].sum()
+        joining = float(whole_plan["expected_subscribers"].sum())
         scale = whole_plan["gain_shown"].sum() / figures["gain"] if whole_plan is not offers else 1
         scale *= 1 + running / max(joining, 1)
     cost = evidence.settings.get("programme_cost", 0) / WEEKS_A_YEAR
@@ -178,7 +178,7 @@ def _measured_gain(evidence: Evidence, plan: str) -> float:
     """The weekly gain of the best arm of this plan's pilot, had all its customers been in it."""
     result = evidence.last_result(plan)
     gains = result.filter(measure="gain")["value"].drop_nulls()
-    return max(gains, default=0) * result.filter(measure="take_up")["customers"].sum()
+    return max(gains, default=0) * float(result.filter(measure="take_up")["customers"].sum())
 
 
 def _after_pilot(evidence: Evidence, figures: Row) -> tuple[Verdict, str] | None:

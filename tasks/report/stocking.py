@@ -65,7 +65,7 @@ def describe_skips(result: Result) -> str | None:
         return f"Skipping closes early enough: the saving needs {early}."
     return (
         f"Skipping closes {notice:g} day{'s' * (notice != 1)} ahead, after the shop has ordered "
-        f"{counted((ahead > notice).sum(), 'product')} with offers, and the saving allows for "
+        f"{counted(int((ahead > notice).sum()), 'product')} with offers, and the saving allows for "
         f"that. For all of it, skipping must close {early}."
     )
 
