@@ -32,7 +32,7 @@ class Purchases(NamedTuple):
 
     def where(self, chosen: Flags | Integers) -> "Purchases":
         """Keep the `chosen` purchases."""
-        return Purchases(*(each[chosen] for each in self))
+        return Purchases._make(each[chosen] for each in self)
 
 
 class _Sums(NamedTuple):
