@@ -20,6 +20,7 @@ from .upgrade import outdated_tables, stored_rows
 
 _TYPES = {"VARCHAR": pl.String(), "JSON": pl.String(), "BOOLEAN": pl.Boolean(), "DATE": pl.Date()}
 _TYPES |= {"TIMESTAMP": pl.Datetime("us"), "BIGINT": pl.Int64(), "DOUBLE": pl.Float64()}
+_spare: list[duckdb.DuckDBPyConnection] = []
 
 
 @contextmanager
@@ -51,10 +52,32 @@ def with_result_in_scope(
 
 def previous_table(settings: Settings, name: str, moves: Table | None = None) -> pl.DataFrame:
     """Return the table as last published, which is empty before the first run."""
-    if settings.out.exists():
-        with open_result(settings.out, moves) as connection:
-            return connection.sql(f"from {identifier(name)}").pl()
-    return empty_table(name)
+    if not settings.out.exists():
+        return empty_table(name)
+    with _spare_database() as connection, attached(connection, settings.out, "result"):
+        rows = stored_rows(connection, "result")[name]
+        if moves:
+            moves.expose(connection)
+            rows = after_moves(TABLES[name], rows)
+        table = connection.sql(rows).pl()
+        connection.execute("detach result")
+    return table
+
+
+@contextmanager
+def _spare_database() -> Iterator[duckdb.DuckDBPyConnection]:
+    """A night reads many small tables, and starting a database takes longer than any of them."""
+    try:
+        database = _spare.pop()
+    except IndexError:
+        database = connect()
+    try:
+        with database.cursor() as connection:
+            yield connection.execute("set enable_progress_bar = false")
+    except BaseException:
+        database.close()  # It may still hold the file.
+        raise
+    _spare.append(database)
 
 
 def empty_table(name: str) -> pl.DataFrame:
