@@ -11,16 +11,19 @@ QUICK := tests/test_layout.py tests/sql tests/model/offers tests/model/stock \
 	$(addprefix tests/tasks/,settings errors reading/cells offers/test_paper_model.py) \
 	$(addprefix tests/tasks/,report/test_report.py output/test_released_files.py)
 
-.PHONY: demo test quick lint wheel-check lowest bench hosts docs lock
+.PHONY: demo test test-long quick lint wheel-check lowest bench hosts docs lock
 
 demo: .venv/demo.installed
 	$(BIN)/subplan demo
 
 test: .venv/dev.installed
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m "not long"
+
+test-long: .venv/dev.installed
+	$(BIN)/pytest -n 2 --dist loadfile -m long
 
 quick: .venv/dev.installed
-	$(BIN)/pytest -n 2 --dist loadfile -m "not slow" $(QUICK)
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow and not long" $(QUICK)
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check .

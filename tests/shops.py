@@ -11,7 +11,9 @@ import polars as pl
 from subplan.flows import nightly
 from subplan.flows.nightly import plan_offers
 from subplan.flows.running.direct import DirectRunner
+from subplan.tasks.output import drafts
 from subplan.tasks.publishing.publish import write_report
+from subplan.tasks.publishing.start_output import start_output
 from subplan.tasks.report.summary import Summary
 from subplan.tasks.settings import Settings
 from subplan.tasks.store.steps import step_of
@@ -68,11 +70,14 @@ def settings_for(folder, lines, products=None, **settings):
 
 
 class WithoutReport(DirectRunner):
-    """The report takes time, and most tests read only the tables."""
+    """The report and the tables' comments take time, and most tests read only the rows."""
 
     def __call__(self, function, *args):
         if function is write_report:
             return Summary(**{each.name: [] for each in fields(Summary)} | {"out": args[0].out})
+        if function is start_output:
+            with patch.object(drafts, "comments_on", lambda *_: []):
+                return super().__call__(function, *args)
         return super().__call__(function, *args)
 
 

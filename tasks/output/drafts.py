@@ -33,14 +33,15 @@ def create_table(connection: duckdb.DuckDBPyConnection, table: Declaration, name
     """Create the table in the draft under `name`, empty and with its comments."""
     name = f"draft.main.{identifier(name)}"
     typed = ", ".join(f"{identifier(column.name)} {column.sql_type}" for column in table.columns)
-    comments = (
+    connection.execute("; ".join([f"create table {name} ({typed})", *comments_on(table, name)]))
+
+
+def comments_on(table: Declaration, name: str) -> list[str]:
+    """Return the statements that describe the table and its columns."""
+    return [f"comment on table {name} is {literal(table.about)}"] + [
         f"comment on column {name}.{identifier(column.name)} is {literal(column.about)}"
         for column in table.columns
-    )
-    connection.execute(
-        f"create table {name} ({typed}); comment on table {name} is {literal(table.about)}; "
-        + "; ".join(comments)
-    )
+    ]
 
 
 def fill_table(

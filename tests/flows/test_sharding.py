@@ -28,7 +28,9 @@ def whole(tmp_path_factory):
     return two_nights(tmp_path_factory.mktemp("whole"))
 
 
-@pytest.mark.parametrize("shards", [3, 13], ids=["few", "more than SKUs"])
+@pytest.mark.parametrize(
+    "shards", [3, pytest.param(13, marks=pytest.mark.long)], ids=["few", "more than SKUs"]
+)
 def test_shards_and_batches_give_the_same_tables(tmp_path, monkeypatch, whole, shards):
     monkeypatch.setattr(run_shelves, "_SKUS_PER_BATCH", 5)
     # The direct runner never connects: the address only turns sharding on.

@@ -218,6 +218,7 @@ def test_a_scheduled_run_completes(served):
     assert {json.loads(settings)["popularity"] for settings in runs["settings"]} == {0.6}
 
 
+@pytest.mark.long
 def test_a_work_pools_worker_runs_the_backtest(served):
     served.api("/work_pools/", name="shop-pool", type="process")
     options = "--work-pool", "shop-pool", "--set", "deployment_prefix=pool-"

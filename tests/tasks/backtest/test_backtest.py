@@ -93,6 +93,7 @@ def test_nightly_run_warns_only_when_coverage_is_off(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_complete_journey_meets_its_targets(tmp_path):
     result = subplan("demo", "--backtest", "--direct", cwd=tmp_path)
     assert result.returncode == 0, result.stderr
@@ -123,6 +124,7 @@ def replayed_shop(folder, seed):
     return query(out, "from backtest_cash")
 
 
+@pytest.mark.long
 def test_the_replay_pays_about_what_was_promised(tmp_path):
     """From shop to shop, the launch list's replayed saving scatters by a fifth, so pool four."""
     shops = pl.concat(replayed_shop(tmp_path / str(seed), seed) for seed in range(4))

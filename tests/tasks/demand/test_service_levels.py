@@ -52,6 +52,7 @@ def test_a_shortage_cost_chooses_the_levels_that_the_finding_promised(tmp_path):
     assert skus(after)["uncertainty_saving"][4] < skus(before)["uncertainty_saving"][4]
 
 
+@pytest.mark.long
 def test_adopting_a_level_saves_what_its_scenario_showed_until_the_record_catches_up(tmp_path):
     def run(days_ago=0, recorded=(-20, 0), **settings):
         days = pl.DataFrame({"wasted_on": [AS_OF + timedelta(n) for n in range(*recorded)]})

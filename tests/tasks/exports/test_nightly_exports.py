@@ -29,6 +29,7 @@ def folder(tmp_path):
     return shop
 
 
+@pytest.mark.long
 def test_trials_write_none_and_a_pilots_start_and_stop_do(folder):
     run, config, mailing = DirectRunner(), folder / "subplan.toml", folder / "handover/mailing.csv"
     settings = load_settings(config)

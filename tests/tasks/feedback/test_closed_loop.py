@@ -7,6 +7,8 @@ import pytest
 from feedback.launched_shop import ASK_AGAIN, error, launch
 from support import query
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture(scope="module")
 def months(tmp_path_factory):

@@ -193,6 +193,7 @@ def test_a_newcomers_arm_follows_the_account_too(shop):
     assert shop.mailed().height and not control & shop.mailed_accounts()
 
 
+@pytest.mark.long
 def test_erasure_follows_the_account(shop):
     by_old, by_new, unseen = people = sorted(shop.mailed_accounts())[:3]
     old = shop.address(by_old)

@@ -77,6 +77,7 @@ def test_a_trial_without_its_deliveries_gives_no_verdict_until_they_come(listed,
     assert query(shop.run(), "select verdict from pilots").item() != "no verdict"
 
 
+@pytest.mark.long
 def test_own_offers_are_tried_at_a_loss_and_their_verdict_binds_only_them(tmp_path):
     shop = LiveShop(tmp_path, AS_ASSUMED, customers=1500, skus=3)
     own = tmp_path / "own.csv"

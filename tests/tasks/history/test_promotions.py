@@ -156,6 +156,7 @@ def test_quantity_rebates_are_no_promotions():
     assert not history(buyers, 1 - 0.2 * large, size=1 + 3 * large).promoted.any()
 
 
+@pytest.mark.long
 def test_one_bulk_order_is_named_and_moves_no_other_stock(tmp_path):
     lines = pl.read_csv(Path(__file__).with_name("one_bulk_order.csv"), infer_schema=False)
     options = {"as_of": AS_OF.replace(month=1, day=27), "min_weekly_buyers": 1}

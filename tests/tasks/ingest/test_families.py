@@ -36,6 +36,7 @@ def loaded(folder, lines, products, **settings):
     )
 
 
+@pytest.mark.long
 def test_renumbering_changes_nothing_but_the_sku(tmp_path):
     """Two nights, for standing offers and a pilot. All other files know only the old SKU."""
     files = {

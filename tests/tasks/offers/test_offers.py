@@ -108,6 +108,7 @@ def test_minimum_gain_exclusions_and_the_price_floor(tmp_path):
     assert "Did you mean 'wine'" in warnings and "'sku9'" in warnings
 
 
+@pytest.mark.long
 def test_the_papers_assumptions_give_its_discount_in_the_calibrated_model(tmp_path):
     """Independent buyers at π = 0.5, so only sampling noise and skew set the two apart."""
     bought = np.random.default_rng(0).random((12, 500, 52)) < 0.5

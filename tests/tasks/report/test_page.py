@@ -349,6 +349,7 @@ def test_a_run_that_plans_nothing_says_why(tmp_path, unfolded):
     assert "2\tToo few buyers a week" in page.inner_text("#why")
 
 
+@pytest.mark.long
 def test_70000_planned_skus_stay_under_10_mb_and_say_what_is_left_out(edited, unfolded):
     copies = "from {0}, range(11667) copies(n)"
     sku = "sku || '-400000000-' || n as sku"
