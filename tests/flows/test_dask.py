@@ -12,7 +12,7 @@ from distributed import Client
 from shops import AS_OF, mixed_shop, plan
 from support import SUBPLAN, same_tables, subplan
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.long]
 
 
 @contextmanager
@@ -67,7 +67,7 @@ def tasks_done(client):
 
 
 # In this order, since they share the cluster.
-@pytest.mark.parametrize("kill_a_worker", [pytest.param(False, marks=pytest.mark.long), True])
+@pytest.mark.parametrize("kill_a_worker", [False, True])
 def test_the_cluster_gives_the_single_machines_tables(
     tmp_path, home, alone, cluster, kill_a_worker
 ):
@@ -91,7 +91,6 @@ def test_the_cluster_gives_the_single_machines_tables(
     assert len(done) == (1 if kill_a_worker else 2) and all(done)
 
 
-@pytest.mark.long
 def test_an_unreachable_scheduler_is_reported_and_nothing_is_published(tmp_path, home):
     mixed_shop().write_parquet(tmp_path / "orders.parquet")
     with socket.socket() as deaf:

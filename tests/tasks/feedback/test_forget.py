@@ -89,6 +89,7 @@ def test_they_go_from_every_file_and_nothing_else_does(folder):
     assert WHO not in said and "Warning" not in said
 
 
+@pytest.mark.long
 def test_later_runs_and_new_scenarios_take_them_for_a_guest(folder, tmp_path):
     forget(folder, WHO)
     pair = {"customer_id": [WHO], "sku": "sku0", "discount": 0.1, "cadence_weeks": 2}

@@ -86,6 +86,7 @@ def test_a_run_carries_on_its_history_its_offers_its_pilot_and_the_users_table(r
     assert query(released, "from subplan_format").item() == FORMAT_VERSION
 
 
+@pytest.mark.long
 def test_a_users_table_under_a_name_taken_since_is_renamed_and_never_read(released):
     new = sorted(TABLES.keys() - set(query(released, "show tables")["name"]))
     assert "decisions" in new
