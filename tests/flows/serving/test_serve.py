@@ -220,7 +220,8 @@ def test_a_scheduled_run_completes(served):
 
 @pytest.mark.long
 def test_a_work_pools_worker_runs_the_backtest(served):
-    assert subplan(served, "run", "--direct").returncode == 0  # Only a plan has a report.
+    # Only a plan has a report.
+    assert subplan(served, "run", "--direct", env=served.environment).returncode == 0
     served.api("/work_pools/", name="shop-pool", type="process")
     options = "--work-pool", "shop-pool", "--set", "deployment_prefix=pool-"
     done = subplan(served, "serve", *options, "--set", "cron=0 0 1 1 *", env=served.joining())
