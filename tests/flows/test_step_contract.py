@@ -82,6 +82,7 @@ def shop_with_everything(folder):
     return settings
 
 
+@pytest.mark.long
 def test_every_file_has_one_writer_and_a_key_that_holds(tmp_path, monkeypatch):
     settings = shop_with_everything(tmp_path)
     writes, drafting = Counter(), Store._drafting

@@ -338,6 +338,7 @@ def test_run_says_that_a_profile_joins_it_to_a_server_and_keeps_cells_to_itself(
     assert not served.has_recorded(CUSTOMER)
 
 
+@pytest.mark.long
 def test_passing_faults_are_retried_and_bad_input_is_not(served):
     script = Path(__file__).with_name("flaky_flow.py")
     done = subprocess.run(
@@ -399,6 +400,7 @@ def test_run_needs_no_server_and_shows_only_its_steps(served):
     assert CUSTOMER in done.stdout and not served.has_recorded(CUSTOMER)
 
 
+@pytest.mark.long
 def test_ctrl_c_ends_a_run_and_the_server_that_it_started(served):
     out = served.shop / "interrupted.duckdb"
     command = [SUBPLAN, "run", "--out", out]

@@ -146,6 +146,7 @@ def test_the_replay_pays_about_what_was_promised(tmp_path):
     assert cash["flat 17%"]["replayed_gain"] < 0 < planned["replayed_gain"]
 
 
+@pytest.mark.long
 def test_the_replay_reads_real_orders_and_the_promise_does_not(tmp_path):
     lines = mixed_shop(skus=3, customers=80)
     held_out = pl.col("ordered_at") >= AS_OF - timedelta(weeks=4)

@@ -141,6 +141,7 @@ def test_without_a_reward_or_delivery_dates_it_is_only_valued(tmp_path, paper_ou
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_replay_moves_the_orders_promised_and_pays_for_those_that_were_early(tmp_path):
     """So small a shop wastes too seldom to check the saving. The benchmark does that."""
     settings = settings_for(tmp_path, orders(), PRODUCTS, early_order_reward=REWARD)

@@ -39,6 +39,7 @@ def command(shop, *words):
     return " ".join(CliRunner().invoke(app, arguments, catch_exceptions=False).output.split())
 
 
+@pytest.mark.long
 def test_a_scenario_or_another_output_leaves_the_live_exports_alone(shop):
     live = shop.mailing.read_bytes(), shop.out.read_bytes()
     said = command(shop, "run", "--direct", "--scenario", "keen", "--set", "popularity=0.9")
@@ -145,6 +146,7 @@ def test_what_the_arms_verdicts_mean_for_the_launch(pilots, is_held, warning):
 
 
 @pytest.mark.parametrize("overwrites", [False, True], ids=["new lines", "all lines"])
+@pytest.mark.long
 def test_arms_history_subscriptions_and_answers_follow_the_account(shop, overwrites):
     control, before = sorted(shop.control())[:10], shop.mailed().filter(sku="sku0")
     offered = sorted(accounts_of(before["customer_id"]))

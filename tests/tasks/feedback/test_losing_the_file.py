@@ -98,6 +98,7 @@ def test_a_copy_is_told_whose_exports_they_are_and_cannot_claim_to_have_erased_f
     forget_everywhere(copy.settings(), [SOMEONE])
 
 
+@pytest.mark.long
 def test_exports_that_a_killed_run_left_behind_are_called_stale(shop):
     assert not stale_exports(shop.settings())
     with patch.object(stages, "write_exports", None), pytest.raises(TypeError):

@@ -143,6 +143,7 @@ def test_the_result_outlasts_a_run_without_the_files(story, tmp_path):
     assert query(out, measured).equals(query(story.shop.out, measured))
 
 
+@pytest.mark.long
 def test_preview_start_and_stop(tmp_path):
     shop = LiveShop(tmp_path, KEEN, customers=300, skus=3, history=12)
     design = ["--discounts", "0.04,0.5", "--weeks", "8"]

@@ -64,6 +64,7 @@ def test_the_verdict_counts_the_saving_and_no_outsized_order(listed, tmp_path):
     assert query(shop.out, "select verdict from pilots").item() == "earns more"
 
 
+@pytest.mark.long
 def test_a_trial_without_its_deliveries_gives_no_verdict_until_they_come(listed, tmp_path):
     shop = branch(listed, tmp_path)
     shop.lines = [lines.remove("is_subscription") for lines in listed.lines]
