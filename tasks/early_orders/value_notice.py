@@ -8,7 +8,7 @@ from ...model.offers.notice import saving_from, share_made_known
 from ...model.stock.shelf import KNOWN_STEP
 from ..demand.results import DemandTables
 from ..history.results import SalesTables
-from ..offers.plausibility import is_in_categories
+from ..offers.plausibility import without_categories
 from ..offers.results import FeasibleOffers
 from ..planning.frames import numbers
 from ..settings import Settings
@@ -27,8 +27,7 @@ def value_notice(demand: DemandTables, feasible: FeasibleOffers, sales: SalesTab
     store, assortment = demand.store, demand.assortment()
     assert demand.shelves
     # A basket's worth rests on whole categories, so one slow seller's high waste is believed.
-    doubted = is_in_categories(feasible.implausible_categories)
-    assortment = assortment.only(assortment.skus.remove(doubted))
+    assortment = without_categories(assortment, feasible.implausible_categories)
     skus = assortment.skus.with_columns(
         horizon=pl.col("order_every_days") + pl.col("lead_time_days")
     )

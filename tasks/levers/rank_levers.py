@@ -7,9 +7,8 @@ import polars as pl
 from ..demand.results import DemandTables
 from ..early_orders.results import EarlyOrders
 from ..offers.plans import LAUNCH_LIST, OWN_OFFERS
-from ..offers.plausibility import is_in_categories, weekly_outcome
+from ..offers.plausibility import weekly_outcome, without_categories
 from ..offers.results import FeasibleOffers, ServiceLevels, ValuedOffers
-from ..planning.assortment import Assortment
 from ..planning.frames import numbers
 from ..planning.shelves import losses_on, with_late_skips
 from ..settings import Settings
@@ -41,7 +40,8 @@ def value_terms(
 ) -> SupplierTerms:
     """Run the shelves again with one term eased at a time."""
     assert demand.shelves
-    everything, shelves = _believed(demand, feasible), demand.shelves.read()
+    everything = without_categories(demand.assortment(), feasible.implausible_categories)
+    shelves = demand.shelves.read()
     outcome = weekly_outcome(everything)
     # Goods that never spoil would only cost time.
     wasteful = outcome.filter(pl.col("waste_cost") >= _LEAST_SAVING)
@@ -72,7 +72,8 @@ def rank_levers(
     settings: Settings,
 ) -> Levers:
     """Add up what each lever saves, beside what uncertainty costs."""
-    believed, listed = _believed(demand, feasible), valued.launch_offers.read()
+    believed = without_categories(demand.assortment(), feasible.implausible_categories)
+    listed = valued.launch_offers.read()
     by_sku = [terms.table.read()]
     # The launch list has checked its products one by one, and the shop's own offers have not.
     if not settings.own_offers or listed.join(believed.skus, on="sku", how="anti").is_empty():
@@ -97,12 +98,6 @@ def rank_levers(
         .sort(-pl.col("saving"), "lever")
     )
     return Levers(demand.store, demand.store.write("levers", rows))
-
-
-def _believed(demand: DemandTables, feasible: FeasibleOffers) -> Assortment:
-    everything = demand.assortment()
-    doubted = is_in_categories(feasible.implausible_categories)
-    return everything.only(everything.skus.remove(doubted))
 
 
 def _early_saving(early: EarlyOrders) -> float:

@@ -70,6 +70,11 @@ def is_in_categories(categories: Sequence[str | None]) -> pl.Expr:
     return pl.col("category").is_in(names, nulls_equal=True)
 
 
+def without_categories(assortment: Assortment, categories: Sequence[str | None]) -> Assortment:
+    """Leave out the SKUs of these categories."""
+    return assortment.only(assortment.skus.remove(is_in_categories(categories)))
+
+
 def doubts_about(skus: pl.DataFrame) -> list[str]:
     """Warn of the categories of a `weekly_outcome` whose waste or loss is implausible."""
     groups = implausible_categories(skus)
