@@ -147,6 +147,12 @@ def test_the_detectable_effect_is_found_four_times_in_five(weeks, outsized):
     assert 0.62 <= np.mean(found) <= 0.92
 
 
+@pytest.mark.long
+def test_enough_draws_hold_both_rates_to_narrow_bounds():
+    assert 0.02 <= np.mean([draws.false_alarm(seed) for seed in range(1000)]) <= 0.08
+    assert 0.7 <= np.mean([draws.finds_the_detectable_effect(seed) for seed in range(400)]) <= 0.9
+
+
 def test_the_customers_advised_for_one_arm_find_the_gain_four_times_in_five():
     random, half = np.random.default_rng(0), round(customers_needed(0.2, 1, 0.045) / 2)
     control, offered = random.normal([[[0]], [[0.2]]], 1, (2, 2000, half))
